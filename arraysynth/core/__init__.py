@@ -1,0 +1,1 @@
+"""Geometry, patterns, roots and measurement. Nothing here knows of specs or files."""

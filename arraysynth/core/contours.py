@@ -1,0 +1,72 @@
+"""The shapes that a beam can follow, as levels in dB against u."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arraysynth.core.arrays import Curve, Reals
+from arraysynth.core.geometry import Angles
+
+NEAR_END_FIRE = 0.98
+"""Beyond this |u| a curve that is smooth in angle turns too steep in u to follow unasked."""
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A wanted shape, whose absolute level is free."""
+
+    level_db: Curve
+    domain: tuple[float, float]
+    """Where the shape is defined and worth following."""
+    strong_side: int = 0
+    """+1 if the shape is strongest toward larger u, −1 toward smaller u, 0 if neither."""
+    corners: tuple[float, ...] = ()
+
+    def moved(self, shift_u: float) -> "Contour":
+        return replace(
+            self,
+            level_db=lambda u: self.level_db(u - shift_u),
+            domain=(self.domain[0] + shift_u, self.domain[1] + shift_u),
+            corners=tuple(corner + shift_u for corner in self.corners),
+        )
+
+
+def flat() -> Contour:
+    return Contour(np.zeros_like, (-np.inf, np.inf))
+
+
+def cosecant(
+    angles: Angles, horizon_deg: float, asked_deg: list[float], *, cosine: bool
+) -> Contour:
+    """Power ∝ csc²ε, or csc²ε·cos ε, on the side of the horizon where `asked_deg` lie."""
+
+    def level_db(u: Reals) -> Reals:
+        elevation = np.radians(np.abs(angles.to_degrees(u) - horizon_deg))
+        elevation = np.clip(elevation, 1e-9, np.pi / 2 - 1e-9)
+        return 10 * np.log10((np.cos(elevation) if cosine else 1) / np.sin(elevation) ** 2)
+
+    away = np.sign(asked_deg[0] - horizon_deg)
+    nearest = min(abs(angle - horizon_deg) for angle in asked_deg)
+    reach = np.degrees(np.arcsin(NEAR_END_FIRE)) if cosine else 90
+    ends = np.clip(horizon_deg + away * np.array([nearest / 10, reach]), *angles.limits_deg)
+    strong, weak = angles.to_u(ends)
+    if cosine or angles.to_u(horizon_deg) != 0:
+        weak = np.clip(weak, -NEAR_END_FIRE, NEAR_END_FIRE)
+    asked = angles.to_u(asked_deg)
+    known = [strong, weak, *asked]
+    side = 1 if angles.to_u(horizon_deg) > asked[0] else -1
+    return Contour(level_db, (float(min(known)), float(max(known))), side)
+
+
+def table(angles: Angles, points: list[tuple[float, float]], asked_deg: list[float]) -> Contour:
+    """Straight lines in degrees and dB between the points."""
+    theta_deg, levels = np.array(sorted(points)).T
+
+    def level_db(u: Reals) -> Reals:
+        return np.interp(angles.to_degrees(u), theta_deg, levels)
+
+    corners = np.sort(angles.to_u(theta_deg))
+    ends = np.sort(angles.to_u(asked_deg)) if len(asked_deg) == 2 else corners[[0, -1]]
+    low, high = level_db(ends)
+    side = int(np.sign(np.round(high - low, 6)))
+    return Contour(level_db, (float(corners[0]), float(corners[-1])), side, tuple(corners))

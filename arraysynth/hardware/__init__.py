@@ -1,0 +1,1 @@
+"""What stands between the numbers and a working array."""

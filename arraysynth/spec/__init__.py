@@ -1,0 +1,1 @@
+"""The spec: its typed model, how it is read, and how it becomes a `Target`."""

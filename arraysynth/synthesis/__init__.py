@@ -1,0 +1,1 @@
+"""The sources of a pattern. Each turns a `Target` into a `Source`."""

@@ -1,0 +1,84 @@
+"""Choosing how many nulls to fill: the fewest that cover the sector."""
+
+from collections.abc import Callable
+from math import ceil
+
+from arraysynth.core.target import Target
+from arraysynth.errors import InfeasibleError
+from arraysynth.synthesis.orchard_elliott import newton
+from arraysynth.synthesis.orchard_elliott.equations import State
+from arraysynth.synthesis.orchard_elliott.model import Model, Roots
+
+_MAX_FAILURES = 4
+_NO_SOLUTION = "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
+
+
+def place_roots(target: Target, build: Callable[[int], Model], room: int) -> tuple[Model, Roots]:
+    """Solve the target on the model that `build` makes for a number of filled roots or pairs.
+
+    `room` is how many roots can leave the circle while every listed sidelobe still exists.
+    """
+    order = 2 if target.real else 1
+    most = room // order - target.nulls.total
+    asked = 0 if target.contour is None else target.filled_nulls
+    if most < (asked or 0) // order:
+        raise InfeasibleError(
+            "there are too few roots for the filled nulls and the listed sidelobes: "
+            f"{order * ((asked or 0) // order + target.nulls.total) - room} more would be needed"
+        )
+
+    def attempt(count: int) -> tuple[Model, State | None]:
+        model = build(count + target.nulls.total)
+        return model, newton.solve(target, model)
+
+    if asked is None:
+        return _fewest(target, attempt, most)
+    model, state = attempt(asked // order)
+    if state is None:
+        raise InfeasibleError(_NO_SOLUTION)
+    if target.sector and _shortfall(target, state) > 0:
+        raise InfeasibleError(_too_narrow(target, state, f"with {asked} filled nulls"))
+    return model, state.roots
+
+
+def _fewest(
+    target: Target, attempt: Callable[[int], tuple[Model, State | None]], most: int
+) -> tuple[Model, Roots]:
+    """Each root widens the beam by about a lobe's width, so the shortfall points to the answer."""
+    assert target.sector is not None
+    pitch = target.array.lobe_width * (2 if target.real else 1)
+    too_few, enough, best, widest = -1, most + 1, None, None
+    failed: set[int] = set()
+    guess = round((target.sector[1] - target.sector[0]) / pitch)
+    while len(failed) < _MAX_FAILURES:
+        untried = [count for count in range(too_few + 1, enough) if count not in failed]
+        if not untried:
+            break
+        count = min(untried, key=lambda each: (abs(each - guess), -each))
+        model, state = attempt(count)
+        if state is None:
+            failed.add(count)
+            continue
+        shortfall = _shortfall(target, state)
+        guess = count + ceil(shortfall / pitch)
+        if shortfall > 0:
+            too_few, widest = count, state
+        else:
+            enough, best = count, (model, state.roots)
+    if best:
+        return best
+    if widest and too_few == most:
+        raise InfeasibleError(_too_narrow(target, widest, "with every available null filled"))
+    raise InfeasibleError(_NO_SOLUTION)
+
+
+def _shortfall(target: Target, state: State) -> float:
+    assert target.sector is not None
+    return (target.sector[1] - target.sector[0]) - (state.edges[1] - state.edges[0])
+
+
+def _too_narrow(target: Target, state: State, condition: str) -> str:
+    low, high = target.angles.interval_deg(
+        (state.edges[0] - target.steer_u, state.edges[1] - target.steer_u)
+    )
+    return f"the sector is not covered: {condition}, the beam spans {low:.2f} to {high:.2f} deg"

@@ -1,0 +1,115 @@
+"""A pattern as a function of its roots, which are written as complex values of u."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, Curve, Reals
+from arraysynth.core.geometry import LinearArray
+from arraysynth.core.pattern import ArrayFactor
+from arraysynth.core.roots import excitations_from_roots, reflected
+
+DB_PER_NEPER = 20 / np.log(10)
+
+
+class Roots(NamedTuple):
+    """The unknowns. A filled root lies at u = place − j·depth."""
+
+    nulls: Reals
+    places: Reals
+    depths: Reals
+    shift: Reals
+    """The centre of a continuous aperture's fixed zeros. Empty for an array."""
+
+    def stepped(self, step: Reals) -> "Roots":
+        """Add a step, which holds the four parts in order, with depths as logarithms."""
+        nulls, places, depths, shift = np.split(step, np.cumsum([len(part) for part in self[:3]]))
+        return Roots(
+            self.nulls + nulls,
+            self.places + places,
+            self.depths * np.exp(depths),
+            self.shift + shift,
+        )
+
+
+class Model(ABC):
+    """What the solver needs to know about a kind of aperture."""
+
+    lobe_width: float
+    order: int
+    """1 for single filled roots, 2 for mirrored pairs."""
+    filled: int
+    """How many filled roots, or pairs, there are."""
+    sidelobes: int
+    beam_gap: int
+    """Which gap of the fence holds the beam."""
+
+    @abstractmethod
+    def start(self, center_u: float, level_db: float) -> Roots:
+        """A first guess, with deep dips in the beam so that no extremum is missing."""
+
+    @abstractmethod
+    def fence(self, roots: Roots) -> Reals:
+        """The true nulls in rising order. Each gap holds one sidelobe, or the beam."""
+
+    @abstractmethod
+    def level(self, roots: Roots) -> Curve:
+        """The pattern in dB, up to a constant."""
+
+    @abstractmethod
+    def gradient(self, roots: Roots, u: Reals) -> Reals:
+        """How the level at each u changes with each entry of a step: shape (len(u), unknowns)."""
+
+    def _filled_start(self, center_u: float, pitch: float) -> tuple[Reals, Reals]:
+        places = center_u + (np.arange(self.filled) - (self.filled - 1) / 2) * pitch
+        return places, np.full(self.filled, pitch * (0.12 if self.order == 1 else 0.22))
+
+
+class ArrayModel(Model):
+    """The polynomial of an equally spaced array."""
+
+    def __init__(self, array: LinearArray, filled: int, order: int) -> None:
+        self.array, self.filled, self.order = array, filled, order
+        self.lobe_width = array.lobe_width
+        self.sidelobes = array.elements - 2 - order * filled
+        self.beam_gap = 0
+
+    def start(self, center_u: float, level_db: float) -> Roots:
+        """Dolph-Chebyshev nulls, squeezed to make room for the filled roots."""
+        count, pitch = self.sidelobes + 1, self.array.period / (self.array.elements - 1)
+        stretch = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
+        turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / stretch) / np.pi
+        nulls = center_u + pitch * (self.order * self.filled / 2 + count * turns)
+        return Roots(nulls, *self._filled_start(center_u, self.order * pitch), np.empty(0))
+
+    def fence(self, roots: Roots) -> Reals:
+        return np.concatenate([roots.nulls[-1:] - self.array.period, roots.nulls])
+
+    def polynomial_roots(self, roots: Roots) -> Complexes:
+        """The roots in w: the filled ones outside the circle, any mirror images, the nulls."""
+        rate = 2j * np.pi * self.array.spacing
+        outside = np.exp(rate * (roots.places - 1j * roots.depths))
+        images = reflected(outside) if self.order == 2 else outside[:0]
+        return np.concatenate([outside, images, np.exp(rate * roots.nulls)])
+
+    def level(self, roots: Roots) -> Curve:
+        excitations = excitations_from_roots(self.polynomial_roots(roots))
+        return ArrayFactor(excitations, self.array.spacing).level_db
+
+    def gradient(self, roots: Roots, u: Reals) -> Reals:
+        """Each root adds 10·log10(sin²x + sinh²y), with x = πd·(u − place) and y = πd·depth."""
+        rate = np.pi * self.array.spacing
+        angle, count = rate * np.concatenate([roots.nulls, roots.places]), len(roots.nulls)
+        here = np.column_stack([np.sin(rate * u), np.cos(rate * u)])
+        sine = here @ np.array([np.cos(angle), -np.sin(angle)])
+        cosine = here @ (-DB_PER_NEPER * rate * np.array([np.sin(angle), np.cos(angle)]))
+        y = rate * roots.depths
+        share = self.order / (sine[:, count:] ** 2 + np.sinh(y) ** 2)
+        return np.hstack(
+            [
+                cosine[:, :count] / sine[:, :count],
+                cosine[:, count:] * sine[:, count:] * share,
+                DB_PER_NEPER * y * np.sinh(y) * np.cosh(y) * share,
+            ]
+        )
