@@ -7,3 +7,11 @@ class SpecError(ValueError):
 
 class InfeasibleError(RuntimeError):
     """A valid spec that no design was found to meet. The command line exits with status 1."""
+
+
+def extra_needed(purpose: str, package: str, extra: str) -> str:
+    """Say how to install an optional dependency."""
+    return (
+        f"{purpose} needs {package}, from the optional extra '{extra}'. Install it with "
+        f"`pip install {package}`, or with `pip install '.[{extra}]'` in arraysynth's folder"
+    )

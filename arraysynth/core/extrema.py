@@ -92,6 +92,11 @@ def lowest(curve: Curve, u: Reals) -> tuple[float, float]:
     return place, -value
 
 
+def outward(u: Reals, start: float, side: int) -> Reals:
+    """The path from `start` along the grid, toward larger (+1) or smaller (−1) u."""
+    return np.concatenate([[start], u[side * (u - start) > 0][::side]])
+
+
 def first_fall(curve: Curve, path: Reals, level: float) -> float:
     """Follow the path to where the curve first falls below the level, or else to its end."""
     for _ in range(3):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import ceil
+from typing import TypeVar
 
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
@@ -9,11 +10,13 @@ from arraysynth.synthesis.orchard_elliott import newton
 from arraysynth.synthesis.orchard_elliott.equations import State
 from arraysynth.synthesis.orchard_elliott.model import Model, Roots
 
+M = TypeVar("M", bound=Model)
+
 _MAX_FAILURES = 4
 _NO_SOLUTION = "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
 
 
-def place_roots(target: Target, build: Callable[[int], Model], room: int) -> tuple[Model, Roots]:
+def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots]:
     """Solve the target on the model that `build` makes for a number of filled roots or pairs.
 
     `room` is how many roots can leave the circle while every listed sidelobe still exists.
@@ -27,7 +30,7 @@ def place_roots(target: Target, build: Callable[[int], Model], room: int) -> tup
             f"{order * ((asked or 0) // order + target.nulls.total) - room} more would be needed"
         )
 
-    def attempt(count: int) -> tuple[Model, State | None]:
+    def attempt(count: int) -> tuple[M, State | None]:
         model = build(count + target.nulls.total)
         return model, newton.solve(target, model)
 
@@ -42,8 +45,8 @@ def place_roots(target: Target, build: Callable[[int], Model], room: int) -> tup
 
 
 def _fewest(
-    target: Target, attempt: Callable[[int], tuple[Model, State | None]], most: int
-) -> tuple[Model, Roots]:
+    target: Target, attempt: Callable[[int], tuple[M, State | None]], most: int
+) -> tuple[M, Roots]:
     """Each root widens the beam by about a lobe's width, so the shortfall points to the answer."""
     assert target.sector is not None
     pitch = target.array.lobe_width * (2 if target.real else 1)

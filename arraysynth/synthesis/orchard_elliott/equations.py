@@ -16,6 +16,7 @@ from arraysynth.core.extrema import (
     grid,
     highest,
     highest_between,
+    outward,
     polish,
     turning_points,
 )
@@ -126,8 +127,8 @@ class Equations:
         lobes = highest_between(held, fence, target.weight_corners)
         lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
         edges = (
-            first_fall(error, _path(u[::-1], ripple_u[0]), ripple_db[0] - 2 * self.ripple_db),
-            first_fall(error, _path(u, ripple_u[-1]), ripple_db[-1] - 2 * self.ripple_db),
+            first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
+            first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
         )
         if target.peak_u is None:
             position = self._edge_position(error, edges, ripple_u)
@@ -213,11 +214,6 @@ class Equations:
         jacobian[sides:-1, -1] = 1
         jacobian[-1, :-1] = state.position.weights @ others[1:]
         return np.linalg.solve(jacobian, -residual)[:-1]
-
-
-def _path(u: Reals, start: float) -> Reals:
-    """From `start` along the grid to its end."""
-    return np.concatenate([[start], u[(u - start) * (u[-1] - u[0]) > 0]])
 
 
 def _most_prominent(values: Reals, count: int) -> Integers:

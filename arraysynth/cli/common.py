@@ -1,0 +1,144 @@
+"""What the commands share: options, finding a design, and talking to the user."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from arraysynth.errors import SpecError
+from arraysynth.formats.text import printable
+
+if TYPE_CHECKING:
+    from arraysynth.design import Design
+    from arraysynth.formats.table import Table
+    from arraysynth.planar.design import PlanarDesign
+
+PATH = click.Path(path_type=Path)
+METRIC = click.Choice(
+    ["dynamic_range", "smoothness", "efficiency", "active_vswr"], case_sensitive=False
+)
+DESIGN_HELP = (
+    "DESIGN is a spec, a design.json or its folder. "
+    "Default: the newest design under out/, else spec.yaml."
+)
+
+design_argument = click.argument("source", metavar="[DESIGN]", type=PATH, required=False)
+solution_option = click.option(
+    "--solution",
+    type=click.IntRange(0),
+    metavar="ID",
+    help="Use this solution, not the chosen one.",
+)
+quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+
+
+class Number(click.FloatRange):
+    """A range that NaN cannot slip through."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if number != number:
+            self.fail(f"{value!r} is not a number.", param, ctx)
+        return number
+
+
+def format_option(*formats: str) -> Any:
+    choice = click.Choice(["text", *formats], case_sensitive=False)
+    return click.option("--format", "form", type=choice, default="text", help="Default: text.")
+
+
+def tell(label: str, message: str) -> None:
+    """Write to standard error. Users' text in the message cannot act on the terminal."""
+    lead = click.style(f"{label}: ", fg="yellow" if label == "warning" else "red", bold=True)
+    click.echo(lead * bool(label) + "\n".join(map(printable, message.split("\n"))), err=True)
+
+
+def show(lines: Iterable[str]) -> None:
+    text = "".join(printable(line) + "\n" for line in lines)
+    encoding = sys.stdout.encoding or "ascii"
+    sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
+
+
+def show_table(table: "Table", form: str) -> None:
+    from arraysynth.formats.table import csv_lines, json_lines
+
+    sys.stdout.writelines((csv_lines if form == "csv" else json_lines)(table))
+
+
+def save_tables(tables: "dict[str, Table]", folder: Path, **texts: str) -> None:
+    from arraysynth.formats.output import Content, write_files
+    from arraysynth.formats.table import csv_lines
+
+    files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
+    write_files({folder / name: content for name, content in (files | texts).items()})
+    tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
+
+
+def open_design(source: Path | None, solution: int | None = None) -> "Design | PlanarDesign":
+    from arraysynth.design import Design
+
+    if source is None:
+        source = _default_design()
+        tell("", f"Using {source}")
+    if source.is_dir() or source.suffix.lower() == ".json":
+        from arraysynth.formats.design_json import load
+
+        design = load(source)
+    else:
+        from arraysynth.pipeline import synthesize
+
+        design = synthesize(source)
+    if solution is None:
+        return design
+    if not isinstance(design, Design):
+        raise SpecError(f"--solution: {design.NO_SOLUTIONS}")
+    return design.with_solution(solution)
+
+
+def open_linear(source: Path | None, solution: int | None, command: str) -> "Design":
+    from arraysynth.design import Design
+
+    design = open_design(source, solution)
+    if not isinstance(design, Design):
+        reason = design.NO_SOLUTIONS if command == "solutions" else "this design is planar"
+        raise SpecError(f"{command} is for linear arrays: {reason}")
+    return design
+
+
+def _default_design() -> Path:
+    designs = list(Path("out").rglob("design.json"))
+    if designs:
+        return max(designs, key=lambda path: (path.stat().st_mtime_ns, path))
+    if Path("spec.yaml").exists():
+        return Path("spec.yaml")
+    raise SpecError(
+        "there is no design under out/, and no spec.yaml. Name a design, or start with "
+        "`arraysynth init`"
+    )
+
+
+def installed(module: str) -> bool:
+    try:
+        return find_spec(module) is not None
+    except (ImportError, ValueError):
+        return False
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None] | None]:
+    """On a terminal, a bar that is told the share of the work done. Elsewhere, None."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda share: bar.update(task, completed=share)

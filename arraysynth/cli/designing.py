@@ -1,0 +1,79 @@
+"""The commands that make a design."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arraysynth.cli.common import PATH, format_option, quiet_option, show, tell
+from arraysynth.errors import SpecError
+
+if TYPE_CHECKING:
+    from arraysynth.design import Design
+    from arraysynth.planar.design import PlanarDesign
+
+set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key of the spec, such as array.elements=24. May be repeated.",
+)
+
+
+@click.command()
+@click.argument("name", type=PATH, default="spec.yaml")
+def init(name: Path) -> None:
+    """Write a commented starter spec.
+
+    \b
+    Example:
+      arraysynth init radar    # writes radar.yaml
+    """
+    from arraysynth.formats.output import write_files
+
+    path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
+    if path.exists():
+        raise SpecError(f"{path} exists, and was left as it is. Give another name")
+    write_files({path: (Path(__file__).parents[1] / "spec" / "starter.yaml").read_bytes()})
+    tell("", f"Wrote {path}. Next: arraysynth synth {path}")
+
+
+@click.command()
+@click.argument("spec", type=PATH)
+@click.option("-o", "--output", type=PATH, metavar="DIR", help="Default: out/<the spec's stem>.")
+@set_option
+@format_option("json")
+@quiet_option
+def synth(
+    spec: Path, output: Path | None, settings: tuple[str, ...], form: str, quiet: bool
+) -> None:
+    """Design an array from a spec, report on it, and write its files.
+
+    \b
+    Example:
+      arraysynth synth spec.yaml --set array.elements=24 -o out/wider
+    """
+    from arraysynth.pipeline import build
+    from arraysynth.spec.read import read_spec
+
+    resolved = read_spec(spec, settings)
+    _deliver(build(resolved), output or Path("out", spec.stem), resolved.inputs, form, quiet)
+
+
+def _deliver(
+    design: "Design | PlanarDesign", folder: Path, inputs: Iterable[Path], form: str, quiet: bool
+) -> None:
+    from arraysynth.formats.design_folder import write_design
+    from arraysynth.report import views
+
+    files = write_design(design, folder, inputs)
+    if form == "json":
+        show(files["design.json"].decode().splitlines())
+    elif not quiet:
+        show([*views.report(design), "", *files["pattern.txt"].decode().splitlines()])
+    for warning in views.warnings(design):
+        tell("warning", warning)
+    if not quiet:
+        tell("", f"Wrote {len(files)} files in {folder}")

@@ -1,0 +1,68 @@
+"""The command group, and how failures become exit statuses."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from arraysynth import __version__
+from arraysynth.cli import designing, inspecting
+from arraysynth.cli.common import tell
+from arraysynth.errors import InfeasibleError, SpecError
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with suppress(ValueError):  # unwind on termination, so that partial files are removed
+            signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+        except SpecError as error:
+            tell("error", str(error))
+            ctx.exit(2)
+        except InfeasibleError as error:
+            tell("spec not met", str(error))
+            ctx.exit(1)
+        except BrokenPipeError:
+            # The reader has what it wanted. Keep Python's own last flush from complaining.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except OSError as error:
+            tell("error", f"{error.filename or 'output'}: {error.strerror}")
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            tell("error", "interrupted")
+            ctx.exit(130)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="arraysynth")
+def cli() -> None:
+    """Design shaped antenna beams, and the beam coefficients that feed them.
+
+    \b
+    Example:
+      arraysynth init
+      arraysynth synth spec.yaml
+      arraysynth samples --table
+
+    Exit status: 0 if the design meets its spec, 1 if the spec cannot be met, 2 for bad input.
+    """
+
+
+for _command in (
+    designing.init,
+    designing.synth,
+    inspecting.samples,
+    inspecting.solutions,
+    inspecting.plot,
+):
+    cli.add_command(_command)

@@ -1,0 +1,80 @@
+"""Tables on their way out, as CSV or JSON. Rows are produced as they are written."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from math import isfinite
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, field_db
+from arraysynth.formats.text import printable
+
+COMPLEX_COLUMNS = ("amplitude", "amplitude_db", "phase_deg", "real", "imag")
+
+
+class Table(NamedTuple):
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+def complex_cells(values: Complexes) -> list[list[float]]:
+    """The COMPLEX_COLUMNS, each as a list. `real` and `imag` are exact, the others tidied."""
+    tidy = (np.abs(values), field_db(values), np.angle(values, deg=True))
+    rounded = [np.round(part, places) for part, places in zip(tidy, (15, 9, 9), strict=True)]
+    return [(part + 0.0).tolist() for part in (*rounded, values.real, values.imag)]
+
+
+def csv_lines(table: Table) -> Iterator[str]:
+    yield ",".join(table.columns) + "\n"
+    for row in table.rows:
+        yield (
+            ",".join([repr(cell) if type(cell) is float else csv_cell(cell) for cell in row]) + "\n"
+        )
+
+
+def csv_cell(cell: Any) -> str:
+    """Text gets a leading apostrophe where a spreadsheet would take it for a formula."""
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = printable(cell)
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"') else text
+
+
+def json_lines(table: Table) -> Iterator[str]:
+    """A list with one object for each row."""
+    separator = "[\n"
+    for row in table.rows:
+        yield separator + json.dumps(finite(dict(zip(table.columns, row, strict=True))))
+        separator = ",\n"
+    yield "[]\n" if separator == "[\n" else "\n]\n"
+
+
+def finite(data: Any) -> Any:
+    """JSON has no infinity, so it becomes null."""
+    if isinstance(data, dict):
+        return {key: finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [finite(value) for value in data]
+    return None if isinstance(data, float) and not isfinite(data) else data
+
+
+def json_text(data: Any, indent: str = "") -> str:
+    """Indented JSON, in which anything that holds only plain values takes one line."""
+    inner = indent + "  "
+    values = list(
+        data.values() if isinstance(data, dict) else data if isinstance(data, list | tuple) else ()
+    )
+    nested = any(isinstance(value, dict | list | tuple) for value in values)
+    if isinstance(data, dict) and (nested or len(indent) < 4):
+        items = [
+            f"{inner}{json.dumps(key)}: {json_text(value, inner)}" for key, value in data.items()
+        ]
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+    if nested:
+        return (
+            "[\n" + ",\n".join(inner + json_text(value, inner) for value in values) + f"\n{indent}]"
+        )
+    return json.dumps(finite(data))

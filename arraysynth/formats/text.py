@@ -1,0 +1,100 @@
+"""Text and numbers as people and their programs save them. Every reader starts here."""
+
+import codecs
+import re
+from math import isfinite
+from pathlib import Path
+
+from arraysynth.errors import SpecError
+
+MAX_SPEC_BYTES = 2**20
+MAX_DATA_BYTES = 32 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("−‐‑‒–—﹣－", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | dict.fromkeys("º˚", "°")
+)
+_QUANTITY = re.compile(
+    r"([+-]?) ?((?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?) *([^\s0-9.,+-]*)\.?"
+)
+_UNIT_NAMES = {
+    "°": "deg",
+    "degree": "deg",
+    "degrees": "deg",
+    "λ": "wavelengths",
+    "lambda": "wavelengths",
+    "wavelength": "wavelengths",
+    "µm": "um",
+    "μm": "um",
+}
+
+
+def read_text(path: Path, limit: int = MAX_DATA_BYTES) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SpecError(f"{path}: cannot be read: {reason}") from None
+    if len(data) > limit:
+        raise SpecError(f"{path}: the file is over the limit of {limit // 2**20} MB")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise SpecError(f"{path}: this is a workbook or an archive, not text. Save it as CSV")
+    try:
+        text = _decode(data)
+    except UnicodeError:
+        raise SpecError(f"{path}: the text is damaged. Save it again as UTF-8") from None
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise SpecError(f"{path}: this is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros):
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeError:
+        # The signs that matter here (° ± µ –) have the same bytes in all of Windows-125x.
+        return data.decode("cp1252", errors="replace")
+
+
+def plain(text: str) -> str:
+    """Replace typographic minus signs and spaces by the ones on a keyboard."""
+    return text.translate(_PLAIN).strip()
+
+
+def quantity(text: str) -> tuple[float, str] | None:
+    """Split "−30 dB" or "0,5" into a finite number and a lower-case unit, or return None."""
+    match = _QUANTITY.fullmatch(plain(text).lower()) if len(text) < 100 else None
+    if not match:
+        return None
+    number = float(match[1] + match[2].replace(",", "."))
+    return (number, _UNIT_NAMES.get(match[3], match[3])) if isfinite(number) else None
+
+
+def shown(value: object, limit: int = 40) -> str:
+    """Quote a user's value for a message: short, on one line, and with no control codes."""
+    text = str(value)
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def printable(text: str) -> str:
+    """Replace control codes, so that a user's text cannot act on a terminal or start a line."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

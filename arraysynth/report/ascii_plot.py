@@ -1,0 +1,71 @@
+"""The pattern in 7-bit ASCII."""
+
+from math import ceil
+
+import numpy as np
+
+from arraysynth.core.extrema import grid, summits
+from arraysynth.design import Design
+from arraysynth.report import mask
+from arraysynth.report.layout import WIDTH
+
+_MARGIN = 6
+_MOST_ROWS = 25
+
+
+def draw(design: Design, width: int = WIDTH) -> list[str]:
+    """Each column shows the whole range of levels in its angles, so no lobe's peak is lost."""
+    angles = design.target.angles
+    count = 6 * ((width - _MARGIN - 2) // 6) + 1  # a tick every 30 degrees falls on a column
+    first_deg = angles.limits_deg[0]
+    pitch_deg = 180 / (count - 1)
+
+    centres = angles.to_u(first_deg + pitch_deg * np.arange(count))
+    u = grid(-1, 1, design.target.array.lobe_width / 16, centres)
+    u = np.concatenate([u, summits(design.level_db, u)[0]])
+    column = np.rint((angles.to_degrees(u) - first_deg) / pitch_deg).astype(int)
+    # Neighbouring columns share the point between them, so that the trace has no gaps.
+    between = angles.to_u(first_deg + pitch_deg * (np.arange(count - 1) + 0.5))
+    column = np.concatenate([column, np.arange(count - 1), np.arange(1, count)])
+    level_db = design.level_db(np.concatenate([u, between, between]))
+    highest, lowest = np.full(count, -np.inf), np.full(count, np.inf)
+    np.maximum.at(highest, column, level_db)
+    np.minimum.at(lowest, column, level_db)
+
+    top_db, bottom_db = 10 * ceil((max(highest.max(), 0) - 0.5) / 10), mask.floor_db(design)
+    step_db = next((s for s in (2, 2.5, 5) if (top_db - bottom_db) / s <= _MOST_ROWS), 10)
+    rows = round((top_db - bottom_db) / step_db) + 1
+
+    def row(level: float) -> int:
+        return max(round((top_db - level) / step_db), 0)
+
+    canvas = [[" "] * count for _ in range(rows)]
+    ceiling, contour = mask.ceiling_db(design, centres), mask.contour_db(design, centres)
+    for k in range(count):
+        marks = {} if np.isnan(ceiling[k]) else {row(ceiling[k]): "-"}
+        marks |= dict.fromkeys(range(row(highest[k]), min(row(lowest[k]) + 1, rows)), ":")
+        marks[row(highest[k])] = "*"
+        if not np.isnan(contour[k]):
+            marks[row(contour[k])] = "#" if marks.get(row(contour[k])) == "*" else "="
+        for place, mark in marks.items():
+            if place < rows:
+                canvas[place][k] = mark
+
+    lines = ["  dB"]
+    for k, cells in enumerate(canvas):
+        level = top_db - k * step_db
+        label = f"{level:4.0f} +" if level % 10 == 0 else "     |"
+        lines.append((label + "".join(cells)).rstrip())
+    gap = (count - 1) // 6
+    lines.append(" " * _MARGIN + ("+" + "-" * (gap - 1)) * 6 + "+")
+    ticks = "".join(f"{first_deg + 30 * k:g}".center(3).ljust(gap) for k in range(7))
+    origin = "end-fire" if angles.name == "axis" else "broadside"
+    legend = ["* pattern"]
+    legend += ["# pattern on contour", "= contour"] * (not np.isnan(contour).all())
+    legend += ["- sidelobe level"] * (not np.isnan(ceiling).all())
+    captions = (f"theta (deg from {origin})", "   ".join(legend))
+    return [
+        *lines,
+        (" " * (_MARGIN - 1) + ticks).rstrip(),
+        *((" " * _MARGIN + text.center(count)).rstrip() for text in captions),
+    ]

@@ -1,0 +1,65 @@
+"""Beam coefficients and solutions as text."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arraysynth.core.arrays import Integers, merged
+from arraysynth.design import Design
+from arraysynth.formats import design_tables
+from arraysynth.report.layout import columns, fixed, paragraphs
+from arraysynth.solutions.ranking import describe_count
+
+
+def table_indices(design: Design) -> Integers:
+    """The rows of the paper's table: every visible direction, then any beam that has none."""
+    grid = design.grid
+    seen = grid.visible_indices()
+    return merged(seen, np.delete(grid.indices, grid.fold(seen)[0])).astype(int)
+
+
+def beam_lines(design: Design, index: Integers) -> list[str]:
+    grid, angles = design.grid, design.target.angles
+    listed: dict[int, int] = {}
+    # The distinct beam itself is the original wherever it is listed.
+    for i in sorted(
+        index.tolist(), key=lambda i: i not in range(grid.indices[0], grid.indices[-1] + 1)
+    ):
+        listed.setdefault(i % grid.array.elements, i)
+    function = "cos" if angles.name == "axis" else "sin"
+    rows = [["i", f"u = {function}(theta)", "theta (deg)", "amplitude", "phase (deg)", ""]]
+    for i, u, theta, amplitude, _, phase, *_ in design_tables.beams(design, index=index).rows:
+        original = listed[i % grid.array.elements]
+        remark = "" if original == i else f"same beam as i = {original}"
+        numbers = [fixed(u, 4), fixed(theta, 2, "invisible"), fixed(amplitude, 4), fixed(phase, 2)]
+        rows.append([str(i), *numbers, remark])
+    title = [
+        f"Woodward-Lawson beam coefficients of solution {design.solution_id}",
+        f"Angles: {angles.description}",
+    ]
+    notes = ["Drive each beam once: leave out the rows marked as the same beam."] * (
+        len(index) > len(listed)
+    )
+    if not (np.abs(grid.direction(index)) <= 1 + 1e-9).all():
+        notes.append("Invisible beams point to no real angle, but the pattern needs them.")
+    return [*title, "", *columns(rows, left=(5,)), *[""] * bool(notes), *paragraphs(notes)]
+
+
+def solution_lines(
+    design: Design, ids: Sequence[int], sort: str, exhaustive: bool
+) -> Iterator[str]:
+    count = design.family.count
+    if count == 1:
+        yield "1 solution: no other set of excitations gives this power pattern.\n"
+    else:
+        which = (
+            "All" if len(ids) == count else f"The {len(ids):,} best" + " found" * (not exhaustive)
+        )
+        yield f"{describe_count(design.family)} solutions share this power pattern. {which}, by {sort}:\n"
+    table = design_tables.solutions(design, ids)
+    width = max(8, len(str(max(ids))))
+    yield f"\n{'solution':>{width}}" + "".join(f"{name:>15}" for name in table.columns[1:]) + "\n"
+    chosen = design.solution_id
+    for number, *scores in table.rows:
+        cells = "".join(f"{score:15.4f}" if score < 1e7 else f"{score:15.4g}" for score in scores)
+        yield f"{number:>{width}}{cells}{'  chosen' * (number == chosen)}\n"

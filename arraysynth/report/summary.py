@@ -1,0 +1,238 @@
+"""The report on a linear design: asked against achieved, measured from its excitations."""
+
+from itertools import groupby
+
+import numpy as np
+
+from arraysynth.core.beam import Beam
+from arraysynth.core.faults import faults
+from arraysynth.core.geometry import visible
+from arraysynth.core.measure import Feature, Measurement
+from arraysynth.core.target import Target
+from arraysynth.design import Design
+from arraysynth.report.figures_of_merit import beamwidth_deg
+from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
+from arraysynth.solutions.ranking import describe_count
+from arraysynth.synthesis.methods import METHODS
+
+_MOST_LOBE_ROWS = 40
+_MOST_ROOT_ROWS = 16
+
+
+def report(design: Design) -> list[str]:
+    target, measured = design.target, design.measured
+    parts = [paragraphs(heading(design))]
+    if design.aperture is not None:
+        continuous = design.aperture.measure(target)
+        departure = design.aperture.departure(continuous, design.level_db)
+        parts += [
+            _asked_and_achieved(target, continuous, "line source"),
+            paragraphs(
+                [
+                    f"The array departs from the line source by up to {departure.beam_departure_db:.3f} dB "
+                    f"in the beam and {departure.sidelobe_departure_db:.3f} dB at the near sidelobes."
+                ]
+            ),
+        ]
+    subject = "array" if design.aperture else ""
+    parts += [_asked_and_achieved(target, measured, subject), _figures(design)]
+    if design.spec.beam is None:
+        parts.append(_filled_roots(design))
+    return sections(*parts, paragraphs([*design.notes, _verdict(design)]))
+
+
+def heading(design: Design) -> list[str]:
+    spec, array = design.spec, design.target.array
+    size = f"{array.elements} elements, {array.spacing:.6g} wavelengths apart"
+    if spec.beam is None or spec.method is None:
+        lines = [f"Given weights: {size}"]
+    else:
+        kind = f"{'equiphase ' * design.target.real}{spec.beam.shape}"
+        lines = [f"{kind} beam: {size} ({METHODS[spec.method].title})"]
+    lines.append(f"Angles: {design.target.angles.description}")
+    if spec.steer_u:
+        lines.append(
+            f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
+        )
+    if design.target.element is not None:
+        lines.append("Levels are those of the total pattern: array factor times element.")
+    return lines
+
+
+def _asked_and_achieved(target: Target, measured: Measurement, subject: str) -> list[str]:
+    angles = target.angles
+    rows = [[subject, "asked", "achieved", "at (deg)"], *_beam_rows(target, measured.beam)]
+    for ceiling in measured.ceilings:
+        low, high = angles.interval_deg(ceiling.region[:2])
+        levels = [fixed(level, 3) for level in (ceiling.region.level_db, ceiling.level_db)]
+        where = fixed(angles.degrees_or_none(ceiling.u), 2)
+        rows.append([f"region {low:.4g} to {high:.4g} (dB)", *levels, where])
+    if not measured.ceilings:
+        rows += _feature_rows(target, measured.lobes, "sidelobe")
+    return columns(rows + _feature_rows(target, measured.fills, "null"))
+
+
+def _beam_rows(target: Target, beam: Beam) -> list[list[str]]:
+    angles = target.angles
+
+    def span(interval: tuple[float, float] | None) -> str:
+        return (
+            " to ".join(fixed(end, 2) for end in angles.interval_deg(interval)) if interval else "-"
+        )
+
+    def direction(u: float | None) -> str:
+        return "-" if u is None else fixed(float(angles.to_degrees(u)), 2)
+
+    rows = [["peak (deg)", direction(target.peak_u), direction(beam.peak_u)]]
+    if beam.coverage is not None:
+        if target.center_u is not None:
+            rows.append(
+                ["centre (deg)", direction(target.center_u), direction(sum(beam.coverage) / 2)]
+            )
+        rows.append(["coverage (deg)", span(target.sector), span(beam.coverage)])
+        rows.append(["ripple (+/- dB)", fixed(target.ripple_db, 3), fixed(beam.ripple_db, 3)])
+    return rows
+
+
+def _feature_rows(target: Target, features: tuple[Feature, ...], noun: str) -> list[list[str]]:
+    """One row each. In a large array, the far lobes of one level share a row."""
+    rows = []
+    for side in sorted((-1, 1), key=target.angles.side):
+        name = f"{noun} {target.angles.side(side)}"
+        own = sorted((each for each in features if each.side == side), key=lambda each: each.number)
+        single = len(own)
+        if len(features) > _MOST_LOBE_ROWS:
+            single = max(len(target.lobes[side > 0]), len(target.nulls[side > 0]), 3)
+        for each in own[:single]:
+            where = fixed(target.angles.degrees_or_none(each.u), 2, "invisible")
+            rows.append(
+                [
+                    f"{name} {each.number} (dB)",
+                    fixed(each.asked_db, 3),
+                    fixed(each.level_db, 3),
+                    where,
+                ]
+            )
+        for asked, group in groupby(own[single:], key=lambda each: each.asked_db):
+            run = list(group)
+            levels = [each.level_db for each in run]
+            ends = dict.fromkeys(fixed(level, 3) for level in (min(levels), max(levels)))
+            rows.append(
+                [
+                    f"{name} {run[0].number}-{run[-1].number} (dB)",
+                    fixed(asked, 3),
+                    " to ".join(ends),
+                ]
+            )
+    return rows
+
+
+def _figures(design: Design) -> list[str]:
+    measured, family = design.measured, design.family
+    scores = dict(
+        zip(design.criteria, next(design.scored([design.solution_id]))[2][0], strict=True)
+    )
+    ratio = scores["dynamic_range"]
+    width = f"{beamwidth_deg(measured.beam, design.target.angles):.2f} deg at -3 dB"
+    rows = [
+        [
+            "beamwidth",
+            width + ("" if visible(measured.beam.half_power).all() else ", up to end-fire"),
+        ],
+        ["directivity", f"{measured.directivity_dbi:.2f} dBi"],
+        [
+            "highest sidelobe",
+            "none" if measured.sidelobe_db is None else f"{measured.sidelobe_db:.2f} dB",
+        ],
+        ["grating lobes", _grating_lobes(design) or "none"],
+        ["filled nulls", str(family.filled_nulls)],
+        ["solution", _choice(design)],
+        ["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"],
+    ]
+    if "active_vswr" in scores:
+        rows.append(["worst active VSWR", f"{scores['active_vswr']:.2f}"])
+    return columns(rows, left=(0, 1))
+
+
+def _choice(design: Design) -> str:
+    if design.family.count == 1:
+        return "0, the only one"
+    text = f"{design.solution_id} of {describe_count(design.family)}"
+    if design.spec.solution is None:
+        return f"{text}, the given weights"
+    if isinstance(design.spec.solution, int):
+        return text
+    return f"{text}, the {'best' if design.ranking().exhaustive else 'best found'} by {design.sort}"
+
+
+def _grating_lobes(design: Design) -> str:
+    found = [
+        f"{fixed(level_db, 2)} dB at {fixed(float(design.target.angles.to_degrees(u)), 2)} deg"
+        for u, level_db in design.measured.grating_lobes
+    ]
+    return ", ".join(found)
+
+
+def _filled_roots(design: Design) -> list[str]:
+    roots = design.roots[[k for group in design.family.groups for k in group]]
+    rows = [
+        [str(k + 1), fixed(abs(root), 5), fixed(np.angle(root, deg=True), 2)]
+        for k, root in enumerate(roots[:_MOST_ROOT_ROWS])
+    ]
+    more = [f"and {len(roots) - len(rows)} more; design.json has every root"] * (
+        len(roots) > len(rows)
+    )
+    return columns([["filled root", "|w|", "angle (deg)"], *rows]) + more if rows else []
+
+
+def _verdict(design: Design) -> str:
+    method = design.spec.method
+    if method is None:
+        return ""
+    if METHODS[method].exact:
+        return "The design meets its spec" + (
+            ", apart from the grating lobes." if design.measured.grating_lobes else "."
+        )
+    subject = (
+        "The line source meets the spec. The array that samples it"
+        if design.aperture
+        else "This method"
+    )
+    missed = faults(design.target, design.measured)
+    return f"{subject} does not aim at exact levels" + (
+        f": {'; '.join(missed)}." if missed else "."
+    )
+
+
+def warnings(design: Design) -> list[str]:
+    """What an engineer should know before building, though the spec is met."""
+    target, beam, found = design.target, design.measured.beam, []
+    if design.measured.grating_lobes:
+        found.append(
+            f"the beam repeats as a grating lobe: {_grating_lobes(design)}. "
+            "A smaller spacing removes it"
+        )
+    if not visible(beam.peak_u):
+        found.append("the beam's peak, which the levels refer to, lies beyond end-fire")
+    if target.sector:
+        best_db = design.level_db(np.linspace(*target.sector, 257)).max()
+        if best_db < -6:
+            found.append(
+                f"the pattern peaks outside the sector, {-best_db:.1f} dB above any of it, and the "
+                "sidelobe levels refer to that peak. More elements would lessen this"
+            )
+    power = np.abs(design.beams) ** 2
+    hidden = power[~visible(design.grid.u)].sum() / power.sum()
+    if hidden > 0.5:
+        found.append(
+            f"{hidden:.0%} of the beams' power is in invisible beams, so the array is "
+            "superdirective and sensitive to errors"
+        )
+    if design.network is not None:
+        ports = np.flatnonzero(design.network.drive(design.excitations).absorbs) + 1
+        if len(ports):
+            found.append(
+                f"{plural(len(ports), 'port')} would absorb power from the others: "
+                f"{', '.join(map(str, ports[:20]))}. See drive.csv, and try solution: active_vswr"
+            )
+    return found

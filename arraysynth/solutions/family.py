@@ -1,0 +1,183 @@
+"""All the excitation sets that share one power pattern."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, Integers, Reals
+from arraysynth.core.roots import reflected, root_directions, unit_circle
+
+
+def inside_counts(order: int) -> tuple[int, ...]:
+    """For each digit of a group of this many roots, how many of them lie inside the circle."""
+    return (1, 0, 2) if order == 2 else tuple(range(order + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One set of excitations, and the roots whose reflection in the circle gives the others.
+
+    A solution's id is a mixed-radix number with one digit for each group, the first lowest.
+    """
+
+    excitations: Complexes
+    roots: Complexes
+    """N − 1 of them, less one for each end element that is off."""
+    groups: tuple[tuple[int, ...], ...]
+    """Indices of the off-circle roots, by falling u. Roots that coincide, or mirror each other,
+    share a group, and those inside the circle come first in it."""
+    first_active: int = 0
+
+    @classmethod
+    def ordered(
+        cls,
+        excitations: Complexes,
+        roots: Complexes,
+        groups: Sequence[Sequence[int]],
+        spacing: float,
+        center_u: float,
+    ) -> "Family":
+        """Put the groups in the order that ids use, taking u in the period about `center_u`."""
+        u, radius = root_directions(roots, spacing, center_u), np.abs(roots)
+        members = [tuple(sorted(map(int, group), key=lambda k: radius[k])) for group in groups]
+        members.sort(key=lambda group: (-round(u[group[0]], 7), abs(np.log(radius[group[0]]))))
+        return cls(excitations, roots, tuple(members))
+
+    def check(self) -> None:
+        """Raise ValueError unless the parts fit together, as they may not in an edited file."""
+        members, active = self._members.tolist(), self.excitations[self.active]
+        if self.first_active < 0 or len(active) != len(self.roots) + 1 or not self.roots.all():
+            raise ValueError("the roots do not match the number of elements")
+        if not all(self.groups) or len(set(members) & set(range(len(self.roots)))) != len(members):
+            raise ValueError("the root groups do not match the roots")
+        # Only the roots that get reflected must be exact; w^n stays small inside the circle.
+        inner = self.roots[members]
+        outside = np.abs(inner) > 1
+        inner[outside] = 1 / inner[outside]
+        left = np.where(outside, np.polyval(active, inner), np.polyval(active[::-1], inner))
+        if (np.abs(left) > 1e-6 * np.abs(active).sum()).any():
+            raise ValueError("the roots are not those of the excitations")
+
+    @cached_property
+    def radices(self) -> list[int]:
+        return [len(group) + 1 for group in self.groups]
+
+    @property
+    def count(self) -> int:
+        return prod(self.radices)
+
+    @property
+    def filled_nulls(self) -> int:
+        return sum(map(len, self.groups))
+
+    @property
+    def active(self) -> slice:
+        """The elements that are on."""
+        return slice(self.first_active, self.first_active + len(self.roots) + 1)
+
+    @property
+    def id(self) -> int:
+        """The id of `excitations`."""
+        inside = np.abs(self.roots) < 1
+        return self.to_id(
+            [inside_counts(len(g)).index(int(inside[list(g)].sum())) for g in self.groups]
+        )
+
+    def to_id(self, digits: Sequence[int]) -> int:
+        number = 0
+        for digit, radix in zip(digits[::-1], self.radices[::-1], strict=True):
+            number = number * radix + digit
+        return number
+
+    def to_digits(self, ids: Sequence[int] | Integers) -> Integers:
+        """Shape (len(ids), groups). Ids may exceed 64 bits."""
+        rest = np.array(ids, dtype=np.int64 if self.count < 2**62 else object)
+        digits = np.empty((len(rest), len(self.groups)), int)
+        for k, radix in enumerate(self.radices):
+            digits[:, k], rest = rest % radix, rest // radix
+        return digits
+
+    def mirror_ids(self, ids: Integers) -> Integers:
+        """The solutions with every root reflected: the same sets, reversed and conjugated."""
+        mirrors, weight = np.zeros_like(ids), 1
+        for digits, radix in zip(self.to_digits(ids).T, self.radices, strict=True):
+            counts = inside_counts(radix - 1)
+            mirrors += weight * np.array([counts.index(radix - 1 - n) for n in counts])[digits]
+            weight *= radix
+        return mirrors
+
+    @cached_property
+    def is_mirror_symmetric(self) -> bool:
+        """Whether `mirror_ids` holds. It does not if a root that stays put is off the circle."""
+        fixed = np.delete(self.roots, self._members)
+        coincide = all(
+            np.ptp(np.abs(np.log(np.abs(self.roots[list(g)])))) < 1e-12 for g in self.groups
+        )
+        return coincide and bool((np.abs(np.abs(fixed) - 1) < 1e-13).all())
+
+    def sets(self, ids: Sequence[int] | Integers) -> Complexes:
+        """The excitations of these solutions, one a row, not normalized."""
+        sets = np.zeros((len(ids), len(self.excitations)), complex)
+        sets[:, self.active] = np.fft.fft(self.spectra(self.to_digits(ids)))
+        return sets
+
+    def spectra(self, digits: Integers) -> Complexes:
+        """For each row of digits, the inverse FFT of the active excitations."""
+        own = np.fft.ifft(self.excitations[self.active])
+        return own * np.exp(1j * (self._flips(digits) @ self._phases))
+
+    def changes(self, groups: Sequence[int], digits: Integers) -> Complexes:
+        """What multiplies the spectrum of `digits` to give each combination of these groups.
+
+        Shape (combinations, elements), with the first group's digit varying fastest.
+        """
+        table = np.ones((1, len(self.roots) + 1), complex)
+        for k in groups:
+            rows = slice(self._starts[k], self._starts[k + 1])
+            flips = self._flip_table[rows, : self.radices[k]].T
+            factors = np.exp(1j * ((flips - flips[digits[k]]) @ self._phases[rows]))
+            table = (factors[:, None] * table).reshape(-1, table.shape[1])
+        return table
+
+    def choose(self, number: int) -> "Family":
+        """The same family, seen from another of its solutions."""
+        if number == self.id:
+            return self
+        roots = self.roots.copy()
+        flipped = self._members[self._flips(self.to_digits([number]))[0] > 0]
+        roots[flipped] = reflected(roots[flipped])
+        return replace(self, excitations=self.sets([number])[0], roots=roots)
+
+    @cached_property
+    def _members(self) -> Integers:
+        return np.array([k for group in self.groups for k in group], int)
+
+    @cached_property
+    def _starts(self) -> Integers:
+        return np.cumsum([0, *map(len, self.groups)])
+
+    @cached_property
+    def _flip_table(self) -> Reals:
+        """1 where a member root (row) must be reflected to give its group that digit (column)."""
+        table = np.zeros((len(self._members), max(self.radices, default=1)))
+        for start, group in zip(self._starts, self.groups, strict=False):
+            wanted = np.arange(len(group))[:, None] < inside_counts(len(group))
+            now = np.abs(self.roots[list(group), None]) < 1
+            table[start : start + len(group), : len(group) + 1] = wanted != now
+        return table
+
+    def _flips(self, digits: Integers) -> Reals:
+        owner = np.repeat(np.arange(len(self.groups)), np.diff(self._starts))
+        return self._flip_table[np.arange(len(owner)), digits[:, owner]]
+
+    @cached_property
+    def _phases(self) -> Reals:
+        """Reflecting r multiplies the pattern by the all-pass factor (1 − conj(r)·w)/(w − r)."""
+        w = unit_circle(len(self.roots) + 1)
+        phases = np.empty((len(self._members), len(w)))
+        for row, root in zip(phases, self.roots[self._members], strict=True):
+            row[:] = np.angle((1 - np.conj(root) * w) * np.conj(w - root))
+        return phases

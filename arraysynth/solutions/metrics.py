@@ -1,0 +1,53 @@
+"""How easy a set of excitations is to build. Each metric takes one set in each column."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, Reals
+
+
+class Metric(NamedTuple):
+    value: Callable[[Complexes], Reals]
+    effort: float = 1.0
+    """The work for each element of each set, relative to the dynamic range."""
+    higher_is_better: bool = False
+    mirror_symmetric: bool = True
+    """Whether a set scores the same when reversed and conjugated."""
+
+    def cost(self, sets: Complexes) -> Reals:
+        """Finite, and lower for a better set."""
+        values = self.value(sets)
+        return -values if self.higher_is_better else np.fmin(values, 1e300)
+
+
+def _power(sets: Complexes) -> Reals:
+    return sets.real**2 + sets.imag**2
+
+
+def dynamic_range(sets: Complexes) -> Reals:
+    """max|I_n| / min|I_n|."""
+    power = _power(sets)
+    with np.errstate(divide="ignore"):
+        return np.sqrt(power.max(axis=0) / power.min(axis=0))
+
+
+def smoothness(sets: Complexes) -> Reals:
+    """The largest |I_(n+1)·exp(−jβ) − I_n| / max|I_n|, where β = arg Σ I_(n+1)·conj(I_n)."""
+    slope = np.angle((sets[1:] * sets[:-1].conj()).sum(axis=0))
+    steps = _power(sets[1:] * np.exp(-1j * slope) - sets[:-1])
+    return np.sqrt(steps.max(axis=0, initial=0) / _power(sets).max(axis=0))
+
+
+def efficiency(sets: Complexes) -> Reals:
+    """mean|I_n|² / max|I_n|²."""
+    power = _power(sets)
+    return power.mean(axis=0) / power.max(axis=0)
+
+
+METRICS = {
+    "dynamic_range": Metric(dynamic_range),
+    "smoothness": Metric(smoothness, effort=4),
+    "efficiency": Metric(efficiency, higher_is_better=True),
+}

@@ -1,0 +1,182 @@
+"""From loosely typed values to the model: units, letter case, and messages that say what to do.
+
+msgspec checks the single values. It is never given a whole section: its errors carry no line,
+and msgspec 0.23 crashes in the garbage collector after converting some of the model's unions.
+"""
+
+import numbers
+import re
+from collections.abc import Mapping
+from os import PathLike, fspath
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import msgspec
+
+from arraysynth.formats.text import plain, quantity, shown
+from arraysynth.spec.problem import Key, Problem
+
+UNITS: dict[str, dict[str, float]] = {
+    "": {},
+    "deg": {"deg": 1},
+    "dB": {"db": 1},
+    "±dB": {"db": 1},
+    "wavelengths": {"wavelengths": 1},
+    "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
+}
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
+
+
+def options(hint: Any) -> list[tuple[Any, Any]]:
+    """The alternatives that a type allows, each bare and with its constraints."""
+    bare = get_args(hint)[0] if get_origin(hint) is Annotated else hint
+    if get_origin(bare) in (Union, UnionType):
+        return [option for part in get_args(bare) for option in options(part)]
+    return [(bare, hint)]
+
+
+def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
+    """Convert a value to the model's type `hint`, or raise a Problem."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, PathLike):
+        value = fspath(value)
+    for bare, full in options(hint):
+        if isinstance(value, Mapping):
+            if _is_section(bare):
+                return _section(value, bare, key)
+        elif isinstance(value, list | tuple):
+            if get_origin(bare) in (list, tuple):
+                return _sequence(value, bare, full, key)
+        elif (result := _scalar(value, bare, full, key)) is not None:
+            return result
+    if value is None:
+        found = "nothing"
+    elif isinstance(value, Mapping | list | tuple):
+        found = "a section of keys" if isinstance(value, Mapping) else "a list"
+    else:
+        found = shown(value)
+    words = [
+        word for bare, _ in options(hint) if get_origin(bare) is Literal for word in get_args(bare)
+    ]
+    advice = _suggestion(value, words) if isinstance(value, str) else ""
+    raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
+
+
+def _is_section(bare: Any) -> bool:
+    return isinstance(bare, type) and issubclass(bare, msgspec.Struct)
+
+
+def _section(given: Mapping[Any, Any], kind: Any, key: Key) -> Any:
+    fields = {field.encode_name: field for field in msgspec.structs.fields(kind)}
+    values, seen = {}, set()
+    for raw, value in given.items():
+        typed = plain(str(raw)).lower()
+        name = _SPELLINGS.get(typed, typed)
+        if name not in fields:
+            advice = _suggestion(name, list(fields)) or f". The keys here are {', '.join(fields)}"
+            if ":" in name:
+                advice = ". Put a space after the colon"
+            raise Problem((*key, typed[:60]), f"unknown key{advice}")
+        if name in seen:
+            raise Problem((*key, typed), "the key is given twice. Keep one")
+        seen.add(name)
+        if value is not None or fields[name].required:
+            values[fields[name].name] = coerce(value, fields[name].type, (*key, name))
+    for name, field in fields.items():
+        if field.required and name not in seen:
+            raise Problem(
+                (*key, name), f"this key is missing. Add it, with {_describe(field.type)}"
+            )
+    return kind(**values)
+
+
+def _sequence(given: Any, bare: Any, full: Any, key: Key) -> Any:
+    parts = get_args(bare)
+    if get_origin(bare) is tuple:
+        if len(given) != len(parts):
+            advice = ". Write decimals with a point" if len(given) > len(parts) else ""
+            raise Problem(key, f"expected {len(parts)} values, but found {len(given)}{advice}")
+        return tuple(coerce(item, parts[k], (*key, k)) for k, item in enumerate(given))
+    meta = _meta(full)
+    if len(given) < (meta.min_length or 0):
+        raise Problem(key, f"expected at least {meta.min_length} entries, but found {len(given)}")
+    if meta.max_length and len(given) > meta.max_length:
+        raise Problem(key, f"over the limit of {meta.max_length:,} entries")
+    return [coerce(item, parts[0], (*key, k)) for k, item in enumerate(given)]
+
+
+def _scalar(value: Any, bare: Any, full: Any, key: Key) -> Any:
+    """The value as this alternative, or None if it is not one."""
+    word = plain(value).lower() if isinstance(value, str) else ""
+    if get_origin(bare) is Literal:
+        word = _SPELLINGS.get(word, word).replace("_", "-")
+        return next((each for each in get_args(bare) if each.replace("_", "-") == word), None)
+    if bare is bool:
+        return value if isinstance(value, bool) else _TRUTH.get(word)
+    if bare in (int, float):
+        value = _number(value, word, (_meta(full).extra or {}).get("unit", ""), key)
+        if bare is int and isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+            value = int(value)
+    elif bare is not str:
+        return None
+    try:
+        return msgspec.convert(value, full)
+    except (msgspec.ValidationError, OverflowError, UnicodeError):
+        return None
+
+
+def _number(value: Any, word: str, unit: str, key: Key) -> int | float | None:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number, given = value if isinstance(value, int) else float(value), ""
+    elif re.fullmatch(r"[0-9]{1,2000}", word):
+        number, given = int(word), ""
+    else:
+        if unit == "±dB":
+            word = re.sub(r"^(±|\+/?-) *", "", word)
+        if re.match(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", word):
+            raise Problem(
+                key,
+                f"in {shown(value)} the comma could mark decimals or thousands. "
+                "Use a decimal point, or leave the comma out",
+            )
+        if (parsed := quantity(word)) is None:
+            return None
+        number, given = parsed
+    if unit == "Hz" and not given and 0 < number < 1e5:
+        raise Problem(key, f"{number:g} has no unit. Write {number:g} GHz, or MHz, or Hz")
+    if given and given not in UNITS[unit]:
+        return None
+    return number * UNITS[unit][given] if given else number
+
+
+def _meta(full: Any) -> msgspec.Meta:
+    return get_args(full)[1] if get_origin(full) is Annotated else msgspec.Meta()
+
+
+def _describe(hint: Any) -> str:
+    parts = []
+    for bare, full in options(hint):
+        meta = _meta(full)
+        if get_origin(bare) is Literal:
+            parts += get_args(bare)
+        elif bare in (int, float):
+            unit = (meta.extra or {}).get("unit", "").lstrip("±")
+            limits = f"from {meta.ge:g}" if meta.ge is not None else f"above {meta.gt:g}"
+            limits += f" to {meta.le:g} {unit}".rstrip() if meta.le is not None else " up"
+            number = f"a {'whole ' if bare is int else ''}number {limits}"
+            parts.append("a frequency such as 10 GHz" if unit == "Hz" else number)
+        elif _is_section(bare):
+            parts.append(f"a section with keys among {', '.join(bare.__struct_encode_fields__)}")
+        elif bare is not NoneType:
+            names = {bool: "true or false", list: "a list in brackets", tuple: "a pair in brackets"}
+            parts.append(meta.title or names[get_origin(bare) or bare])
+    return " or ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, or {parts[-1]}"
+
+
+def _suggestion(word: str, known: list[str]) -> str:
+    from difflib import get_close_matches
+
+    near = get_close_matches(word.lower()[:60], known, n=1)
+    return f". Did you mean '{near[0]}'?" if near else ""

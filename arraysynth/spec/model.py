@@ -1,0 +1,182 @@
+"""The spec as typed data. Reading, validation and the JSON Schema all follow these classes."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+from arraysynth.core.geometry import MAX_ELEMENTS
+
+MAX_POINTS = 20_000
+LENGTH_PATTERN = r"^\s*[0-9.,eE+-]+\s*([uµμmcMC]?[mM]|[iI][nN]|[mM][iI][lL])\s*$"
+
+
+def _number(unit: str, **limits: Any) -> Meta:
+    return Meta(extra={"unit": unit}, **limits)
+
+
+def _doc(text: str) -> Meta:
+    return Meta(description=text)
+
+
+Min = Literal["min"]
+Count = Annotated[int, Meta(ge=2, le=MAX_ELEMENTS)]
+Degrees = Annotated[float, _number("deg", ge=-360, le=360)]
+Level = Annotated[float, _number("dB", ge=-120, le=120)]
+Levels = Annotated[list[Level], Meta(max_length=MAX_ELEMENTS)]
+Ripple = Annotated[float, _number("±dB", ge=0.001, le=6)]
+Cosine = Annotated[float, Meta(ge=-2, le=2)]
+Radius = Annotated[float, Meta(gt=0, le=1)]
+Wavelengths = Annotated[float, _number("wavelengths", ge=0.01, le=20)]
+Length = Annotated[str, Meta(pattern=LENGTH_PATTERN, title="a length such as 15 mm")]
+FilePath = Annotated[str, Meta(min_length=1, title="a file's path")]
+Points = Annotated[
+    list[tuple[Degrees, Annotated[float, _number("dB", ge=-1000, le=1000)]]],
+    Meta(min_length=2, max_length=MAX_POINTS),
+]
+Outline = Annotated[list[tuple[Cosine, Cosine]], Meta(min_length=3, max_length=1000)]
+MetricName = Literal["dynamic_range", "smoothness", "efficiency", "active_vswr"]
+MethodName = Literal["orchard-elliott", "woodward", "line-source", "convex"]
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class Array(Section, frozen=True, omit_defaults=True):
+    """The equally spaced elements."""
+
+    elements: Annotated[
+        Count | Min | tuple[Count, Count], _doc("How many; [Nx, Ny] for a footprint.")
+    ]
+    spacing: Annotated[
+        Wavelengths | Length, _doc("In wavelengths, or a length together with frequency.")
+    ]
+    frequency: Annotated[
+        Annotated[float, _number("Hz", gt=0, le=1e16)] | None, _doc("Such as 10 GHz.")
+    ] = None
+
+
+class PatternFile(Section, frozen=True, omit_defaults=True):
+    """One cut of a pattern file, and how its angles map to the array's."""
+
+    file: Annotated[FilePath | None, _doc("A table, MSI, HFSS or CST file.")] = None
+    phi: Annotated[Degrees | None, _doc("The cut to take from an HFSS or CST file.")] = None
+    cut: Annotated[
+        Literal["vertical", "horizontal"] | None, _doc("The cut to take from an MSI file.")
+    ] = None
+    broadside: Annotated[Degrees | None, _doc("The file's angle that faces broadside.")] = None
+    reverse: Annotated[bool | None, _doc("Whether the file's angle falls as u rises.")] = None
+
+
+class Element(PatternFile, frozen=True, omit_defaults=True):
+    """An element pattern: give one of cos, file and table."""
+
+    cos: Annotated[
+        Annotated[float, Meta(ge=0, le=50)] | None,
+        _doc("The field is this power of the cosine of the angle off broadside."),
+    ] = None
+    table: Annotated[Points | None, _doc("[[degrees, dB], ...].")] = None
+
+
+class Beam(Section, frozen=True, omit_defaults=True):
+    """The main beam's shape and place."""
+
+    shape: Literal["pencil", "flat", "csc2", "csc2cos", "table"]
+    from_: Annotated[Degrees | None, _doc("One end of the sector.")] = field(
+        default=None, name="from"
+    )
+    to: Annotated[Degrees | None, _doc("The other end of the sector.")] = None
+    peak: Annotated[Degrees | None, _doc("Where the pattern's maximum lies.")] = None
+    center: Annotated[Degrees | None, _doc("The centre of a flat beam.")] = None
+    filled_nulls: Annotated[
+        Annotated[int, Meta(ge=0, le=MAX_ELEMENTS)] | None,
+        _doc("How many roots leave the circle under the beam."),
+    ] = None
+    ripple_db: Annotated[Ripple | Min | None, _doc("Plus or minus, about the contour.")] = None
+    horizon: Annotated[Degrees | None, _doc("Where a cosecant's elevation is zero.")] = None
+    contour: Annotated[
+        Points | FilePath | PatternFile | None, _doc("[[degrees, dB], ...], or a file.")
+    ] = None
+    phase: Annotated[Literal["complex", "real"], _doc("real: an equiphase pattern.")] = "complex"
+
+
+class Region(Section, frozen=True, omit_defaults=True):
+    """A ceiling between two angles."""
+
+    from_: Degrees = field(name="from")
+    to: Degrees
+    level_db: Annotated[Level | None, _doc("Default: sidelobes.level_db.")] = None
+
+
+class Sidelobes(Section, frozen=True, omit_defaults=True):
+    """Levels in dB relative to the peak; 20 and -20 mean the same."""
+
+    level_db: Annotated[Level | Min | None, _doc("Every lobe that is not listed.")] = None
+    left: Annotated[Levels, _doc("Toward smaller angles, from the beam outward.")] = []
+    right: Annotated[Levels, _doc("Toward larger angles, from the beam outward.")] = []
+    regions: Annotated[list[Region], Meta(max_length=200, description="Ceilings by angle.")] = []
+    nbar: Annotated[
+        Annotated[int, Meta(ge=2, le=200)] | None, _doc("A line source's first unmoved zero.")
+    ] = None
+
+
+class Nulls(Section, frozen=True, omit_defaults=True):
+    """Levels to which the nulls beside the beam are filled, from the beam outward."""
+
+    left: Levels = []
+    right: Levels = []
+
+
+class Sampling(Section, frozen=True):
+    """The grid of Woodward-Lawson beams."""
+
+    offset: Annotated[
+        float, Meta(ge=-100, le=100, description="In beam spacings; 0.5 for a Butler matrix.")
+    ] = 0.0
+
+
+class Coupling(Section, frozen=True):
+    """Mutual coupling from a Touchstone file."""
+
+    file: FilePath
+
+
+class Ellipse(Section, frozen=True):
+    """An ellipse in (u, v)."""
+
+    radii: tuple[Radius, Radius]
+    center: tuple[Cosine, Cosine] = (0.0, 0.0)
+
+
+class Footprint(Section, frozen=True, omit_defaults=True):
+    """A planar array's flat-topped beam: give one of ellipse and polygon."""
+
+    ripple_db: Ripple
+    guard: Annotated[Radius, _doc("How far from the edge, in (u, v), the sidelobes begin.")]
+    ellipse: Ellipse | None = None
+    polygon: Annotated[Outline | FilePath | None, _doc("[[u, v], ...], or a file.")] = None
+
+
+class Spec(Section, frozen=True):
+    """An arraysynth design spec."""
+
+    array: Array
+    angles: Annotated[
+        Literal["axis", "broadside"],
+        _doc("axis: 0 to 180 degrees from end-fire. broadside: -90 to 90 degrees."),
+    ] = "axis"
+    beam: Beam | None = None
+    footprint: Footprint | None = None
+    sidelobes: Sidelobes = field(default_factory=Sidelobes)
+    nulls: Nulls = field(default_factory=Nulls)
+    element: Literal["isotropic", "collinear-dipole"] | Element = "isotropic"
+    coupling: Literal["dipoles"] | Coupling | None = None
+    method: Annotated[
+        MethodName | None, _doc("Default: convex with regions, else orchard-elliott.")
+    ] = None
+    steer_u: Annotated[Cosine, _doc("Moves the array factor by this much in u.")] = 0.0
+    sampling: Sampling = field(default_factory=Sampling)
+    solution: Annotated[
+        Annotated[int, Meta(ge=0)] | MetricName | None,
+        _doc("A solution's id, or the metric to choose one by."),
+    ] = None

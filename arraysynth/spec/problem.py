@@ -1,0 +1,34 @@
+"""Errors that know which key of a spec they are about."""
+
+from dataclasses import dataclass, field
+
+from arraysynth.errors import SpecError
+
+Key = tuple[str | int, ...]
+
+
+class Problem(Exception):
+    """Something wrong at a key, given as a tuple or as a dotted name."""
+
+    def __init__(self, key: Key | str, message: str) -> None:
+        super().__init__(message)
+        self.key: Key = tuple(key.split(".")) if isinstance(key, str) else key
+
+
+@dataclass
+class Origin:
+    """Where a spec's values came from."""
+
+    name: str
+    lines: dict[Key, int] = field(default_factory=dict)
+    overridden: set[Key] = field(default_factory=set)
+
+    def explain(self, problem: Problem) -> SpecError:
+        key = problem.key
+        prefixes = [key[:length] for length in range(len(key), -1, -1)]
+        line = next((self.lines[prefix] for prefix in prefixes if prefix in self.lines), None)
+        place = f"{self.name}:{line}" if line else self.name
+        if self.overridden.intersection(prefixes):
+            place = f"{self.name} (as set on the command line)"
+        name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)
+        return SpecError(": ".join(filter(None, [place, name.removeprefix("."), str(problem)])))

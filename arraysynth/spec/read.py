@@ -1,0 +1,51 @@
+"""Reading a spec from a file or a mapping."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from arraysynth.errors import SpecError
+from arraysynth.formats.text import MAX_SPEC_BYTES, read_text, shown
+from arraysynth.spec import yaml_tree
+from arraysynth.spec.coerce import coerce
+from arraysynth.spec.model import Spec
+from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.spec.resolve import Resolved, resolve
+
+SpecSource = str | PathLike[str] | Mapping[str, Any]
+
+
+def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
+    """Read, apply KEY=VALUE settings, validate, and take in the files that the spec names."""
+    if not isinstance(source, str | PathLike | Mapping):
+        raise SpecError(f"a spec is a file's path or a mapping, not {type(source).__name__}")
+    path = None if isinstance(source, Mapping) else Path(source)
+    origin = Origin(str(path or "spec"))
+    try:
+        data = yaml_tree.parse(read_text(path, MAX_SPEC_BYTES), origin) if path else source
+        if data is None:
+            raise Problem((), "the file is empty. `arraysynth init` writes a spec to start from")
+        for setting in settings:
+            data = _apply(data, setting, origin)
+        return resolve(coerce(data, Spec), origin, path)
+    except Problem as problem:
+        raise origin.explain(problem) from None
+
+
+def _apply(data: Any, setting: str, origin: Origin) -> Any:
+    name, equals, text = setting.partition("=")
+    key: Key = tuple(name.strip().lower().split("."))
+    if not equals or not all(key) or len(key) > yaml_tree.MAX_DEPTH:
+        raise SpecError(
+            f"expected KEY=VALUE, such as array.elements=24, but found {shown(setting)}"
+        )
+    origin.overridden.add(key)
+    return _with_value(data, key, yaml_tree.parse(text, Origin(origin.name), key))
+
+
+def _with_value(data: Any, key: Key, value: Any) -> Any:
+    if not key:
+        return value
+    section = dict(data) if isinstance(data, Mapping) else {}
+    return section | {key[0]: _with_value(section.get(key[0]), key[1:], value)}

@@ -1,0 +1,124 @@
+"""Completing a spec: defaults, signs, units and the contents of the files that it names."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from arraysynth.core.geometry import SPEED_OF_LIGHT, Angles
+from arraysynth.formats.text import quantity
+from arraysynth.spec import rules
+from arraysynth.spec.model import Array, Beam, Element, Nulls, Spec
+from arraysynth.spec.problem import Key, Origin, Problem
+
+if TYPE_CHECKING:
+    from arraysynth.hardware.coupling import Network
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
+
+
+@dataclass
+class Resolved:
+    """A spec that stands on its own, and what was learnt on the way."""
+
+    spec: Spec
+    origin: Origin
+    folder: Path
+    """What the spec's paths are relative to."""
+    inputs: list[Path] = field(default_factory=list)
+    """Every file that was read."""
+    notes: list[str] = field(default_factory=list)
+    network: "Network | None" = None
+
+
+def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
+    result = Resolved(spec, origin, path.parent if path else Path(), [path] if path else [])
+    spec = _with_negative_levels(replace(spec, array=with_wavelengths(spec.array)))
+    if spec.footprint is not None:
+        from arraysynth.spec.attachments import with_outline
+
+        rules.check_planar(spec)
+        result.spec = with_outline(spec, result)
+        return result
+    if spec.beam is None:
+        raise Problem("beam", "this key is missing. Add it, such as beam: {shape: pencil}")
+    if spec.beam.contour is not None or isinstance(spec.element, Element):
+        from arraysynth.spec.attachments import with_tables
+
+        spec = with_tables(spec, result)
+    spec = _with_defaults(spec)
+    rules.check_linear(spec)
+    rules.check_tables(spec)
+    if spec.coupling is not None:
+        from arraysynth.spec.attachments import read_network
+
+        result.network = read_network(spec, result)
+    result.spec = spec
+    return result
+
+
+def with_wavelengths(array: Array) -> Array:
+    """Turn a spacing that is given as a length into wavelengths."""
+    if not isinstance(array.spacing, str):
+        return array
+    if array.frequency is None:
+        raise Problem("array.frequency", "a spacing given as a length needs it, such as 10 GHz")
+    length, unit = quantity(array.spacing) or (0.0, "m")
+    spacing = length * METRES[unit] * array.frequency / SPEED_OF_LIGHT
+    if not 0.01 <= spacing <= 20:
+        raise Problem(
+            "array.spacing",
+            f"this is {spacing:.3g} wavelengths, outside 0.01 to 20. Check it and the frequency",
+        )
+    return replace(array, spacing=spacing)
+
+
+def _with_negative_levels(spec: Spec) -> Spec:
+    def below(level: float, *key: str | int) -> float:
+        if abs(level) < 1:
+            raise Problem(key, f"{level:g} dB is not below the peak by 1 dB or more. Try -25")
+        return -abs(level)
+
+    def listed(levels: list[float], key: Key) -> list[float]:
+        return [below(level, *key, k) for k, level in enumerate(levels)]
+
+    lobes = spec.sidelobes
+    level = lobes.level_db
+    regions = [
+        region
+        if region.level_db is None
+        else replace(region, level_db=below(region.level_db, "sidelobes", "regions", k))
+        for k, region in enumerate(lobes.regions)
+    ]
+    return replace(
+        spec,
+        sidelobes=replace(
+            lobes,
+            level_db=below(level, "sidelobes", "level_db") if isinstance(level, float) else level,
+            left=listed(lobes.left, ("sidelobes", "left")),
+            right=listed(lobes.right, ("sidelobes", "right")),
+            regions=regions,
+        ),
+        nulls=Nulls(
+            listed(spec.nulls.left, ("nulls", "left")), listed(spec.nulls.right, ("nulls", "right"))
+        ),
+    )
+
+
+def _with_defaults(spec: Spec) -> Spec:
+    assert spec.beam is not None
+    beam: Beam = spec.beam
+    broadside = float(Angles(spec.angles).to_degrees(0.0))
+    method = spec.method or ("convex" if spec.sidelobes.regions else "orchard-elliott")
+    if all(angle is None for angle in (beam.from_, beam.to, beam.peak, beam.center)):
+        if beam.shape == "pencil":
+            beam = replace(beam, peak=broadside)
+        elif isinstance(beam.contour, list):
+            beam = replace(beam, from_=beam.contour[0][0], to=beam.contour[-1][0])
+    if beam.shape.startswith("csc2") and beam.horizon is None:
+        beam = replace(beam, horizon=broadside)
+    solution = spec.solution
+    if solution is None:
+        solution = 0 if beam.phase == "real" or method == "woodward" else "dynamic_range"
+    return replace(spec, beam=beam, method=method, solution=solution)

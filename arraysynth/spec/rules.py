@@ -1,0 +1,265 @@
+"""Rules that span several keys. A key that would have no effect is an error, never ignored."""
+
+from typing import Any
+
+from arraysynth.core.geometry import Angles
+from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.problem import Key, Problem
+
+MAX_CONVEX_ELEMENTS = 256
+MAX_PLANAR_SIDE = 256
+
+
+def check_planar(spec: Spec) -> None:
+    footprint, sidelobes = spec.footprint, spec.sidelobes
+    assert footprint is not None
+    if not isinstance(spec.array.elements, tuple):
+        raise Problem("array.elements", "a footprint needs a planar array. Write [Nx, Ny]")
+    if max(spec.array.elements) > MAX_PLANAR_SIDE:
+        raise Problem("array.elements", f"a planar array has at most {MAX_PLANAR_SIDE} a side")
+    if (footprint.ellipse is None) == (footprint.polygon is None):
+        raise Problem("footprint", "give exactly one of ellipse and polygon")
+    if not isinstance(sidelobes.level_db, float):
+        raise Problem("sidelobes.level_db", "a footprint needs a level in dB, such as -28")
+    _refuse(
+        {"solution": spec.solution},
+        "a two-dimensional polynomial does not factorize, so a planar design has no "
+        "equivalent solutions to choose from",
+    )
+    _refuse(
+        {
+            "beam": spec.beam,
+            "method": spec.method,
+            "angles": spec.angles != "axis",
+            "steer_u": spec.steer_u != 0,
+            "element": spec.element != "isotropic",
+            "coupling": spec.coupling,
+            "nulls": spec.nulls.left + spec.nulls.right,
+            "sidelobes.left": sidelobes.left,
+            "sidelobes.right": sidelobes.right,
+            "sidelobes.regions": sidelobes.regions,
+            "sidelobes.nbar": sidelobes.nbar,
+        },
+        "this applies to linear arrays, not to a planar footprint",
+    )
+
+
+def check_linear(spec: Spec) -> None:
+    beam = spec.beam
+    assert beam is not None
+    if isinstance(spec.array.elements, tuple):
+        raise Problem("array.elements", "a planar array takes a footprint in place of a beam")
+    _check_angles(spec, beam)
+    _check_method(spec, beam)
+    _check_shape(spec, beam)
+    _check_placement(spec, beam)
+    _check_nulls(spec)
+    if spec.solution == "active_vswr" and spec.coupling is None:
+        raise Problem("solution", "active_vswr needs the coupling key, such as coupling: dipoles")
+
+
+def _refuse(given: dict[str, Any], reason: str) -> None:
+    for key, value in given.items():
+        if value is not None and value is not False and value != []:
+            raise Problem(key, f"{reason}. Remove the key")
+
+
+def _check_angles(spec: Spec, beam: Beam) -> None:
+    named: dict[Key, float | None] = {
+        ("beam", "from"): beam.from_,
+        ("beam", "to"): beam.to,
+        ("beam", "peak"): beam.peak,
+        ("beam", "center"): beam.center,
+        ("beam", "horizon"): beam.horizon,
+    }
+    for k, region in enumerate(spec.sidelobes.regions):
+        named["sidelobes", "regions", k, "from"] = region.from_
+        named["sidelobes", "regions", k, "to"] = region.to
+    for key, angle in named.items():
+        check_angle(spec, key, angle)
+
+
+def check_angle(spec: Spec, key: Key, angle: float | None) -> None:
+    low, high = Angles(spec.angles).limits_deg
+    if angle is not None and not low <= angle <= high:
+        other = "broadside" if spec.angles == "axis" else "axis"
+        raise Problem(
+            key,
+            f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
+            f"{spec.angles}. Change the angle, or write angles: {other}",
+        )
+
+
+def _check_method(spec: Spec, beam: Beam) -> None:
+    sidelobes = spec.sidelobes
+    free = {
+        "array.elements": spec.array.elements == "min",
+        "beam.ripple_db": beam.ripple_db == "min",
+        "sidelobes.level_db": sidelobes.level_db == "min",
+    }
+    minimized = [key for key, value in free.items() if value]
+    by_lobe = {
+        "sidelobes.left": sidelobes.left,
+        "sidelobes.right": sidelobes.right,
+        "nulls": spec.nulls.left + spec.nulls.right,
+        "beam.filled_nulls": beam.filled_nulls,
+    }
+    if spec.method != "line-source":
+        _refuse({"sidelobes.nbar": sidelobes.nbar}, "only method: line-source has an nbar")
+    elif sidelobes.nbar is None:
+        raise Problem("sidelobes.nbar", "a line source needs it. Try nbar: 6")
+    if spec.method == "convex":
+        _refuse(by_lobe, "a mask sets levels by angle, with sidelobes.regions, not root by root")
+        _check_mask(spec, beam, minimized)
+        return
+    if minimized:
+        raise Problem(minimized[0], "min needs method: convex, with sidelobes.regions")
+    _refuse({"sidelobes.regions": sidelobes.regions}, "only method: convex takes regions")
+    if spec.method == "woodward":
+        _refuse({"nulls": by_lobe["nulls"]}, "classic Woodward-Lawson cannot fill chosen nulls")
+    elif sidelobes.level_db is None:
+        raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -25")
+
+
+def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
+    sidelobes, elements = spec.sidelobes, spec.array.elements
+    if len(minimized) > 1:
+        raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
+    if isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
+        raise Problem(
+            "array.elements",
+            f"method: convex takes at most {MAX_CONVEX_ELEMENTS} elements. For more, use "
+            "orchard-elliott, with levels in place of regions",
+        )
+    if not sidelobes.regions:
+        raise Problem(
+            "sidelobes.regions",
+            "method: convex needs to know where the sidelobes begin. Add regions, such as "
+            "[{from: 0, to: 70}, {from: 110, to: 180}]",
+        )
+    if sidelobes.level_db == "min" and all(r.level_db is not None for r in sidelobes.regions):
+        raise Problem("sidelobes.level_db", "min needs a region that has no level of its own")
+    inside = [angle for angle in (beam.from_, beam.to, beam.peak) if angle is not None]
+    for k, region in enumerate(sidelobes.regions):
+        key = ("sidelobes", "regions", k)
+        low, high = sorted([region.from_, region.to])
+        if low == high:
+            raise Problem(key, "from and to are the same angle. Give the region a width")
+        if region.level_db is None and sidelobes.level_db is None:
+            raise Problem(key, "this region has no level. Add level_db, here or under sidelobes")
+        if inside and low <= max(inside) and high >= min(inside):
+            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
+
+
+def _check_shape(spec: Spec, beam: Beam) -> None:
+    if beam.shape != "table":
+        _refuse({"beam.contour": beam.contour}, "only shape: table has a contour")
+    elif beam.contour is None:
+        raise Problem("beam.contour", "a table needs it. Add [[degrees, dB], ...] or a file's path")
+    if not beam.shape.startswith("csc2"):
+        _refuse({"beam.horizon": beam.horizon}, "only csc2 and csc2cos have a horizon")
+    else:
+        _check_horizon(beam)
+    if beam.shape == "pencil":
+        _refuse(
+            {
+                "beam.from": beam.from_,
+                "beam.to": beam.to,
+                "beam.center": beam.center,
+                "beam.ripple_db": beam.ripple_db,
+                "beam.filled_nulls": beam.filled_nulls or None,
+            },
+            "a pencil beam is placed by peak alone, and has no ripple",
+        )
+    elif beam.ripple_db is None and spec.method != "woodward":
+        raise Problem("beam.ripple_db", "this key is missing. Add a ripple, such as 0.5")
+    if beam.phase == "real" and (beam.filled_nulls or 0) % 2:
+        raise Problem("beam.filled_nulls", "a real pattern fills nulls in pairs. Make it even")
+
+
+def _check_horizon(beam: Beam) -> None:
+    assert beam.horizon is not None
+    named = {"beam.from": beam.from_, "beam.to": beam.to, "beam.peak": beam.peak}
+    heights = {key: angle - beam.horizon for key, angle in named.items() if angle is not None}
+    for key, height in heights.items():
+        if abs(height) < 0.001 or height * next(iter(heights.values())) < 0:
+            raise Problem(
+                key,
+                f"a cosecant is infinite at its horizon, {beam.horizon:g} degrees. Keep the beam "
+                "to one side of it, or move beam.horizon",
+            )
+        if abs(height) > 90 or (abs(height) == 90 and beam.shape == "csc2cos"):
+            raise Problem(
+                key,
+                f"this is {abs(height):g} degrees from the horizon, and "
+                + ("csc2cos falls to zero at 90" if beam.shape == "csc2cos" else "csc2 ends at 90")
+                + ". Stop short of that",
+            )
+
+
+def _check_placement(spec: Spec, beam: Beam) -> None:
+    if (beam.from_ is None) != (beam.to is None):
+        raise Problem("beam.to" if beam.to is None else "beam.from", "a sector needs from and to")
+    named = {"from": beam.from_, "peak": beam.peak, "center": beam.center}
+    ways = [key for key, value in named.items() if value is not None]
+    if len(ways) > 1:
+        raise Problem(f"beam.{ways[1]}", f"the beam is already placed by {ways[0]}. Keep one")
+    if spec.method == "woodward" and ways != ["from"]:
+        raise Problem("beam", "method: woodward samples a contour over a sector. Give from and to")
+    if beam.shape == "pencil":
+        return
+    point = "center" if beam.shape == "flat" else "peak"
+    if ways == ["from"]:
+        if beam.from_ == beam.to:
+            raise Problem("beam.to", "from and to are the same angle. Give the sector a width")
+    elif spec.method == "convex":
+        raise Problem("beam", "a mask needs the sector to cover. Give from and to")
+    elif ways != [point]:
+        raise Problem(
+            f"beam.{ways[0]}" if ways else "beam",
+            f"place a {beam.shape} beam by from and to, or by {point} and filled_nulls",
+        )
+    elif beam.filled_nulls is None:
+        raise Problem("beam.filled_nulls", f"with {point}, this sets the beam's width. Add it")
+
+
+def _check_nulls(spec: Spec) -> None:
+    sidelobes = spec.sidelobes
+    for side in ("left", "right"):
+        nulls = getattr(spec.nulls, side)
+        lobes = [0.0, *getattr(sidelobes, side), *[sidelobes.level_db] * len(nulls)]
+        for k, null in enumerate(nulls):
+            if null > (lobe := min(lobes[k : k + 2])) - 0.02:
+                raise Problem(
+                    ("nulls", side, k),
+                    f"a null at {null:g} dB must lie below the lobe beside it, at {lobe:g} dB. "
+                    f"Lower the null, or raise the lobe in sidelobes.{side}",
+                )
+
+
+def check_tables(spec: Spec) -> None:
+    """The beam must lie where its contour and its element are known, and in visible space."""
+    beam, angles = spec.beam, Angles(spec.angles)
+    assert beam is not None
+    named = {"from": beam.from_, "to": beam.to, "peak": beam.peak, "center": beam.center}
+    asked = {key: angle for key, angle in named.items() if angle is not None}
+    middle = float(angles.to_u(list(asked.values())).mean()) + spec.steer_u
+    if abs(middle) > 1 + 1e-9:
+        raise Problem(
+            "steer_u", f"this moves the beam to u = {middle:.3g}, out of sight. Reduce it"
+        )
+    tables = {"contour": beam.contour, "element": getattr(spec.element, "table", None)}
+    for name, points in tables.items():
+        for key, angle in asked.items():
+            if isinstance(points, list) and not points[0][0] <= angle <= points[-1][0]:
+                raise Problem(
+                    f"beam.{key}",
+                    f"{angle:g} degrees is outside the {name}'s table, which runs from "
+                    f"{points[0][0]:g} to {points[-1][0]:g}. Extend the table or move the beam",
+                )
+    if spec.element != "isotropic" and getattr(spec.element, "cos", 1) not in (0, None):
+        for key, angle in asked.items():
+            if abs(angles.to_u(angle) + spec.steer_u) > 1 - 1e-9:
+                raise Problem(
+                    f"beam.{key}", "this element radiates nothing at end-fire. Stop short of it"
+                )

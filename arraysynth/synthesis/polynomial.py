@@ -1,0 +1,33 @@
+"""Orchard-Elliott synthesis of an equally spaced array."""
+
+from arraysynth.core.roots import excitations_from_roots
+from arraysynth.core.target import Target
+from arraysynth.errors import InfeasibleError
+from arraysynth.solutions.family import Family
+from arraysynth.synthesis.orchard_elliott.coverage import place_roots
+from arraysynth.synthesis.orchard_elliott.model import ArrayModel
+from arraysynth.synthesis.source import Chooser, Source
+
+
+def synthesize(target: Target, choose: Chooser) -> Source:
+    array, order = target.array, 2 if target.real else 1
+    if target.sector and target.sector[1] - target.sector[0] >= array.period - 1e-12:
+        raise InfeasibleError(
+            "the sector takes up a whole period of the array factor, and leaves no room for a null"
+        )
+    model, placed = place_roots(
+        target,
+        lambda filled: ArrayModel(array, filled, order),
+        array.elements - 2 - _listed(target),
+    )
+    roots = model.polynomial_roots(placed)
+    groups = [range(k, order * model.filled, model.filled) for k in range(model.filled)]
+    center_u = float(model.fence(placed)[:2].mean())
+    family = Family.ordered(excitations_from_roots(roots), roots, groups, array.spacing, center_u)
+    return Source(target, family)
+
+
+def _listed(target: Target) -> int:
+    """The listed sidelobes that must lie between true nulls, and not beside a filled one."""
+    sides = zip(target.lobes, target.nulls, strict=True)
+    return sum(max(0, len(lobes) - len(nulls)) for lobes, nulls in sides)
