@@ -17,6 +17,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# One BLAS thread on both sides of every ratio. `make bench ONLY=solver` runs one group.
+bench: $(READY)
+	$(BIN)/python -m compileall -q arraysynth
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ONLY)
+
 clean:
 	rm -rf .venv build dist out *.egg-info
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -65,10 +66,16 @@ def show(lines: Iterable[str]) -> None:
     sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
 
 
+def stream(lines: Iterator[str]) -> None:
+    """Write lines as they come, a batch at a time."""
+    while batch := "".join(islice(lines, 1024)):
+        sys.stdout.write(batch)
+
+
 def show_table(table: "Table", form: str) -> None:
     from arraysynth.formats.table import csv_lines, json_lines
 
-    sys.stdout.writelines((csv_lines if form == "csv" else json_lines)(table))
+    stream((csv_lines if form == "csv" else json_lines)(table))
 
 
 def save_tables(tables: "dict[str, Table]", folder: Path, **texts: str) -> None:

@@ -87,7 +87,7 @@ def solutions(
     if output:
         common.save_tables(design_tables.solution_files(design, ids), output)
     if form == "text":
-        sys.stdout.writelines(listings.solution_lines(design, ids, sort or design.sort, complete))
+        common.stream(listings.solution_lines(design, ids, sort or design.sort, complete))
     else:
         common.show_table(design_tables.solutions(design, ids), form)
     if not complete:

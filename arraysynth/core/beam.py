@@ -42,6 +42,8 @@ def measure_beam(target: Target, level: Curve, u: Reals, anchor_u: float) -> Bea
     dips = signs < 0
     if target.contour is not None:
         inner = _shoulders(target, error, u, anchor_u)
+        if not target.nulls.total and not target.regions:
+            dips &= depths(values) > min(_NULL_DEPTH_DB, 2 * (target.ripple_db or 0) + 1)
     else:
         inner = (anchor_u, anchor_u)
         if target.peak_u is None:

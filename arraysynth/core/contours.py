@@ -21,6 +21,8 @@ class Contour:
     strong_side: int = 0
     """+1 if the shape is strongest toward larger u, −1 toward smaller u, 0 if neither."""
     corners: tuple[float, ...] = ()
+    tail_lobes: float = 1.0
+    """Past its domain the shape levels off within this many lobes, or 6 dB for each."""
 
     def moved(self, shift_u: float) -> "Contour":
         return replace(

@@ -12,19 +12,27 @@ def unit_circle(count: int) -> Complexes:
     return np.exp(2j * np.pi * np.arange(count) / count)
 
 
+def log_product(w: Complexes, roots: Complexes) -> Complexes:
+    """log Π(w − root) at each w. Given the same array twice, each w leaves out its own factor."""
+    logarithm = np.zeros(len(w), complex)
+    size = _BLOCK if np.abs(roots).max(initial=0) < 1e8 else 1
+    with np.errstate(divide="ignore"):
+        for start in range(0, len(roots), size):
+            factors = w - roots[start : start + size, None]
+            if w is roots:
+                np.fill_diagonal(factors[:, start : start + size], 1)
+            product = factors.prod(axis=0)
+            logarithm += np.log(np.abs(product)) + 1j * np.angle(product)
+    return logarithm
+
+
 def excitations_from_roots(roots: Complexes) -> Complexes:
     """Expand Π(w − root), up to a positive factor.
 
     Multiplying the factors out (numpy.poly) loses every digit by about 64 roots. Their product
     on the circle, summed as logarithms, and then an FFT, is accurate at any size.
     """
-    w = unit_circle(len(roots) + 1)
-    scale = 1 / np.maximum(1, np.abs(roots))
-    logarithm = np.zeros(len(w), complex)
-    with np.errstate(divide="ignore"):
-        for start in range(0, len(roots), _BLOCK):
-            part = slice(start, start + _BLOCK)
-            logarithm += np.log((w - roots[part, None]).prod(axis=0) * scale[part].prod())
+    logarithm = log_product(unit_circle(len(roots) + 1), roots)
     return np.fft.fft(np.exp(logarithm - logarithm.real.max()), norm="forward")
 
 

@@ -133,8 +133,9 @@ class Target:
     def wanted_db(self) -> Curve:
         """The shape that the array factor must follow: the contour less the element.
 
-        Past the followed interval it goes on with the slope that it has there: for good on a
-        strong side, and levelling off within a lobe's width or 6 dB on any other.
+        Past the followed interval it sets off with the slope that it has there. On a strong side
+        it then bends upward, faster than a cosecant, so that the pattern falls away from it for
+        good. On any other side it levels off.
         """
         contour = self.contour
         if contour is None:
@@ -150,13 +151,17 @@ class Target:
         tails = []
         for end, side in ((low, -1), (high, 1)):
             slope = (value_at(inner, end) - value_at(inner, end - side * step)) / step
-            reach = min(self.array.lobe_width, 6 / max(abs(slope), 1e-9))
-            tails.append((end, side, slope, 1e6 if side == contour.strong_side else reach))
+            tails.append((end, side, slope))
 
         def extended(u: Reals) -> Reals:
-            level = inner(np.minimum(np.maximum(u, low), high))
-            for end, side, slope, reach in tails:
-                level = level + slope * reach * np.tanh(np.maximum(side * (u - end), 0) / reach)
+            level, width = inner(np.minimum(np.maximum(u, low), high)), self.array.lobe_width
+            for end, side, slope in tails:
+                past = np.maximum(side * (u - end), 0)
+                if side == contour.strong_side:
+                    level = level + slope * past + (slope**2 / 8 + 2 / width**2) * past**2
+                else:
+                    reach = contour.tail_lobes * min(width, 6 / max(abs(slope), 1e-9))
+                    level = level + slope * reach * np.tanh(past / reach)
             return level
 
         return extended

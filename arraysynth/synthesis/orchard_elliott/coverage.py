@@ -1,7 +1,8 @@
 """Choosing how many nulls to fill: the fewest that cover the sector."""
 
-from collections.abc import Callable
-from math import ceil
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import ceil, inf
 from typing import TypeVar
 
 from arraysynth.core.target import Target
@@ -12,8 +13,7 @@ from arraysynth.synthesis.orchard_elliott.model import Model, Roots
 
 M = TypeVar("M", bound=Model)
 
-_MAX_FAILURES = 4
-_NO_SOLUTION = "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
+_MAX_FAILURES = 2
 
 
 def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots]:
@@ -21,6 +21,26 @@ def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M
 
     `room` is how many roots can leave the circle while every listed sidelobe still exists.
     """
+    for variant in _variants(target):
+        if found := _place(variant, build, room):
+            return found
+    raise InfeasibleError(
+        "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
+    )
+
+
+def _variants(target: Target) -> Iterator[Target]:
+    """The target, then the same with gentler shapes outside the sector, where any will do."""
+    yield target
+    contour = target.contour
+    if target.sector and contour and (target.element or contour.domain[1] < inf):
+        bare = replace(contour, domain=target.sector, tail_lobes=4.0)
+        yield replace(target, contour=bare)
+        if contour.strong_side:
+            yield replace(target, contour=replace(bare, strong_side=0, tail_lobes=1.5))
+
+
+def _place(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots] | None:
     order = 2 if target.real else 1
     most = room // order - target.nulls.total
     asked = 0 if target.contour is None else target.filled_nulls
@@ -38,7 +58,7 @@ def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M
         return _fewest(target, attempt, most)
     model, state = attempt(asked // order)
     if state is None:
-        raise InfeasibleError(_NO_SOLUTION)
+        return None
     if target.sector and _shortfall(target, state) > 0:
         raise InfeasibleError(_too_narrow(target, state, f"with {asked} filled nulls"))
     return model, state.roots
@@ -46,7 +66,7 @@ def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M
 
 def _fewest(
     target: Target, attempt: Callable[[int], tuple[M, State | None]], most: int
-) -> tuple[M, Roots]:
+) -> tuple[M, Roots] | None:
     """Each root widens the beam by about a lobe's width, so the shortfall points to the answer."""
     assert target.sector is not None
     pitch = target.array.lobe_width * (2 if target.real else 1)
@@ -72,7 +92,7 @@ def _fewest(
         return best
     if widest and too_few == most:
         raise InfeasibleError(_too_narrow(target, widest, "with every available null filled"))
-    raise InfeasibleError(_NO_SOLUTION)
+    return None
 
 
 def _shortfall(target: Target, state: State) -> float:

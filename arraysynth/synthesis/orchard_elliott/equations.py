@@ -25,7 +25,6 @@ from arraysynth.synthesis.orchard_elliott.model import Model, Roots
 
 _GRID_PER_LOBE = 16
 _POSITION_DB_PER_LOBE = 3.0  # weighs an error of position against errors of level
-_ROWS_AT_ONCE = 64  # keeps the Jacobian's temporaries in the cache
 
 
 class Stage(NamedTuple):
@@ -200,20 +199,25 @@ class Equations:
         return Position(scale * (peak_u - wanted), u, scale * step / (2 * bend) * np.array([1, -1]))
 
     def newton_step(self, state: State, residual: Reals) -> Reals:
-        """The step that cancels the residual to first order."""
-        u = np.concatenate([state.side_u, state.ripple_u])
-        sides = len(state.side_u)
-        # The last unknown is the contour's free level.
-        jacobian = np.zeros((len(u) + 1, len(u) + 1))
-        rows = jacobian[:-1, :-1]
-        for start in range(0, len(u), _ROWS_AT_ONCE):
-            part = slice(start, start + _ROWS_AT_ONCE)
-            rows[part] = self.model.gradient(state.roots, u[part])
-        others = self.model.gradient(state.roots, np.r_[state.peak_u, state.position.u])
-        rows[:sides] -= others[0]
-        jacobian[sides:-1, -1] = 1
-        jacobian[-1, :-1] = state.position.weights @ others[1:]
-        return np.linalg.solve(jacobian, -residual)[:-1]
+        """The step that cancels the residual to first order.
+
+        Two changes of level are not known beforehand: the peak's, which the sidelobes follow,
+        and that at one more point, which moves the beam. Each gets a step of its own, and the
+        peak's and the position's equations then say how much of each to take.
+        """
+        u = np.concatenate([state.side_u, state.ripple_u, state.edges[:1]])
+        changes = np.zeros((len(u), 3))
+        changes[:-1, 0] = -residual[:-1]
+        changes[: len(state.side_u), 1] = 1
+        changes[-1, 2] = 1
+        steps = self.model.interpolate(state.roots, u, changes)
+
+        probes = np.r_[state.peak_u, state.ripple_u[0], state.position.u]
+        effects = self.model.gradient(state.roots, probes) @ steps
+        peak = effects[0] - effects[1] + changes[len(state.side_u)] - [0, 1, 0]
+        position = state.position.weights @ effects[2:] + [residual[-1], 0, 0]
+        shares = np.linalg.solve([peak[1:], position[1:]], [-peak[0], -position[0]])
+        return steps @ np.r_[1, shares]
 
 
 def _most_prominent(values: Reals, count: int) -> Integers:

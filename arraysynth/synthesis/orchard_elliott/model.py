@@ -8,9 +8,10 @@ import numpy as np
 from arraysynth.core.arrays import Complexes, Curve, Reals
 from arraysynth.core.geometry import LinearArray
 from arraysynth.core.pattern import ArrayFactor
-from arraysynth.core.roots import excitations_from_roots, reflected
+from arraysynth.core.roots import excitations_from_roots, log_product, reflected
 
 DB_PER_NEPER = 20 / np.log(10)
+_DENSE_UP_TO = 150  # unknowns; beyond this the closed form is faster than elimination
 
 
 class Roots(NamedTuple):
@@ -60,6 +61,14 @@ class Model(ABC):
     @abstractmethod
     def gradient(self, roots: Roots, u: Reals) -> Reals:
         """How the level at each u changes with each entry of a step: shape (len(u), unknowns)."""
+
+    def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
+        """The steps that change the level at u by each column of `changes`, plus a constant.
+
+        There is one more point than there are unknowns.
+        """
+        jacobian = np.column_stack([self.gradient(roots, u), np.ones(len(u))])
+        return np.linalg.solve(jacobian, changes)[:-1]
 
     def _filled_start(self, center_u: float, pitch: float) -> tuple[Reals, Reals]:
         places = center_u + (np.arange(self.filled) - (self.filled - 1) / 2) * pitch
@@ -112,4 +121,30 @@ class ArrayModel(Model):
                 cosine[:, count:] * sine[:, count:] * share,
                 DB_PER_NEPER * y * np.sinh(y) * np.cosh(y) * share,
             ]
+        )
+
+    def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
+        """In O(N²) time and O(N) memory, by Lagrange's formula.
+
+        A step changes ln|F|² by a constant plus Σ −weight·δp/(w − p), over the roots p of |F|².
+        That is a rational function with known poles, so interpolating its numerator gives each
+        residue, and with it each δp, in closed form.
+        """
+        if len(u) <= _DENSE_UP_TO:
+            return super().interpolate(roots, u, changes)
+        rate, count = 2j * np.pi * self.array.spacing, len(roots.nulls)
+        w = np.exp(rate * u)
+        moved = np.exp(rate * np.concatenate([roots.nulls, roots.places - 1j * roots.depths]))
+        poles = np.concatenate([moved, reflected(moved[count:])])
+        at_points = log_product(w, poles) - log_product(w, w)
+        at_poles = log_product(moved, w) - log_product(poles, poles)[: len(moved)]
+        scale = at_points.real.max()
+        terms = np.exp(at_points - scale)[:, None] * changes * (2 / DB_PER_NEPER)
+        sums = np.vstack(
+            [np.reciprocal(moved[k : k + 32, None] - w) @ terms for k in range(0, len(moved), 32)]
+        )
+        steps = -(np.exp(at_poles + scale) / (rate * moved))[:, None] * sums
+        filled = steps[count:] / self.order
+        return np.vstack(
+            [steps[:count].real / 2, filled.real, -filled.imag / roots.depths[:, None]]
         )

@@ -18,7 +18,7 @@ _EASY_SWING_DB = 3.0
 _STAGE_RATIO = 6.0
 _CONVERGED_DB = 1e-10
 _GOOD_ENOUGH_DB = 1e-4  # accepted where rounding or a corner of the contour stops the iteration
-_MAX_SETBACKS = 8
+_MAX_SETBACKS = 5
 
 
 def solve(target: Target, model: Model) -> State | None:

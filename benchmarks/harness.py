@@ -1,0 +1,57 @@
+"""Timing, memory and the lines of the result table."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, NamedTuple
+
+
+class Result(NamedTuple):
+    name: str
+    figure: str
+    goal: str = ""
+    met: bool = True
+
+
+def at_least(name: str, value: float, goal: float, detail: str) -> Result:
+    return Result(name, f"{value:,.1f}x ({detail})", f">= {goal:g}x", value >= goal)
+
+
+def at_most(name: str, value: float, goal: float, detail: str) -> Result:
+    return Result(name, f"{value:,.2f}x ({detail})", f"<= {goal:g}x", value <= goal)
+
+
+def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """The shortest of a few runs."""
+    times = []
+    for _ in range(repeats):
+        start = perf_counter()
+        work()
+        times.append(perf_counter() - start)
+    return min(times)
+
+
+def command(*arguments: object) -> None:
+    subprocess.run([str(each) for each in arguments], check=True, capture_output=True)
+
+
+def peak_memory(name: str, code: str, limit_mb: int) -> Result:
+    """Run Python code in a new process, and read its largest resident size."""
+    report = "print([l.split()[1] for l in open('/proc/self/status') if 'VmHWM' in l][0])"
+    start = perf_counter()
+    program = f"import arraysynth\n{code}\n{report}"
+    kilobytes = subprocess.check_output([sys.executable, "-c", program])
+    used = int(kilobytes) / 1024
+    figure = f"{used:.0f} MB ({perf_counter() - start:.1f} s)"
+    return Result(name, figure, f"< {limit_mb} MB", used < limit_mb)
+
+
+def flat_top(elements: int, filled: int, **more: Any) -> dict[str, Any]:
+    return {
+        "array": {"elements": elements, "spacing": 0.5},
+        "angles": "broadside",
+        "beam": {"shape": "flat", "center": 0, "filled_nulls": filled, "ripple_db": 0.1},
+        "sidelobes": {"level_db": -30},
+        "solution": 0,
+    } | more
