@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.solutions.family import Family
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import SpecSource, read_spec
 from arraysynth.spec.resolve import Resolved
@@ -13,6 +14,7 @@ from arraysynth.synthesis import methods
 from arraysynth.synthesis.source import Source
 
 if TYPE_CHECKING:
+    from arraysynth.formats.weights import Weights
     from arraysynth.planar.design import PlanarDesign
 
 
@@ -48,6 +50,14 @@ def build(resolved: Resolved) -> "Design | PlanarDesign":
 
         raise InfeasibleError(_explained(failure, remedies(spec.method, target))) from None
     return design
+
+
+def analyze(spec: Spec, weights: "Weights", tolerance: float | None) -> Design:
+    """Treat given excitations as a design. They stay the chosen solution."""
+    from arraysynth.synthesis.given import from_weights
+
+    source = from_weights(to_target(spec), weights.values, weights.errors, tolerance)
+    return Design(spec, source.target, source.family, (weights.note, *filter(None, source.notes)))
 
 
 def _assemble(resolved: Resolved, source: Source) -> Design:

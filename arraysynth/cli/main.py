@@ -64,5 +64,6 @@ for _command in (
     inspecting.samples,
     inspecting.solutions,
     inspecting.plot,
+    designing.analyze,
 ):
     cli.add_command(_command)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, Reals
+from arraysynth.errors import InfeasibleError
 
+_MOST_BY_EIGENVALUES = 300
 _BLOCK = 32  # this many factors can be multiplied without leaving the range of a float
 
 
@@ -45,3 +47,46 @@ def root_directions(roots: Complexes, spacing: float, center_u: float) -> Reals:
 def reflected(roots: Complexes) -> Complexes:
     """Mirror roots in the unit circle, which leaves the power pattern as it is."""
     return 1 / np.conj(roots)
+
+
+def polynomial_roots(coefficients: Complexes) -> Complexes:
+    """The roots of Σ c_n·w^n, whose first and last coefficients are not zero."""
+    if len(coefficients) <= _MOST_BY_EIGENVALUES:
+        return np.roots(coefficients[::-1]).astype(complex)
+    return _aberth(coefficients)
+
+
+def scaled_value(coefficients: Complexes, w: Complexes) -> Reals:
+    """|Σ c_n·w^n| / max(1, |w|)^degree, which cannot overflow."""
+    outside = np.abs(w) > 1
+    values = np.empty(w.shape)
+    values[outside] = np.abs(np.polyval(coefficients, 1 / w[outside]))
+    values[~outside] = np.abs(np.polyval(coefficients[::-1], w[~outside]))
+    return values
+
+
+def _aberth(coefficients: Complexes) -> Complexes:
+    """Aberth's simultaneous iteration: O(N²) a round, where eigenvalues take O(N³)."""
+    degree = len(coefficients) - 1
+    roots = unit_circle(degree) * np.exp((0.7j + 1) / degree)
+    noise = 8 * np.finfo(float).eps * np.abs(coefficients).sum()
+    moving = np.arange(degree)
+    for _ in range(500):
+        here = roots[moving]
+        outside = np.abs(here) > 1
+        x = np.where(outside, 1 / here, here)
+        value, slope = np.zeros_like(x), np.zeros_like(x)
+        for forward, backward in zip(coefficients, coefficients[::-1], strict=True):
+            slope = slope * x + value
+            value = value * x + np.where(outside, forward, backward)
+        repulsion = np.empty_like(x)
+        for start in range(0, len(here), _BLOCK):
+            gaps = here[start : start + _BLOCK, None] - roots
+            repulsion[start : start + _BLOCK] = (1 / np.where(gaps == 0, np.inf, gaps)).sum(axis=1)
+        pull = np.where(outside, x * (degree * value - x * slope), slope)
+        step = value / (pull - value * repulsion)
+        roots[moving] -= step
+        moving = moving[(np.abs(value) > noise) & (np.abs(step) > 1e-14 * np.abs(here))]
+        if not len(moving):
+            return roots
+    raise InfeasibleError("the roots of the array's polynomial could not be found")

@@ -32,7 +32,7 @@ def linear_metrics(design: Design) -> dict[str, Any]:
     }
     if design.aperture is not None:
         continuous = design.aperture.measure(design.target)
-        departure = design.aperture.departure(continuous, design.level_db)
+        departure = design.aperture.departure(design.target, continuous, design.level_db)
         metrics["line_source"] = _pattern_metrics(continuous, angles) | departure._asdict()
     return metrics
 

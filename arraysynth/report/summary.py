@@ -5,7 +5,6 @@ from itertools import groupby
 import numpy as np
 
 from arraysynth.core.beam import Beam
-from arraysynth.core.faults import faults
 from arraysynth.core.geometry import visible
 from arraysynth.core.measure import Feature, Measurement
 from arraysynth.core.target import Target
@@ -24,16 +23,12 @@ def report(design: Design) -> list[str]:
     parts = [paragraphs(heading(design))]
     if design.aperture is not None:
         continuous = design.aperture.measure(target)
-        departure = design.aperture.departure(continuous, design.level_db)
-        parts += [
-            _asked_and_achieved(target, continuous, "line source"),
-            paragraphs(
-                [
-                    f"The array departs from the line source by up to {departure.beam_departure_db:.3f} dB "
-                    f"in the beam and {departure.sidelobe_departure_db:.3f} dB at the near sidelobes."
-                ]
-            ),
-        ]
+        in_beam, at_lobes = design.aperture.departure(target, continuous, design.level_db)
+        departure = (
+            f"The array departs from the line source by up to {in_beam:.3f} dB in the beam, and "
+            f"{at_lobes:.3f} dB at the near sidelobes."
+        )
+        parts += [_asked_and_achieved(target, continuous, "line source"), paragraphs([departure])]
     subject = "array" if design.aperture else ""
     parts += [_asked_and_achieved(target, measured, subject), _figures(design)]
     if design.spec.beam is None:
@@ -160,7 +155,7 @@ def _choice(design: Design) -> str:
     text = f"{design.solution_id} of {describe_count(design.family)}"
     if design.spec.solution is None:
         return f"{text}, the given weights"
-    if isinstance(design.spec.solution, int):
+    if isinstance(design.spec.solution, int) or design.solution_id != design.ranking().ids[0]:
         return text
     return f"{text}, the {'best' if design.ranking().exhaustive else 'best found'} by {design.sort}"
 
@@ -193,15 +188,16 @@ def _verdict(design: Design) -> str:
         return "The design meets its spec" + (
             ", apart from the grating lobes." if design.measured.grating_lobes else "."
         )
-    subject = (
-        "The line source meets the spec. The array that samples it"
-        if design.aperture
-        else "This method"
-    )
-    missed = faults(design.target, design.measured)
-    return f"{subject} does not aim at exact levels" + (
-        f": {'; '.join(missed)}." if missed else "."
-    )
+    text = "Classic Woodward-Lawson does not aim at a ripple or a sidelobe level."
+    if design.aperture is not None:
+        text = "The line source meets the spec. The array only samples it."
+    target, measured = design.target, design.measured
+    excess = {
+        "ripple": (measured.beam.ripple_db or 0) - (target.ripple_db or np.inf),
+        "sidelobes": max((f.level_db - (f.asked_db or np.inf) for f in measured.lobes), default=0),
+    }
+    over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > 0.005]
+    return text + f" The array exceeds {' and '.join(over)}." * bool(over)
 
 
 def warnings(design: Design) -> list[str]:
@@ -228,6 +224,8 @@ def warnings(design: Design) -> list[str]:
             f"{hidden:.0%} of the beams' power is in invisible beams, so the array is "
             "superdirective and sensitive to errors"
         )
+    if off := target.array.elements - len(design.roots) - 1:
+        found.append(f"the metrics leave out {plural(off, 'end element')} with no excitation")
     if design.network is not None:
         ports = np.flatnonzero(design.network.drive(design.excitations).absorbs) + 1
         if len(ports):

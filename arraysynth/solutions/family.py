@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, Integers, Reals
-from arraysynth.core.roots import reflected, root_directions, unit_circle
+from arraysynth.core.roots import reflected, root_directions, scaled_value, unit_circle
 
 
 def inside_counts(order: int) -> tuple[int, ...]:
@@ -53,12 +53,7 @@ class Family:
             raise ValueError("the roots do not match the number of elements")
         if not all(self.groups) or len(set(members) & set(range(len(self.roots)))) != len(members):
             raise ValueError("the root groups do not match the roots")
-        # Only the roots that get reflected must be exact; w^n stays small inside the circle.
-        inner = self.roots[members]
-        outside = np.abs(inner) > 1
-        inner[outside] = 1 / inner[outside]
-        left = np.where(outside, np.polyval(active, inner), np.polyval(active[::-1], inner))
-        if (np.abs(left) > 1e-6 * np.abs(active).sum()).any():
+        if (scaled_value(active, self.roots[members]) > 1e-6 * np.abs(active).sum()).any():
             raise ValueError("the roots are not those of the excitations")
 
     @cached_property

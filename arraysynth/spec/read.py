@@ -5,13 +5,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
+
 from arraysynth.errors import SpecError
 from arraysynth.formats.text import MAX_SPEC_BYTES, read_text, shown
 from arraysynth.spec import yaml_tree
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key, Origin, Problem
-from arraysynth.spec.resolve import Resolved, resolve
+from arraysynth.spec.resolve import Resolved, resolve, with_wavelengths
 
 SpecSource = str | PathLike[str] | Mapping[str, Any]
 
@@ -49,3 +51,15 @@ def _with_value(data: Any, key: Key, value: Any) -> Any:
         return value
     section = dict(data) if isinstance(data, Mapping) else {}
     return section | {key[0]: _with_value(section.get(key[0]), key[1:], value)}
+
+
+def spec_from_options(
+    elements: int, spacing: str, frequency: str | None, angles: str, offset: str
+) -> Spec:
+    """The spec of given weights: an array with nothing asked of it."""
+    array = {"elements": elements, "spacing": spacing, "frequency": frequency}
+    try:
+        spec = coerce({"array": array, "angles": angles, "sampling": {"offset": offset}}, Spec)
+        return replace(spec, array=with_wavelengths(spec.array))
+    except Problem as problem:
+        raise SpecError(f"--{problem.key[-1]}: {problem}") from None

@@ -4,7 +4,7 @@ from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.solutions.family import Family
-from arraysynth.synthesis.orchard_elliott.coverage import place_roots
+from arraysynth.synthesis.orchard_elliott.coverage import listed_lobes, place_roots
 from arraysynth.synthesis.orchard_elliott.model import ArrayModel
 from arraysynth.synthesis.source import Chooser, Source
 
@@ -18,16 +18,10 @@ def synthesize(target: Target, choose: Chooser) -> Source:
     model, placed = place_roots(
         target,
         lambda filled: ArrayModel(array, filled, order),
-        array.elements - 2 - _listed(target),
+        array.elements - 2 - sum(listed_lobes(target)),
     )
     roots = model.polynomial_roots(placed)
     groups = [range(k, order * model.filled, model.filled) for k in range(model.filled)]
     center_u = float(model.fence(placed)[:2].mean())
     family = Family.ordered(excitations_from_roots(roots), roots, groups, array.spacing, center_u)
     return Source(target, family)
-
-
-def _listed(target: Target) -> int:
-    """The listed sidelobes that must lie between true nulls, and not beside a filled one."""
-    sides = zip(target.lobes, target.nulls, strict=True)
-    return sum(max(0, len(lobes) - len(nulls)) for lobes, nulls in sides)

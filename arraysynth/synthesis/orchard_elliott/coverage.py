@@ -29,6 +29,12 @@ def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M
     )
 
 
+def listed_lobes(target: Target) -> list[int]:
+    """Below and above the beam, how many listed sidelobes must lie between true nulls."""
+    sides = zip(target.lobes, target.nulls, strict=True)
+    return [max(0, len(lobes) - len(nulls)) for lobes, nulls in sides]
+
+
 def _variants(target: Target) -> Iterator[Target]:
     """The target, then the same with gentler shapes outside the sector, where any will do."""
     yield target

@@ -1,0 +1,135 @@
+"""Taking in the files that a spec names, so that the design no longer needs them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec.structs import replace
+
+from arraysynth.core.geometry import Angles
+from arraysynth.errors import SpecError
+from arraysynth.formats.delimited import parse_sheet
+from arraysynth.formats.pattern_file import read_pattern
+from arraysynth.formats.text import read_text
+from arraysynth.hardware.elements import tabulated
+from arraysynth.spec import rules
+from arraysynth.spec.coerce import coerce
+from arraysynth.spec.model import Coupling, Element, Outline, PatternFile, Points, Spec
+from arraysynth.spec.problem import Key, Problem
+from arraysynth.spec.resolve import Resolved
+
+if TYPE_CHECKING:
+    from arraysynth.hardware.coupling import Network
+
+Table = list[tuple[float, float]]
+
+
+def with_tables(spec: Spec, resolved: Resolved) -> Spec:
+    """Give the contour and the element as sorted lists of points."""
+    assert spec.beam is not None
+    if spec.beam.contour is not None:
+        contour = _points(spec, spec.beam.contour, ("beam", "contour"), resolved)
+        spec = replace(spec, beam=replace(spec.beam, contour=contour))
+    element = spec.element
+    if not isinstance(element, Element):
+        return spec
+    if sum(each is not None for each in (element.cos, element.file, element.table)) != 1:
+        raise Problem("element", "give exactly one of cos, file and table")
+    for name in ("phi", "cut", "broadside", "reverse"):
+        if element.file is None and getattr(element, name) is not None:
+            raise Problem(("element", name), "this applies to a file. Remove the key")
+    if element.cos is not None:
+        return spec
+    table = _points(spec, element.table or element, ("element",), resolved)
+    resolved.notes += _element_notes(Angles(spec.angles), table)
+    return replace(spec, element=Element(table=table))
+
+
+def _points(spec: Spec, given: Table | str | PatternFile, key: Key, resolved: Resolved) -> Table:
+    if not isinstance(given, list):
+        choice = PatternFile(file=given) if isinstance(given, str) else given
+        if choice.file is None:
+            raise Problem((*key, "file"), "this key is missing. Add the file's path")
+        with _reading(choice.file, key, resolved) as path:
+            points, note = read_pattern(path, choice, Angles(spec.angles), spec.array.frequency)
+        resolved.notes.append(f"{str(key[-1]).capitalize()}: {note}")
+        given = coerce(points, Points, key)
+    assert isinstance(given, list)
+    for k, (angle, _) in enumerate(given):
+        rules.check_angle(spec, (*key, k), angle)
+    for (angle, _), (following, _) in pairwise(sorted(given)):
+        if following - angle < 1e-9:
+            raise Problem(key, f"the angle {angle:g} is given twice. Keep one level for each angle")
+    return sorted(given)
+
+
+def _element_notes(angles: Angles, table: Table) -> list[str]:
+    theta_deg, level_db = np.array(table).T
+    level_db -= level_db.max()
+    fitted_db = tabulated(angles, table)(angles.to_u(theta_deg))
+    misfit_db = np.abs(fitted_db - level_db)[level_db > -20].max()
+    notes = []
+    if misfit_db > 0.005:
+        notes.append(
+            "The element's table was smoothed, and the levels hold for the smooth curve. It "
+            f"differs from the table's upper 20 dB by at most {misfit_db:.2f} dB."
+        )
+    low, high = angles.limits_deg
+    if theta_deg[0] > low + 2 or theta_deg[-1] < high - 2:
+        notes.append(
+            f"The element's table runs from {theta_deg[0]:g} to {theta_deg[-1]:g} deg, and is "
+            "taken as level beyond that."
+        )
+    return notes
+
+
+def with_outline(spec: Spec, resolved: Resolved) -> Spec:
+    """Give a polygon as a list of corners, and check the outline."""
+    from arraysynth.spec.to_mask import to_mask
+
+    footprint, key = spec.footprint, ("footprint", "polygon")
+    assert footprint is not None
+    if isinstance(footprint.polygon, str):
+        with _reading(footprint.polygon, key, resolved) as path:
+            sheet = parse_sheet(read_text(path), path)
+            named = sheet.find("^u$") + sheet.find("^v$")
+            if len(named) != 2 and sheet.width != 2:
+                raise sheet.error(f"expected two columns, u and v, but found {sheet.width}")
+            corners = np.column_stack(
+                [sheet.numbers(k) for k in (named if len(named) == 2 else (0, 1))]
+            )
+        spec = replace(spec, footprint=replace(footprint, polygon=coerce(corners, Outline, key)))
+    to_mask(spec)
+    return spec
+
+
+def read_network(spec: Spec, resolved: Resolved) -> "Network | None":
+    """The coupling from a Touchstone file. That of dipoles is computed, not read."""
+    if not isinstance(spec.coupling, Coupling):
+        if spec.element == "collinear-dipole":
+            raise Problem(
+                "coupling", "dipoles means side by side, but the element is collinear. Use a file"
+            )
+        return None
+    from arraysynth.formats.touchstone import read_coupling
+
+    if spec.array.frequency is None:
+        raise Problem("array.frequency", "a Touchstone file needs it, such as 10 GHz")
+    if not isinstance(spec.array.elements, int):
+        raise Problem("array.elements", "a Touchstone file fixes the number of elements")
+    with _reading(spec.coupling.file, ("coupling", "file"), resolved) as path:
+        return read_coupling(path, spec.array.elements, spec.array.frequency)
+
+
+@contextmanager
+def _reading(name: str, key: Key, resolved: Resolved) -> Iterator[Path]:
+    """Find a file beside the spec, and lay any error in it at the key that names it."""
+    path = resolved.folder / name.replace("\\", "/")
+    resolved.inputs.append(path)
+    try:
+        yield path
+    except SpecError as error:
+        raise Problem(key, str(error)) from None
