@@ -56,11 +56,15 @@ class BeamGrid:
         The sum runs over the N distinct beams, not over the visible directions as in the
         paper: that would count some beams twice, or leave some out, unless N·d is just so.
         """
+        return self.kernel(u) @ beams
+
+    def kernel(self, u: ArrayLike) -> Reals:
+        """Each beam's own pattern at u, along a new last axis."""
         count = self.array.elements
         turns = self.array.spacing * (np.asarray(u, float)[..., None] - self.u)
         whole = np.rint(turns)
         rest = turns - whole
-        return ((-1.0) ** (whole * (count - 1)) * np.sinc(count * rest) / np.sinc(rest)) @ beams
+        return (1 - 2 * (whole * (count - 1) % 2)) * np.sinc(count * rest) / np.sinc(rest)
 
     def _twiddles(self) -> tuple[Complexes, Complexes]:
         count = self.array.elements

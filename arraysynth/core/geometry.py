@@ -10,6 +10,7 @@ from arraysynth.core.arrays import Booleans, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
+MAX_CONVEX_ELEMENTS = 256
 
 
 def visible(u: ArrayLike) -> Booleans:

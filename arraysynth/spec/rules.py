@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from arraysynth.core.geometry import Angles
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, Angles
 from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.problem import Key, Problem
 
-MAX_CONVEX_ELEMENTS = 256
 MAX_PLANAR_SIDE = 256
 
 

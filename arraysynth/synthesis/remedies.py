@@ -16,6 +16,10 @@ _LIMIT_S = 20.0
 
 def remedies(method: str, target: Target) -> list[str]:
     """A few single changes that each make the target solvable."""
+    if method == "convex":
+        from arraysynth.synthesis import convex
+
+        return convex.remedies(target)
     search = _Search(method, target)
     for finder in (
         search.filled_nulls,
