@@ -109,6 +109,14 @@ class Design:
         return BeamGrid(self.target.array, self.target.offset)
 
     @cached_property
+    def waves(self) -> Complexes:
+        """What a feed must deliver: the currents or, with coupling, the incident waves."""
+        if self.network is None:
+            return self.excitations
+        incident = self.network.drive(self.excitations).incident
+        return incident / np.abs(incident).max()
+
+    @cached_property
     def factor(self) -> ArrayFactor:
         return ArrayFactor(self.excitations, self.target.array.spacing)
 

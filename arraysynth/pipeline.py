@@ -26,8 +26,8 @@ def synthesize(spec: SpecSource) -> "Design | PlanarDesign":
     return build(read_spec(spec))
 
 
-def build(resolved: Resolved) -> "Design | PlanarDesign":
-    """Design from a spec that has been read. A failure comes with remedies."""
+def build(resolved: Resolved, *, advise: bool = True) -> "Design | PlanarDesign":
+    """Design from a spec that has been read. With `advise`, a failure comes with remedies."""
     spec = resolved.spec
     if spec.footprint is not None:
         from arraysynth.planar.synthesis import synthesize_footprint
@@ -46,6 +46,8 @@ def build(resolved: Resolved) -> "Design | PlanarDesign":
             design = _chosen(design, resolved)
         methods.verify(spec.method, design.target, design.measured)
     except InfeasibleError as failure:
+        if not advise:
+            raise
         from arraysynth.synthesis.remedies import remedies
 
         raise InfeasibleError(_explained(failure, remedies(spec.method, target))) from None

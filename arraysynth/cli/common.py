@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -57,7 +58,7 @@ def format_option(*formats: str) -> Any:
 def tell(label: str, message: str) -> None:
     """Write to standard error. Users' text in the message cannot act on the terminal."""
     lead = click.style(f"{label}: ", fg="yellow" if label == "warning" else "red", bold=True)
-    click.echo(lead * bool(label) + "\n".join(map(printable, message.split("\n"))), err=True)
+    click.echo(lead * bool(label) + "\n".join(map(printable, message.split("\n"))), sys.stderr)
 
 
 def show(lines: Iterable[str]) -> None:
@@ -138,14 +139,25 @@ def installed(module: str) -> bool:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(title: str, *, shown: bool = True) -> Iterator[Callable[[float], None] | None]:
     """On a terminal, a bar that is told the share of the work done. Elsewhere, None."""
-    if not sys.stderr.isatty():
+    if not shown or not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # No refresh thread, since `batch` forks while the bar is up.
+    console, drawn = Console(stderr=True), 0.0
+    with Progress(
+        console=console, transient=True, auto_refresh=False, redirect_stdout=False
+    ) as bar:
         task = bar.add_task(title, total=1)
-        yield lambda share: bar.update(task, completed=share)
+
+        def advance(share: float) -> None:
+            nonlocal drawn
+            if monotonic() - drawn > 0.1:
+                bar.update(task, completed=share, refresh=True)
+                drawn = monotonic()
+
+        yield advance

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from arraysynth import __version__
-from arraysynth.cli import designing, inspecting
+from arraysynth.cli import building, designing, inspecting
 from arraysynth.cli.common import tell
 from arraysynth.errors import InfeasibleError, SpecError
 
@@ -65,5 +65,10 @@ for _command in (
     inspecting.solutions,
     inspecting.plot,
     designing.analyze,
+    building.feed,
+    building.tolerance,
+    building.export,
+    designing.batch,
+    designing.schema,
 ):
     cli.add_command(_command)

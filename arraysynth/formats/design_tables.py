@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Integers
+from arraysynth.core.arrays import Complexes, Integers, Reals
 from arraysynth.design import Design, Solution
-from arraysynth.formats.table import COMPLEX_COLUMNS, Table, complex_cells
+from arraysynth.formats.table import COMPLEX_COLUMNS, Table, complex_cells, from_columns
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
@@ -57,16 +57,22 @@ def solution_files(design: Design, ids: Sequence[int]) -> dict[str, Table]:
     }
 
 
-def pattern(design: Design) -> Table:
-    """Every 0.1 degree, or finer so that each lobe gets at least eight points."""
+def pattern_directions(design: Design) -> tuple[Reals, Reals]:
+    """Degrees and u: every 0.1 degree, or finer so that each lobe gets at least eight points."""
     angles = design.target.angles
     finer = min(ceil(8 * np.pi / design.target.array.lobe_width / 1800), 200)
-    theta = np.linspace(*angles.limits_deg, 1800 * finer + 1).round(9)
-    u = angles.to_u(theta)
-    phase = np.angle(design.pattern(u), deg=True)
-    columns = (theta, u.round(12), design.level_db(u).round(6), phase.round(6))
-    rows = zip(*((column + 0.0).tolist() for column in columns), strict=True)
-    return Table(("theta_deg", "u", "level_db", "phase_deg"), rows)
+    theta_deg = np.linspace(*angles.limits_deg, 1800 * finer + 1).round(9) + 0.0
+    return theta_deg, angles.to_u(theta_deg)
+
+
+def pattern(design: Design) -> Table:
+    theta_deg, u = pattern_directions(design)
+    return from_columns(
+        theta_deg=theta_deg,
+        u=u.round(12),
+        level_db=design.level_db(u).round(6) + 0.0,
+        phase_deg=np.angle(design.pattern(u), deg=True).round(6) + 0.0,
+    )
 
 
 def drive(design: Design) -> Table:
@@ -84,7 +90,7 @@ def drive(design: Design) -> Table:
         "power_w": ports.power_w.tolist(),
         "absorbs": ports.absorbs.astype(int).tolist(),
     }
-    return Table(list(columns), zip(*columns.values(), strict=True))
+    return from_columns(**columns)
 
 
 def aperture(design: Design) -> Table:

@@ -18,6 +18,16 @@ class Table(NamedTuple):
     rows: Iterable[Sequence[Any]]
 
 
+def from_columns(**named: Any) -> Table:
+    """A table from equally long sequences or arrays."""
+    cells = (each.tolist() if isinstance(each, np.ndarray) else each for each in named.values())
+    return Table(list(named), list(zip(*cells, strict=True)))
+
+
+def number_or_none(value: Any) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
 def complex_cells(values: Complexes) -> list[list[float]]:
     """The COMPLEX_COLUMNS, each as a list. `real` and `imag` are exact, the others tidied."""
     tidy = (np.abs(values), field_db(values), np.angle(values, deg=True))
@@ -26,7 +36,7 @@ def complex_cells(values: Complexes) -> list[list[float]]:
 
 
 def csv_lines(table: Table) -> Iterator[str]:
-    yield ",".join(table.columns) + "\n"
+    yield ",".join(map(csv_cell, table.columns)) + "\n"
     for row in table.rows:
         yield (
             ",".join([repr(cell) if type(cell) is float else csv_cell(cell) for cell in row]) + "\n"

@@ -98,3 +98,8 @@ def shown(value: object, limit: int = 40) -> str:
 def printable(text: str) -> str:
     """Replace control codes, so that a user's text cannot act on a terminal or start a line."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def ascii_line(text: str, limit: int) -> str:
+    """A user's text as one short line of 7-bit ASCII."""
+    return printable(text).encode("ascii", "replace").decode()[:limit]

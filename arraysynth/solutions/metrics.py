@@ -15,10 +15,12 @@ class Metric(NamedTuple):
     higher_is_better: bool = False
     mirror_symmetric: bool = True
     """Whether a set scores the same when reversed and conjugated."""
+    proxy: Callable[[Complexes], Reals] | None = None
+    """What to rank by instead, where `value` rises with it but saturates."""
 
     def cost(self, sets: Complexes) -> Reals:
         """Finite, and lower for a better set."""
-        values = self.value(sets)
+        values = (self.proxy or self.value)(sets)
         return -values if self.higher_is_better else np.fmin(values, 1e300)
 
 

@@ -44,7 +44,7 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
         value = fspath(value)
     for bare, full in options(hint):
         if isinstance(value, Mapping):
-            if _is_section(bare):
+            if is_section(bare):
                 return _section(value, bare, key)
         elif isinstance(value, list | tuple):
             if get_origin(bare) in (list, tuple):
@@ -64,7 +64,7 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
     raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
 
 
-def _is_section(bare: Any) -> bool:
+def is_section(bare: Any) -> bool:
     return isinstance(bare, type) and issubclass(bare, msgspec.Struct)
 
 
@@ -99,7 +99,7 @@ def _sequence(given: Any, bare: Any, full: Any, key: Key) -> Any:
             advice = ". Write decimals with a point" if len(given) > len(parts) else ""
             raise Problem(key, f"expected {len(parts)} values, but found {len(given)}{advice}")
         return tuple(coerce(item, parts[k], (*key, k)) for k, item in enumerate(given))
-    meta = _meta(full)
+    meta = constraints(full)
     if len(given) < (meta.min_length or 0):
         raise Problem(key, f"expected at least {meta.min_length} entries, but found {len(given)}")
     if meta.max_length and len(given) > meta.max_length:
@@ -116,7 +116,7 @@ def _scalar(value: Any, bare: Any, full: Any, key: Key) -> Any:
     if bare is bool:
         return value if isinstance(value, bool) else _TRUTH.get(word)
     if bare in (int, float):
-        value = _number(value, word, (_meta(full).extra or {}).get("unit", ""), key)
+        value = _number(value, word, (constraints(full).extra or {}).get("unit", ""), key)
         if bare is int and isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
             value = int(value)
     elif bare is not str:
@@ -151,14 +151,14 @@ def _number(value: Any, word: str, unit: str, key: Key) -> int | float | None:
     return number * UNITS[unit][given] if given else number
 
 
-def _meta(full: Any) -> msgspec.Meta:
+def constraints(full: Any) -> msgspec.Meta:
     return get_args(full)[1] if get_origin(full) is Annotated else msgspec.Meta()
 
 
 def _describe(hint: Any) -> str:
     parts = []
     for bare, full in options(hint):
-        meta = _meta(full)
+        meta = constraints(full)
         if get_origin(bare) is Literal:
             parts += get_args(bare)
         elif bare in (int, float):
@@ -167,7 +167,7 @@ def _describe(hint: Any) -> str:
             limits += f" to {meta.le:g} {unit}".rstrip() if meta.le is not None else " up"
             number = f"a {'whole ' if bare is int else ''}number {limits}"
             parts.append("a frequency such as 10 GHz" if unit == "Hz" else number)
-        elif _is_section(bare):
+        elif is_section(bare):
             parts.append(f"a section with keys among {', '.join(bare.__struct_encode_fields__)}")
         elif bare is not NoneType:
             names = {bool: "true or false", list: "a list in brackets", tuple: "a pair in brackets"}

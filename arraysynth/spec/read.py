@@ -11,7 +11,7 @@ from arraysynth.errors import SpecError
 from arraysynth.formats.text import MAX_SPEC_BYTES, read_text, shown
 from arraysynth.spec import yaml_tree
 from arraysynth.spec.coerce import coerce
-from arraysynth.spec.model import Spec
+from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import Resolved, resolve, with_wavelengths
 
@@ -63,3 +63,10 @@ def spec_from_options(
         return replace(spec, array=with_wavelengths(spec.array))
     except Problem as problem:
         raise SpecError(f"--{problem.key[-1]}: {problem}") from None
+
+
+def frequency_from_option(text: str) -> float:
+    try:
+        return coerce(text, Array.__annotations__["frequency"])
+    except Problem as problem:
+        raise SpecError(f"--frequency: {problem}") from None

@@ -1,4 +1,4 @@
-"""What was asked, laid over the pattern's own scale, for the plots."""
+"""What was asked of a design, laid over its pattern's own scale."""
 
 from math import floor
 

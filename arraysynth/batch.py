@@ -1,0 +1,167 @@
+"""Many designs in one run: expanding a sweep into jobs, and running them on several cores."""
+
+import multiprocessing
+import re
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from decimal import Decimal
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.formats.design_folder import write_design
+from arraysynth.formats.table import Table
+from arraysynth.formats.text import plain, quantity, shown
+from arraysynth.pipeline import build
+from arraysynth.report import views
+from arraysynth.spec.read import read_spec
+
+MAX_JOBS = 100_000
+EXIT_STATUS = {"ok": 0, "infeasible": 1, "error": 2}
+_FIGURES = (
+    "elements",
+    "filled_nulls",
+    "solution",
+    "ripple_db",
+    "sidelobe_db",
+    "coverage_from_deg",
+    "coverage_to_deg",
+    "peak_deg",
+    "beamwidth_deg",
+    "directivity_dbi",
+    "dynamic_range",
+)
+
+
+class Job(NamedTuple):
+    spec: Path
+    varied: dict[str, str]
+    folder: Path
+
+
+class Result(NamedTuple):
+    status: str
+    message: str
+    figures: dict[str, Any]
+
+
+def plan(specs: Sequence[Path], sweeps: Sequence[str], root: Path) -> list[Job]:
+    """One job for each spec and each combination of the varied values."""
+    axes: dict[str, list[str]] = {}
+    for sweep in sweeps:
+        key, _, text = (part.strip() for part in sweep.partition("="))
+        if not key or not text or key.lower() in axes:
+            raise SpecError(
+                f"--vary: expected KEY=VALUES with each key once, such as array.elements=12:32, "
+                f"but found {shown(sweep)}"
+            )
+        axes[key.lower()] = _values(text)
+    if len(specs) * prod(map(len, axes.values())) > MAX_JOBS:
+        raise SpecError(f"a batch holds at most {MAX_JOBS:,} designs")
+    jobs, taken = [], {"summary.csv"}
+    for spec, values in product(specs, product(*axes.values())):
+        varied = dict(zip(axes, values, strict=True))
+        labels = [f"{key.rpartition('.')[2]}_{value}" for key, value in varied.items()]
+        name = stem = "_".join(
+            [
+                spec.stem.strip(".") or "spec",
+                *(re.sub(r"[^\w.+-]+", "_", label)[:60] for label in labels),
+            ]
+        )
+        copy = 1
+        while name.lower() in taken:
+            copy += 1
+            name = f"{stem}_{copy}"
+        taken.add(name.lower())
+        jobs.append(Job(spec, varied, root / name))
+    return jobs
+
+
+def _values(text: str) -> list[str]:
+    """FIRST:LAST[:STEP], with LAST included, or a list with commas outside any brackets."""
+    number = r"\s*([+-]?[0-9]*\.?[0-9]+)\s*"
+    if match := re.fullmatch(f"{number}:{number}(?::{number})?", plain(text)):
+        first, last, step = (Decimal(part or 1) for part in match.groups())
+        if not step or abs(last - first) > MAX_JOBS * abs(step):
+            raise SpecError(f"--vary: {shown(text)} has a zero step, or over {MAX_JOBS:,} values")
+        if not match[3] and (first % 1 or last % 1):
+            raise SpecError(f"--vary: {shown(text)} needs a step, as in 0.1:0.5:0.1")
+        step = step.copy_sign(last - first)
+        return [str(first + k * step) for k in range(int((last - first) / step) + 1)]
+    values, depth = [""], 0
+    for letter in text:
+        depth += (letter in "[{") - (letter in "]}")
+        if letter == "," and depth == 0:
+            values.append("")
+        else:
+            values[-1] += letter
+    if not all(value.strip() for value in values):
+        raise SpecError(f"--vary: {shown(text)} has an empty value")
+    return [value.strip() for value in values]
+
+
+def run(jobs: list[Job], workers: int) -> Iterator[Result]:
+    """The results, in the jobs' order."""
+    if min(workers, len(jobs)) == 1:
+        yield from map(_attempt, jobs)
+        return
+    # Forked workers start with everything imported; elsewhere forking is not safe.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pool = ProcessPoolExecutor(
+        min(workers, len(jobs)), context, signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        for future in [pool.submit(_attempt, job) for job in jobs]:
+            try:
+                yield future.result()
+            except BrokenProcessPool:
+                yield Result("error", "a worker was killed, perhaps for lack of memory", {})
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _attempt(job: Job) -> Result:
+    try:
+        resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
+        design = build(resolved, advise=False)
+        write_design(design, job.folder, resolved.inputs)
+        figures = design.metrics | {"elements": design.excitations.size}
+        figures["solution"] = getattr(design, "solution_id", None)
+        figures["coverage_from_deg"], figures["coverage_to_deg"] = figures.get("coverage_deg") or (
+            None,
+            None,
+        )
+        return Result(
+            "ok", "; ".join(views.warnings(design)), {k: figures.get(k) for k in _FIGURES}
+        )
+    except InfeasibleError as error:
+        return Result("infeasible", str(error), {})
+    except SpecError as error:
+        return Result("error", str(error), {})
+    except Exception as error:  # whatever befalls one spec must not stop the others
+        return Result("error", f"internal error: {error!r}", {})
+
+
+def summary(jobs: list[Job], results: list[Result]) -> Table:
+    def cell(text: str) -> Any:
+        found = quantity(text)
+        return text if not found or found[1] else int(found[0]) if found[0] % 1 == 0 else found[0]
+
+    rows = (
+        [
+            job.folder.name,
+            str(job.spec),
+            *map(cell, job.varied.values()),
+            status,
+            *map(figures.get, _FIGURES),
+            " ".join(message.split()),
+        ]
+        for job, (status, message, figures) in zip(jobs, results, strict=True)
+    )
+    keys = [f"vary_{key}" if key in _FIGURES else key for key in jobs[0].varied]
+    return Table(["name", "spec", *keys, "status", *_FIGURES, "message"], rows)

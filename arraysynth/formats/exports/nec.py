@@ -1,0 +1,33 @@
+"""A NEC-2 deck: half-wave dipoles parallel to z, along the x axis."""
+
+from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.formats.exports.ports import Ports
+from arraysynth.formats.text import ascii_line
+
+_SEGMENTS = 21
+_RADIUS = 1e-4  # wavelengths
+
+
+def deck(ports: Ports) -> str:
+    """Without a frequency, a wavelength is one metre. Every card fits in 80 columns."""
+    design = ports.linear("the NEC deck is a row of dipoles")
+    frequency = ports.frequency or SPEED_OF_LIGHT
+    metre = SPEED_OF_LIGHT / frequency
+    tip, radius = f"{metre / 4:.7g}", f"{_RADIUS * metre:.4g}"
+    cards = [
+        f"CM arraysynth: {ascii_line(ports.title, 60)}",
+        "CM Half-wave dipoles parallel to z, along the x axis.",
+        "CM In the plane theta = 90, phi is the angle from end-fire.",
+        "CE",
+    ]
+    for tag, x in enumerate(ports.positions[:, 0] * metre, 1):
+        cards.append(f"GW {tag} {_SEGMENTS} {x:z.8g} 0 -{tip} {x:z.8g} 0 {tip} {radius}")
+    cards += ["GE 0", f"FR 0 1 0 0 {frequency / 1e6:.10g} 0"]
+    # NEC reads a zero voltage as 1 V. A wire with no card is shorted, which is 0 V.
+    cards += [
+        f"EX 0 {tag} {_SEGMENTS // 2 + 1} 0 {voltage.real:.10E} {voltage.imag:.10E}"
+        for tag, voltage in enumerate(ports.voltages.tolist(), 1)
+        if abs(voltage) > 1e-9
+    ]
+    step = 0.25 if design.target.array.lobe_width > 0.04 else 0.05
+    return "\n".join([*cards, f"RP 0 1 {round(180 / step) + 1} 1000 90 0 0 {step}", "EN"]) + "\n"

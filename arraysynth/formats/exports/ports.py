@@ -1,0 +1,90 @@
+"""A design as other programs see it: ports with places, names and drives."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, Reals
+from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.design import Design
+from arraysynth.errors import SpecError
+from arraysynth.formats.text import shown
+from arraysynth.spec.read import frequency_from_option
+
+if TYPE_CHECKING:
+    from arraysynth.planar.design import PlanarDesign
+
+_NUMBER = re.compile(r"\{n(?::0([1-9])d?)?\}")
+
+
+@dataclass(frozen=True)
+class Ports:
+    design: "Design | PlanarDesign"
+    title: str
+    name_pattern: str | None
+    frequency: float | None
+    positions: Reals
+    """x, y and z in wavelengths, a row for each element. A linear array lies along x."""
+    waves: Complexes
+    voltages: Complexes
+    """Like the incident waves: the currents unless there is coupling, with a largest of 1."""
+
+    def names(self, default: str) -> list[str]:
+        pattern = default if self.name_pattern is None else self.name_pattern
+        if not _NUMBER.search(pattern) or not re.fullmatch(
+            r"\w[\w .:\[\]()-]*", _NUMBER.sub("1", pattern)
+        ):
+            raise SpecError(
+                f"--names: {shown(pattern)} needs {{n}} (or {{n:02}}) for the element's number, "
+                "and otherwise only letters, digits, spaces and _ . : - ( ) [ ], with no sign first"
+            )
+
+        def name(n: int) -> str:
+            return _NUMBER.sub(lambda match: str(n).zfill(int(match[1] or 1)), pattern)
+
+        return [name(n + 1) for n in range(len(self.waves))]
+
+    def needed_frequency(self, kind: str) -> float:
+        if self.frequency is None:
+            raise SpecError(
+                f"{kind} needs a frequency, and the design has none. Give --frequency 10GHz, or "
+                "array.frequency in the spec"
+            )
+        return self.frequency
+
+    def metres(self, kind: str) -> Reals:
+        return self.positions * SPEED_OF_LIGHT / self.needed_frequency(kind)
+
+    def linear(self, reason: str) -> Design:
+        if not isinstance(self.design, Design):
+            raise SpecError(
+                f"{reason}, so it does not suit a planar design. Use hfss, hfss-terminal, cst, "
+                "feko or mat"
+            )
+        return self.design
+
+
+def ports_of(
+    design: "Design | PlanarDesign", title: str, names: str | None, option: str | None
+) -> Ports:
+    frequency = design.spec.array.frequency
+    if option is not None:
+        given = frequency_from_option(option)
+        if frequency and abs(given / frequency - 1) > 1e-9:
+            raise SpecError(
+                f"--frequency: the design is for {frequency / 1e9:g} GHz. Change the spec instead"
+            )
+        frequency = given
+    voltages = waves = design.excitations.ravel()
+    positions = np.zeros((len(waves), 3))
+    if isinstance(design, Design):
+        positions[:, 0], waves = design.target.array.positions, design.waves
+        if design.network is not None:
+            voltages = design.network.drive(design.excitations).voltage
+    else:
+        positions[:, :2] = design.positions
+    return Ports(
+        design, title, names, frequency, positions, waves, voltages / np.abs(voltages).max()
+    )

@@ -1,0 +1,85 @@
+"""The standard Butler matrix: log2(N) stages of 90° hybrids, with fixed phase shifters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes, Integers, Reals
+from arraysynth.core.geometry import MAX_ELEMENTS, Angles, LinearArray
+from arraysynth.errors import SpecError
+
+HYBRID = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
+
+
+class Stage(NamedTuple):
+    """Hybrid h joins lines 2h and 2h + 1. Output line k is delayed, then goes to `leads_to[k]`:
+    a line of the next stage or, from the last, an element."""
+
+    delay_deg: Reals
+    leads_to: Integers
+
+
+class Butler:
+    """Its ports are the first stage's input lines."""
+
+    def __init__(self, array: LinearArray) -> None:
+        count = array.elements
+        if count & (count - 1):
+            below = 1 << (count.bit_length() - 1)
+            sizes = f"{below} or {2 * below}" if 2 * below <= MAX_ELEMENTS else str(below)
+            raise SpecError(
+                f"a Butler matrix needs a power of two, and this array has {count} elements. "
+                f"Design for {sizes} elements, or use `feed rotman`, which takes any number"
+            )
+        self.array, self.stages = array, _fewest_shifters(_stages(count))
+        first, second = self.back(np.eye(2, count, dtype=complex))
+        self.step_deg = np.rint(np.angle(second / first) * count / np.pi) * 180 / count
+        self.u = -self.step_deg / (360 * array.spacing)
+
+    def names(self, angles: Angles) -> list[str]:
+        """1L, 1R, 2L and so on: the beams outward from broadside, to the left and right."""
+        numbers = np.rint(np.abs(self.step_deg) * self.array.elements / 360 + 0.5).astype(int)
+        sides = (angles.side(1 if u > 0 else -1)[0].upper() for u in self.u)
+        return [f"{number}{side}" for number, side in zip(numbers, sides, strict=True)]
+
+    def back(self, rows: Complexes) -> Complexes:
+        """rows·T, where T[n, p] is the transmission from port p to element n."""
+        for stage in self.stages[::-1]:
+            rows = rows[:, stage.leads_to] * np.exp(-1j * np.radians(stage.delay_deg))
+            rows = (rows.reshape(len(rows), -1, 2) @ HYBRID).reshape(len(rows), -1)
+        return rows
+
+    def drives(self, wanted: Complexes) -> Complexes:
+        """The waves into the ports that put `wanted` on the elements. T is unitary."""
+        return self.back(wanted.conj()[None])[0].conj()
+
+    def scattering(self) -> Complexes:
+        """The whole network: the beam ports first, then the elements."""
+        through = self.back(np.eye(self.array.elements, dtype=complex))
+        return np.block([[np.zeros_like(through), through.T], [through, np.zeros_like(through)]])
+
+
+def _stages(count: int) -> list[Stage]:
+    """Two half-size matrices, tilted by ±180°/N an element, feed a last row of hybrids."""
+    half = count // 2
+    last = Stage(np.zeros(count), np.arange(count).reshape(2, half).T.ravel())
+    if count == 2:
+        return [last]
+    *early, (delay_deg, element) = _stages(half)
+    stages = [Stage(np.tile(delay, 2), np.r_[to, to + half]) for delay, to in early]
+    tilt_deg = np.r_[half - 1 - element, element] * 180 / count
+    return [
+        *stages,
+        Stage(np.tile(delay_deg, 2) + tilt_deg, np.r_[2 * element, 2 * element + 1]),
+        last,
+    ]
+
+
+def _fewest_shifters(stages: list[Stage]) -> list[Stage]:
+    """Move the delay that a hybrid's outputs share to its inputs, and drop it at the ports."""
+    carried, result = np.zeros(len(stages[0].leads_to)), []
+    for delay_deg, leads_to in stages[::-1]:
+        total = delay_deg + carried[leads_to]
+        carried = total.reshape(-1, 2).min(axis=1).repeat(2)
+        result.append(Stage((total - carried) % 360, leads_to))
+    return result[::-1]

@@ -1,0 +1,129 @@
+"""A Rotman lens by geometric optics.
+
+Lengths are in units of the on-axis focal length f1, inside the lens. The on-axis focus is at the
+origin, and the middle of the array contour at (1, 0).
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.arrays import Booleans, Complexes, Reals
+from arraysynth.core.geometry import LinearArray
+from arraysynth.errors import SpecError
+from arraysynth.woodward_lawson import BeamGrid
+
+MAX_PORT_ANGLE_DEG = 60.0
+MAX_ELEMENTS = 1024
+
+
+@dataclass(frozen=True)
+class Lens:
+    array: LinearArray
+    focal_angle_deg: float
+    focal_ratio: float
+    """β = f2/f1."""
+    expansion: float
+    """γ = sin(beam's angle)/sin(port's angle)."""
+    focal_length: float
+    """f1, in wavelengths of the lens's medium."""
+
+    @property
+    def zeta(self) -> Reals:
+        return self.expansion * self.array.positions / self.focal_length
+
+    def array_ports(self) -> tuple[Reals, Reals, Reals]:
+        """x, y and the line length w, which make the three foci perfect."""
+        alpha, beta, zeta = np.radians(self.focal_angle_deg), self.focal_ratio, self.zeta
+        k, s2 = 1 - beta * np.cos(alpha), (zeta * np.sin(alpha)) ** 2
+        with np.errstate(all="ignore"):
+            a = 1 - (1 - beta) ** 2 / k**2 - zeta**2 / beta**2
+            b = -2 + 2 * zeta**2 / beta + 2 * (1 - beta) / k - s2 * (1 - beta) / k**2
+            c = -(zeta**2) + s2 / k - s2**2 / (4 * k**2)
+            w = 2 * c / (np.sqrt(b**2 - 4 * a * c) - b)  # −(b + √…)/(2a), but sound at a = 0
+            x, y = 1 - (s2 / 2 + (1 - beta) * w) / k, zeta * (1 - w / beta)
+            sound = (
+                k > 0 and (np.diff(y) > 0).all() and (np.abs(np.hypot(x, y) + w - 1) < 1e-9).all()
+            )
+        if not sound or (x <= 0).any():
+            raise SpecError(
+                "no lens has these proportions: its array contour folds over or does not close. "
+                "Raise --focal-length, lower --expansion, or bring --focal-ratio nearer to 0.9"
+            )
+        return x, y, w
+
+    def beam_ports(self, u: Reals) -> tuple[Booleans, Reals, Reals]:
+        """Which beams have a port, and its x and y on the circle through the three foci."""
+        alpha, beta = np.radians(self.focal_angle_deg), self.focal_ratio
+        k = 1 - beta * np.cos(alpha)
+        radius = (k**2 + (beta * np.sin(alpha)) ** 2) / (2 * k)
+        sine = -u / self.expansion
+        with np.errstate(invalid="ignore"):
+            cosine = np.sqrt(1 - sine**2)
+            distance = (1 - radius) * cosine + np.sqrt(radius**2 - ((1 - radius) * sine) ** 2)
+        reached = (np.abs(sine) <= np.sin(np.radians(MAX_PORT_ANGLE_DEG))) & (distance > 0)
+        return reached, 1 - distance * cosine, distance * sine
+
+    def path_error(self, u: Reals) -> Reals:
+        """Wavelengths, for each element (row) and beam (column), against the central ray."""
+        x, y, w = (part[:, None] for part in self.array_ports())
+        _, port_x, port_y = self.beam_ports(u)
+        path = np.hypot(x - port_x, y - port_y) + w - np.hypot(1 - port_x, port_y)
+        return self.focal_length * path - self.array.positions[:, None] * u
+
+    def transmission(self, u: Reals) -> Complexes:
+        """From each beam port to each element: equal amplitudes, and the phase of the path."""
+        _, port_x, port_y = self.beam_ports(u)
+        central = self.focal_length * (np.hypot(1 - port_x, port_y) - 1)
+        path = central + self.array.positions[:, None] * u + self.path_error(u)
+        return np.exp(-2j * np.pi * path) / np.sqrt(self.array.elements)
+
+
+def proportioned(
+    grid: BeamGrid,
+    focal_angle_deg: float,
+    focal_ratio: float,
+    expansion: float | None,
+    focal_length: float | None,
+) -> Lens:
+    """By default the outermost beam's port lies a little past the focus, and ζ reaches 0.5."""
+    if grid.array.elements > MAX_ELEMENTS:
+        raise SpecError(f"feed rotman takes at most {MAX_ELEMENTS:,} elements")
+    outermost_deg = min(1.15 * focal_angle_deg, MAX_PORT_ANGLE_DEG - 1)
+    expansion = expansion or float(np.abs(grid.u).max() / np.sin(np.radians(outermost_deg)))
+    focal_length = focal_length or float(2 * expansion * grid.array.positions[-1])
+    lens = Lens(grid.array, focal_angle_deg, focal_ratio, expansion, focal_length)
+    lens.array_ports()
+    return lens
+
+
+class LensFeed(NamedTuple):
+    """Drives are for the reached beams only. The last three are waves at the elements."""
+
+    reached: Booleans
+    shares: Reals
+    """Each beam's share of the design's power."""
+    sampled: Complexes
+    corrected: Complexes
+    without_unreached: Complexes
+    as_sampled: Complexes
+    as_corrected: Complexes
+
+
+def feed(lens: Lens, grid: BeamGrid, wanted: Complexes) -> LensFeed:
+    """Drive the lens with the beam coefficients, and with the least-squares best drives."""
+    reached, x, y = lens.beam_ports(grid.u)
+    beams = grid.sample(wanted)
+    shares = np.abs(beams) ** 2 / np.sum(np.abs(beams) ** 2)
+    if shares[reached].sum() < 1e-12:
+        raise SpecError("this lens reaches none of the design's beams. Raise --expansion")
+    matrix = lens.transmission(grid.u[reached])
+    # Each drive undoes its port's own delay to the middle of the array.
+    central = lens.focal_length * (np.hypot(1 - x, y)[reached] - 1)
+    sampled = beams[reached] * np.exp(2j * np.pi * central) / np.sqrt(len(beams))
+    corrected = np.linalg.lstsq(matrix, wanted, rcond=1e-3)[0]
+    ideal = grid.excitations(beams * reached)
+    return LensFeed(
+        reached, shares, sampled, corrected, ideal, matrix @ sampled, matrix @ corrected
+    )

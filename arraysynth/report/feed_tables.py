@@ -1,0 +1,21 @@
+"""What the reports on the two feed networks share."""
+
+from typing import Any
+
+import numpy as np
+
+from arraysynth.core.arrays import Complexes
+from arraysynth.design import Design
+from arraysynth.formats.table import COMPLEX_COLUMNS, complex_cells
+
+
+def coupling_note(design: Design) -> list[str]:
+    note = "With coupling, the feed delivers the incident waves of drive.csv, scaled to a largest of 1."
+    return [note] * (design.network is not None)
+
+
+def drive_columns(drives: Complexes) -> dict[str, Any]:
+    power = np.abs(drives) ** 2
+    return dict(zip(COMPLEX_COLUMNS, complex_cells(drives), strict=True)) | {
+        "power_share": power / power.sum()
+    }
