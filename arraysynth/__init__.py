@@ -9,13 +9,23 @@ if TYPE_CHECKING:
     from arraysynth.design import Design, Solution
     from arraysynth.formats.design_json import load
     from arraysynth.pipeline import synthesize
+    from arraysynth.planar.design import PlanarDesign
 
 __version__ = "1.0.0"
-__all__ = ["Design", "InfeasibleError", "Solution", "SpecError", "load", "synthesize"]
+__all__ = [
+    "Design",
+    "InfeasibleError",
+    "PlanarDesign",
+    "Solution",
+    "SpecError",
+    "load",
+    "synthesize",
+]
 
 # Loaded on first use, so that the command line can configure NumPy before importing it.
 _HOMES = {
     "Design": "design",
+    "PlanarDesign": "planar.design",
     "Solution": "design",
     "load": "formats.design_json",
     "synthesize": "pipeline",

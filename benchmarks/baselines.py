@@ -17,10 +17,10 @@ def own_edges(design: Any) -> tuple[float, float]:
     return float(inner), float(u[np.argmax(level_db <= metrics["sidelobe_db"])])
 
 
-def mask_spec(elements: int, inner: float, outer: float, lower: float | None = None) -> Any:
-    """The flat top as a mask, whose lower region may start elsewhere than its upper one."""
-    edge, start, stop = np.degrees(np.arcsin([inner, outer, lower or outer])).tolist()
-    regions = [{"from": -90, "to": -stop}, {"from": start, "to": 90}]
+def mask_spec(elements: int, inner: float, outer: float) -> Any:
+    """The flat top as a mask, with its sidelobe level left to be minimized."""
+    edge, start = np.degrees(np.arcsin([inner, outer])).tolist()
+    regions = [{"from": -90, "to": -start}, {"from": start, "to": 90}]
     return flat_top(
         elements,
         0,
@@ -29,12 +29,12 @@ def mask_spec(elements: int, inner: float, outer: float, lower: float | None = N
     )
 
 
-def dense_program(elements: int, inner: float, outer: float, lower: float | None = None) -> float:
+def dense_program(elements: int, inner: float, outer: float) -> float:
     """The lowest sidelobe level of a +/-0.1 dB flat top: one linear program on 16 N points."""
     u = np.linspace(-1, 1, 16 * elements, endpoint=False)
     phase = np.pi * np.outer(u, np.arange(1, elements))
     power = np.hstack([np.ones((len(u), 1)), 2 * np.cos(phase), 2 * np.sin(phase)])
-    beam, side = np.abs(u) <= inner, (u >= outer) | (u <= -(lower or outer))
+    beam, side = np.abs(u) <= inner, np.abs(u) >= outer
     scale = np.where(side, 1e3, 1.0)[:, None]
     rows = np.block([[power * scale, -1.0 * side[:, None]], [-power * scale, 0 * scale]])
     limits = np.concatenate([1.0 * ~side, -(10**-0.02) * beam])

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from arraysynth import __version__
-from arraysynth.core.arrays import Complexes
+from arraysynth.core.arrays import Complexes, frozen
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.formats.text import read_text, shown
@@ -76,8 +76,8 @@ def _planar(design: "PlanarDesign") -> dict[str, Any]:
             "scale": _SCALE,
         },
         "metrics": design.metrics,
-        "notes": design.notes,
         "excitations": _pairs(design.excitations.ravel()),
+        "circular_roots": _pairs(design.circular_roots),
         "plain_excitations": _pairs(design.plain.ravel()),
     }
 
@@ -99,8 +99,7 @@ def load(path: str | PathLike[str]) -> "Design | PlanarDesign":
         )
     try:
         spec = _load_spec(data["spec"])
-        notes = msgspec.convert(data["notes"], tuple[str, ...])
-        return (_load_planar if spec.footprint else _load_linear)(data, spec, notes)
+        return (_load_planar if spec.footprint else _load_linear)(data, spec)
     except (KeyError, IndexError, TypeError, ValueError, AssertionError, Problem) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error) or "bad spec"
         raise SpecError(f"{file}: the design is damaged: {cause}. Run synth again") from None
@@ -113,7 +112,7 @@ def _load_spec(given: dict[str, Any]) -> Spec:
     return coerce(given | {"array": array}, Spec)
 
 
-def _load_linear(data: dict[str, Any], spec: Spec, notes: tuple[str, ...]) -> Design:
+def _load_linear(data: dict[str, Any], spec: Spec) -> Design:
     if spec.beam is not None:
         rules.check_linear(spec)
         rules.check_tables(spec)
@@ -150,10 +149,11 @@ def _load_linear(data: dict[str, Any], spec: Spec, notes: tuple[str, ...]) -> De
         aperture = LineSource(
             1 / target.array.lobe_width, float(data["aperture"]["center_u"]), roots
         )
+    notes = msgspec.convert(data["notes"], tuple[str, ...])
     return Design(spec, target, family, notes, network, aperture, rankings)
 
 
-def _load_planar(data: dict[str, Any], spec: Spec, notes: tuple[str, ...]) -> "PlanarDesign":
+def _load_planar(data: dict[str, Any], spec: Spec) -> "PlanarDesign":
     from arraysynth.planar.design import PlanarDesign
     from arraysynth.spec.to_mask import to_mask
 
@@ -163,7 +163,7 @@ def _load_planar(data: dict[str, Any], spec: Spec, notes: tuple[str, ...]) -> "P
     refined, plain = (
         _values(data, key, size).reshape(mask.shape) for key in ("excitations", "plain_excitations")
     )
-    return PlanarDesign(spec, mask, refined, plain, notes)
+    return PlanarDesign(spec, mask, frozen(refined), plain, _values(data, "circular_roots"))
 
 
 def _pairs(values: Complexes) -> dict[str, list[float]]:

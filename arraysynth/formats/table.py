@@ -35,6 +35,10 @@ def complex_cells(values: Complexes) -> list[list[float]]:
     return [(part + 0.0).tolist() for part in (*rounded, values.real, values.imag)]
 
 
+def complex_columns(values: Complexes) -> dict[str, list[float]]:
+    return dict(zip(COMPLEX_COLUMNS, complex_cells(values), strict=True))
+
+
 def csv_lines(table: Table) -> Iterator[str]:
     yield ",".join(map(csv_cell, table.columns)) + "\n"
     for row in table.rows:

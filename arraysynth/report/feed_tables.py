@@ -6,7 +6,7 @@ import numpy as np
 
 from arraysynth.core.arrays import Complexes
 from arraysynth.design import Design
-from arraysynth.formats.table import COMPLEX_COLUMNS, complex_cells
+from arraysynth.formats.table import complex_columns
 
 
 def coupling_note(design: Design) -> list[str]:
@@ -16,6 +16,4 @@ def coupling_note(design: Design) -> list[str]:
 
 def drive_columns(drives: Complexes) -> dict[str, Any]:
     power = np.abs(drives) ** 2
-    return dict(zip(COMPLEX_COLUMNS, complex_cells(drives), strict=True)) | {
-        "power_share": power / power.sum()
-    }
+    return {**complex_columns(drives), "power_share": power / power.sum()}

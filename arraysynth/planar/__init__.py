@@ -1,0 +1,1 @@
+"""Planar arrays: flat-topped footprints in (u, v)."""

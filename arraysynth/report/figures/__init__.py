@@ -1,0 +1,49 @@
+"""Figures, drawn by matplotlib."""
+
+import io
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from arraysynth.design import Design
+from arraysynth.errors import SpecError
+from arraysynth.report.figures import linear, planar
+
+if TYPE_CHECKING:
+    from arraysynth.planar.design import PlanarDesign
+
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "grid.color": "0.88",
+    "grid.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "arraysynth",
+}
+
+
+def render(design: "Design | PlanarDesign", view: str, kind: str) -> bytes:
+    views: dict[str, Any] = linear.VIEWS if isinstance(design, Design) else planar.VIEWS
+    if view not in views:
+        raise SpecError(
+            f"--view {view} is for linear arrays. A planar design has {', '.join(views)}"
+        )
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(6.4, 4.0))
+        views[view](figure, design)
+        return encode(figure, kind)
+
+
+def encode(figure: Figure, kind: str) -> bytes:
+    """With no date in it, so that the same design gives the same bytes."""
+    file = io.BytesIO()
+    undated: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    figure.savefig(file, format=kind, metadata=undated.get(kind))
+    return file.getvalue()

@@ -1,0 +1,173 @@
+"""The figures of a linear design. Each function fills a figure, or a part of one."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+from arraysynth import mask
+from arraysynth.core.arrays import Complexes, Reals, merged
+from arraysynth.design import Design
+
+BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
+
+
+def pattern(figure: FigureBase, design: Design) -> None:
+    axes = figure.add_subplot()
+    draw_pattern(axes, design)
+    axes.set(xlabel=angle_label(design), ylabel="Level (dB)")
+    _legend(axes)
+
+
+def draw_pattern(axes: Axes, design: Design) -> None:
+    angles = design.target.angles
+    u = _directions(design, -1, 1)
+    top_db = _trace(axes, design, u, angles.to_degrees(u))
+    axes.set(xlim=angles.limits_deg, ylim=(mask.floor_db(design), top_db + 3))
+    axes.xaxis.set_major_locator(MultipleLocator(30))
+
+
+def polar(figure: Figure, design: Design) -> None:
+    figure.set_layout_engine("none")
+    axes: Any = figure.add_subplot(projection="polar")
+    angles, u = design.target.angles, _directions(design, -1, 1)
+    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)))
+    if angles.name == "broadside":
+        axes.set(theta_zero_location="N", theta_direction=-1)
+    low, high = angles.limits_deg
+    axes.set(thetamin=low, thetamax=high, ylim=(mask.floor_db(design), top_db + 2))
+    axes.set_thetagrids(np.arange(low, high + 1, 30))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
+    axes.set_position((0.08, -0.15, 0.84, 1.36))  # a half circle fills only half of its square
+    caption = f"Level (dB) against {angle_label(design).replace('Angle', 'angle')}"
+    axes.text(0.5, 0.16, caption, transform=axes.transAxes, ha="center")
+    figure.legend(loc="lower center", ncols=4)
+
+
+def ripple(figure: FigureBase, design: Design) -> None:
+    """The error against the contour; for a beam without one, the top of the main lobe."""
+    axes, target, beam = figure.add_subplot(), design.target, design.measured.beam
+    low, high = mask.contour_interval(design) or beam.half_power
+    u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
+    theta_deg = target.angles.to_degrees(u)
+    axes.set(xlabel=angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
+    if target.contour is None:
+        axes.plot(theta_deg, design.level_db(u), color=BLUE)
+        axes.set(ylabel="Level (dB)")
+        return
+    error_db = design.level_db(u) - target.contour.level_db(u) - beam.contour_db
+    axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
+    if target.ripple_db:
+        ends, limit = target.angles.to_degrees([low, high]), target.ripple_db
+        label = f"Asked: ±{limit:g} dB"
+        axes.fill_between(ends, -limit, limit, color=ORANGE, alpha=0.25, lw=0, label=label)
+    reach = 2 * max(beam.ripple_db or 0, target.ripple_db or 0, 0.001)
+    axes.set(ylabel="Level less contour (dB)", ylim=(-reach, reach))
+    _legend(axes)
+
+
+def roots(figure: FigureBase, design: Design) -> None:
+    axes, array = figure.add_subplot(), design.target.array
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    axes.plot(circle.real, circle.imag, color=GREY, lw=0.8, ls=":")
+    seen = np.exp(2j * np.pi * min(array.spacing, 0.5) * np.linspace(-1, 1, 361))
+    axes.plot(seen.real, seen.imag, color=GREY, lw=0.8)
+    filled = np.zeros(len(design.roots), bool)
+    filled[[k for group in design.family.groups for k in group]] = True
+    size = float(np.clip(160 / array.elements, 1.5, 5))
+    for points, colour, face, label in (
+        (design.roots[~filled], BLUE, BLUE, "Nulls"),
+        (design.roots[filled], RED, RED, "Filled roots"),
+        (1 / design.roots[filled].conj(), RED, "none", "Their images"),
+    ):
+        if len(points):
+            axes.plot(
+                points.real, points.imag, "o", ms=size, color=colour, mfc=face, mew=0.8, label=label
+            )
+    reach = 1.12 * np.exp(np.abs(np.log(np.abs(design.roots))).max(initial=0).clip(0, 1.2))
+    axes.set(
+        aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach), xlabel="Re $w$", ylabel="Im $w$"
+    )
+    if len(design.roots):
+        _legend(axes)
+
+
+def excitations(figure: FigureBase, design: Design) -> None:
+    numbers = np.arange(1.0, len(design.excitations) + 1)
+    _amplitude_and_phase(figure, numbers, design.excitations, "Element $n$", "$|I_n|$")
+
+
+def beams(figure: FigureBase, design: Design) -> None:
+    index = design.grid.indices.astype(float)
+    _amplitude_and_phase(figure, index, design.beams, "Beam $i$", "$|b_i|$")
+
+
+def overview(figure: Figure, design: Design) -> None:
+    figure.set_size_inches(11, 6.6)
+    cells = figure.add_gridspec(2, 3)
+    places = (cells[0, :2], cells[0, 2], cells[1, 0], cells[1, 1], cells[1, 2])
+    for view, place in zip((pattern, ripple, roots, excitations, beams), places, strict=True):
+        view(figure.add_subfigure(place), design)
+
+
+def angle_label(design: Design) -> str:
+    origin = "end-fire" if design.target.angles.name == "axis" else "broadside"
+    return f"Angle from {origin} (degrees)"
+
+
+def _directions(design: Design, low: float, high: float) -> Reals:
+    angles = design.target.angles
+    count = int(np.clip(24 * (high - low) / design.target.array.lobe_width, 1500, 100_000))
+    ends = np.clip(mask.contour_interval(design) or (low, high), low, high)
+    by_angle = angles.to_u(np.linspace(*angles.interval_deg((low, high)), 721))
+    return merged(np.linspace(low, high, count), by_angle, ends)
+
+
+def _trace(axes: Axes, design: Design, u: Reals, x: Reals) -> float:
+    """Draw the pattern and its mask against x, and return the highest level."""
+    level_db, floor_db = design.level_db(u), mask.floor_db(design)
+    axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
+    contour_db, ceiling_db = mask.contour_db(design, u), mask.ceiling_db(design, u)
+    if not np.isnan(contour_db).all():
+        axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
+    if not np.isnan(ceiling_db).all():
+        axes.plot(x, ceiling_db, color=RED, lw=0.9, ls="--", label="Sidelobe levels")
+    if design.target.element is not None:
+        gain_db = design.target.element_db(u)
+        axes.plot(
+            x,
+            np.maximum(gain_db - gain_db.max(), floor_db),
+            color=GREY,
+            lw=0.9,
+            ls=":",
+            label="Element",
+        )
+    return float(level_db.max())
+
+
+def _legend(axes: Axes) -> None:
+    axes.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1.2, handletextpad=0.5
+    )
+
+
+def _amplitude_and_phase(
+    figure: FigureBase, x: Reals, values: Complexes, name: str, symbol: str
+) -> None:
+    upper, lower = figure.subplots(2, sharex=True)
+    size, amplitude = float(np.clip(160 / len(x), 1, 4.5)), np.abs(values)
+    upper.vlines(x, 0, amplitude, color=BLUE, lw=size / 4)
+    upper.plot(x, amplitude, "o", color=BLUE, ms=size, clip_on=False)
+    upper.set(ylabel=f"Amplitude {symbol}", ylim=(0, 1.08 * amplitude.max()))
+    on = amplitude > 1e-9 * amplitude.max()  # nothing has no phase
+    phase_deg = 180 - (180 - np.angle(values[on], deg=True).round(6)) % 360
+    lower.plot(x[on], phase_deg, "o", color=RED, ms=size)
+    lower.set(xlabel=name, ylabel="Phase (degrees)", ylim=(-200, 200), yticks=range(-180, 181, 90))
+    lower.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+VIEWS = {
+    view.__name__: view for view in (pattern, ripple, polar, roots, excitations, beams, overview)
+}

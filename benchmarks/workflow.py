@@ -1,0 +1,37 @@
+"""Tolerance studies and batch runs."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import arraysynth
+from arraysynth.hardware.tolerance import Errors, study
+from benchmarks.harness import Result, at_least, at_most, command, flat_top, seconds
+
+
+def run() -> Iterator[Result]:
+    design: Any = arraysynth.synthesize(flat_top(64, 12))
+    ours = seconds(lambda: study(design, Errors(0.25, 2.0), 10_000, 0), 5)
+    sets = np.tile(design.excitations, (100, 1))
+    theirs = seconds(lambda: all(np.fft.fft(sets, 1024).size for _ in range(100)), 5)
+    detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms"
+    yield at_most("10,000 trials at N = 64 against their FFTs", ours / theirs, 3, detail)
+
+    program, text = (
+        Path(sys.executable).with_name("arraysynth"),
+        Path("specs/paper.yaml").read_text(),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        specs = [Path(folder, f"spec{k}.yaml") for k in range(200)]
+        for k, spec in enumerate(specs):
+            spec.write_text(text.replace("peak: 100", f"peak: {100 + k / 50}"))
+        ours = seconds(lambda: command(program, "batch", *specs, "-o", Path(folder, "batch")), 2)
+        theirs = seconds(
+            lambda: [command(program, "synth", s, "-o", s.with_suffix("")) for s in specs], 1
+        )
+    detail = f"{ours:.1f} s against {theirs:.0f} s"
+    yield at_least("batch of 200 against 200 synth commands", theirs / ours, 10, detail)
