@@ -22,6 +22,9 @@ bench: $(READY)
 	$(BIN)/python -m compileall -q arraysynth
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ONLY)
 
+figures: $(READY)
+	$(BIN)/python docs/make_figures.py
+
 clean:
 	rm -rf .venv build dist out *.egg-info
 

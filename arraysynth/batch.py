@@ -130,7 +130,7 @@ def _attempt(job: Job) -> Result:
         resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
         design = build(resolved, advise=False)
         write_design(design, job.folder, resolved.inputs)
-        figures = design.metrics | {"elements": design.excitations.size}
+        figures: dict[str, Any] = design.metrics | {"elements": design.excitations.size}
         figures["solution"] = getattr(design, "solution_id", None)
         figures["coverage_from_deg"], figures["coverage_to_deg"] = figures.get("coverage_deg") or (
             None,

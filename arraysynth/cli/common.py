@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from arraysynth.design import Design
     from arraysynth.formats.table import Table
     from arraysynth.planar.design import PlanarDesign
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)
 METRIC = click.Choice(
@@ -50,7 +52,7 @@ class Number(click.FloatRange):
         return number
 
 
-def format_option(*formats: str) -> Any:
+def format_option(*formats: str) -> Callable[[Command], Command]:
     choice = click.Choice(["text", *formats], case_sensitive=False)
     return click.option("--format", "form", type=choice, default="text", help="Default: text.")
 
@@ -69,7 +71,7 @@ def show(lines: Iterable[str]) -> None:
 
 def stream(lines: Iterator[str]) -> None:
     """Write lines as they come, a batch at a time."""
-    while batch := "".join(islice(lines, 1024)):
+    while batch := "".join(islice(lines, 64)):
         sys.stdout.write(batch)
 
 

@@ -44,7 +44,7 @@ def cosecant(
 
     def level_db(u: Reals) -> Reals:
         elevation = np.radians(np.abs(angles.to_degrees(u) - horizon_deg))
-        elevation = np.clip(elevation, 1e-9, np.pi / 2 - 1e-9)
+        elevation = np.minimum(np.maximum(elevation, 1e-9), np.pi / 2 - 1e-9)
         return 10 * np.log10((np.cos(elevation) if cosine else 1) / np.sin(elevation) ** 2)
 
     away = np.sign(asked_deg[0] - horizon_deg)

@@ -5,7 +5,9 @@ from numpy.typing import ArrayLike
 
 from arraysynth.core.arrays import Curve, Integers, Reals, merged
 
-_SPREAD = np.linspace(0, 1, 9)
+_COARSE, _FINE = np.linspace(0, 1, 9), np.linspace(0, 1, 33)
+_FEW = 24
+_CROSSING = np.linspace(0, 1, 65)
 
 
 def refine(
@@ -17,15 +19,18 @@ def refine(
     """
     rows = np.arange(len(low))
     signs = np.reshape(sign, (-1, 1))
+    spread = _COARSE
+    if len(low) <= _FEW:  # each call then costs more than its points: do two rounds in one
+        spread, rounds = _FINE, (rounds + 1) // 2
     for _ in range(rounds):
-        u = low[:, None] + (high - low)[:, None] * _SPREAD
+        u = low[:, None] + (high - low)[:, None] * spread
         values = signs * curve(u)
         best = values.argmax(axis=1)
-        middle = np.minimum(np.maximum(best, 1), len(_SPREAD) - 2)
+        middle = np.minimum(np.maximum(best, 1), len(spread) - 2)
         low, high = u[rows, middle - 1], u[rows, middle + 1]
     before, centre, after = (values[rows, middle + step] for step in (-1, 0, 1))
     shift = (after - before) / np.maximum(4 * (2 * centre - before - after), 1e-300)
-    vertex = (low + high) / 2 + (high - low) * np.clip(shift, -0.5, 0.5)
+    vertex = (low + high) / 2 + (high - low) * np.minimum(np.maximum(shift, -0.5), 0.5)
     at_vertex, sampled = sign * curve(vertex), values[rows, best]
     better = at_vertex >= sampled - 1e-12
     return np.where(better, vertex, u[rows, best]), sign * np.where(better, at_vertex, sampled)
@@ -106,5 +111,5 @@ def first_fall(curve: Curve, path: Reals, level: float) -> float:
             return float(path[0 if len(under) else -1])
         start, stop = path[under[0] - 1 : under[0] + 1]
         above, below = values[under[0] - 1 : under[0] + 1]
-        path = np.linspace(start, stop, 65)
+        path = start + (stop - start) * _CROSSING
     return float(start + (stop - start) * (above - level) / (above - below))

@@ -67,15 +67,16 @@ class Angles:
 
     def to_degrees(self, u: ArrayLike) -> Reals:
         """Invisible directions map to the nearer end-fire."""
-        off_broadside = np.degrees(np.arcsin(np.clip(u, -1, 1)))
+        off_broadside = np.degrees(np.arcsin(np.minimum(np.maximum(u, -1), 1)))
         return 90 - off_broadside if self.name == "axis" else off_broadside
 
     def degrees_or_none(self, u: float) -> float | None:
         return float(self.to_degrees(u)) if visible(u) else None
 
-    def interval_deg(self, interval: tuple[float, float]) -> list[float]:
+    def interval_deg(self, interval: tuple[float, float]) -> tuple[float, float]:
         """The ends of an interval of u as rising angles."""
-        return sorted(self.to_degrees(interval).tolist())
+        first, second = self.to_degrees(interval).tolist()
+        return min(first, second), max(first, second)
 
     def side(self, direction: int) -> Literal["left", "right"]:
         """Name the side of the beam toward larger (+1) or smaller (−1) u."""

@@ -132,23 +132,14 @@ def _sidelobes(
     if target.level_db is not None and not target.regions and count >= target.lobes.total:
         asked = target.lobe_levels(count).tolist()
     # A lobe belongs to the side on which it is seen; if on both or neither, to the nearer one.
-    divide = np.clip((start + stop) / 2, *sorted([1, target.array.period - 1]))
+    divide = sorted([(start + stop) / 2, 1, target.array.period - 1])[1]
     above = int(np.count_nonzero(places < divide + 1e-9))
     above = min(max(above, len(target.lobes.above)), count - len(target.lobes.below))
     sides = np.where(np.arange(count) < above, 1, -1)
     places = _best_appearance(target, places - (sides < 0) * target.array.period)
+    numbers = np.where(sides > 0, np.arange(count) + 1, count - np.arange(count))
     lobes = tuple(
-        Feature(side, k + 1 if side > 0 else count - k, *values)
-        for k, (side, *values) in enumerate(
-            zip(
-                sides.tolist(),
-                places.tolist(),
-                level_db.tolist(),
-                held_db.tolist(),
-                asked,
-                strict=True,
-            )
-        )
+        map(Feature, *(a.tolist() for a in (sides, numbers, places, level_db, held_db)), asked)
     )
     fills = []
     for side, wanted in zip((-1, 1), target.nulls, strict=True):

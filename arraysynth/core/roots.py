@@ -46,7 +46,7 @@ def root_directions(roots: Complexes, spacing: float, center_u: float) -> Reals:
 
 def reflected(roots: Complexes) -> Complexes:
     """Mirror roots in the unit circle, which leaves the power pattern as it is."""
-    return 1 / np.conj(roots)
+    return np.reciprocal(np.conj(roots))
 
 
 def polynomial_roots(coefficients: Complexes) -> Complexes:

@@ -33,6 +33,9 @@ class Sides(NamedTuple):
         return len(self.below) + len(self.above)
 
 
+_NONE = Sides()
+
+
 @dataclass(frozen=True)
 class Target:
     """Every direction here already includes `steer_u`."""
@@ -48,8 +51,8 @@ class Target:
     filled_nulls: int | None = None
     real: bool = False
     level_db: float | None = None
-    lobes: Sides = Sides()
-    nulls: Sides = Sides()
+    lobes: Sides = _NONE
+    nulls: Sides = _NONE
     regions: tuple[Region, ...] = ()
     nbar: int | None = None
     element: Curve | None = None
@@ -66,7 +69,7 @@ class Target:
 
     def element_db(self, u: Reals) -> Reals:
         """The element's gain. Invisible directions take that of the nearer end-fire."""
-        return np.zeros_like(u) if self.element is None else self.element(np.clip(u, -1, 1))
+        return np.zeros(u.shape) if self.element is None else self.element(np.clip(u, -1, 1))
 
     def appearances(self, u: Reals) -> tuple[Reals, Reals]:
         """Every direction that shares u's place on the circle, and the element's gain there.
@@ -157,6 +160,8 @@ class Target:
             level, width = inner(np.minimum(np.maximum(u, low), high)), self.array.lobe_width
             for end, side, slope in tails:
                 past = np.maximum(side * (u - end), 0)
+                if not past.any():
+                    continue
                 if side == contour.strong_side:
                     level = level + slope * past + (slope**2 / 8 + 2 / width**2) * past**2
                 else:

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from math import isfinite
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, field_db
@@ -41,10 +43,14 @@ def complex_columns(values: Complexes) -> dict[str, list[float]]:
 
 def csv_lines(table: Table) -> Iterator[str]:
     yield ",".join(map(csv_cell, table.columns)) + "\n"
-    for row in table.rows:
-        yield (
-            ",".join([repr(cell) if type(cell) is float else csv_cell(cell) for cell in row]) + "\n"
-        )
+    rows = iter(table.rows)
+    while batch := list(islice(rows, 256)):
+        # Rows of finite numbers are nearly JSON, which msgspec writes ten times as fast.
+        text = msgspec.json.encode(batch, enc_hook=str).decode()
+        if '"' in text or "null" in text:
+            yield "".join(",".join(map(csv_cell, row)) + "\n" for row in batch)
+        else:
+            yield text[2:-2].replace("],[", "\n") + "\n"
 
 
 def csv_cell(cell: Any) -> str:

@@ -19,7 +19,7 @@ _NAMES = {
     "phase": r"\b(phase|phases|angle|arg|deg|degrees|rad|radians)\b",
     "power": r"\b(power|watts?)\b",
     "amplitude": r"\b(amplitudes?|ampl?|magnitudes?|mag|abs|weights?|current|voltage|excitation)\b",
-    "index": r"^(#|n|no|nr|index|idx|(element|elem|port|source)( ?(#|n|no|nr|number|index|name))?)$",
+    "index": r"^(?=.)(element|elem|port|source)? ?(#|n|no|nr|number|index|idx|name)?$",
     "position": r"^(position|pos|[xyz])\b",
 }
 _UNITS = {
@@ -178,7 +178,7 @@ def _rounding(sheet: Sheet, column: int, values: Reals, *, whole_is_exact: bool)
         return np.zeros(len(values))
     digits = max(len(number.as_tuple().digits) for number in typed)
     places = [max(finest, n.adjusted() - digits + 1) if n else finest for n in typed]
-    largest = int(np.argmax(typed))
+    largest = typed.index(max(typed))
     unit = abs(values[largest]) / max(float(typed[largest]), 1e-300)
     return 0.5 * unit * 10.0 ** np.clip(places, -300, 100)
 

@@ -16,8 +16,8 @@ from arraysynth.spec.model import Spec
 from arraysynth.spec.to_mask import to_mask
 
 _MOST_RIPPLES = 8
-# A tight aim is met soonest. Where it is out of reach, the others trade ripple against sidelobes.
-_AIMS = (Aim(0.8, 0.9), Aim(0.92, 1.6), Aim(0.7, 0.3), Aim(0.94, 0.4))
+# A tight aim is met soonest. Where it is out of reach, one nearer the mask itself may not be.
+_AIMS = (Aim(0.8, 0.9), Aim(0.94, 0.4))
 _HOPELESS_DB = 6.0
 _ROUNDS = 2500
 _PATIENCE = 25  # checks without progress before a start is given up

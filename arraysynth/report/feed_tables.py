@@ -10,7 +10,7 @@ from arraysynth.formats.table import complex_columns
 
 
 def coupling_note(design: Design) -> list[str]:
-    note = "With coupling, the feed delivers the incident waves of drive.csv, scaled to a largest of 1."
+    note = "With coupling, the feed delivers the incident waves of drive.csv, the largest as 1."
     return [note] * (design.network is not None)
 
 

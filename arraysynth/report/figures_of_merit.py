@@ -19,7 +19,7 @@ def linear_metrics(design: Design) -> dict[str, Any]:
         **_pattern_metrics(measured, angles),
         "regions": [
             {
-                "range_deg": angles.interval_deg(ceiling.region[:2]),
+                "range_deg": list(angles.interval_deg(ceiling.region[:2])),
                 "asked_db": ceiling.region.level_db,
                 "level_db": ceiling.level_db,
             }
@@ -41,7 +41,7 @@ def _pattern_metrics(measured: Measurement, angles: Angles) -> dict[str, Any]:
     beam = measured.beam
     return {
         "ripple_db": beam.ripple_db,
-        "coverage_deg": beam.coverage and angles.interval_deg(beam.coverage),
+        "coverage_deg": beam.coverage and list(angles.interval_deg(beam.coverage)),
         "peak_deg": float(angles.to_degrees(beam.peak_u)),
         "beamwidth_deg": beamwidth_deg(beam, angles),
         "sidelobe_db": measured.sidelobe_db,

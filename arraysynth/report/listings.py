@@ -55,7 +55,8 @@ def solution_lines(
         which = (
             "All" if len(ids) == count else f"The {len(ids):,} best" + " found" * (not exhaustive)
         )
-        yield f"{describe_count(design.family)} solutions share this power pattern. {which}, by {sort}:\n"
+        total = describe_count(design.family)
+        yield f"{total} solutions share this power pattern. {which}, by {sort}:\n"
     table = design_tables.solutions(design, ids)
     width = max(8, len(str(max(ids))))
     yield f"\n{'solution':>{width}}" + "".join(f"{name:>15}" for name in table.columns[1:]) + "\n"

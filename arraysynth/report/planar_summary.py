@@ -7,8 +7,9 @@ from arraysynth.report.layout import columns, fixed, paragraphs, plural, section
 
 def report(design: PlanarDesign) -> list[str]:
     mask = design.mask
+    size = "{} x {} elements".format(*mask.shape)
     heading = [
-        f"Footprint: {mask.shape[0]} x {mask.shape[1]} elements, {1 / mask.period:.6g} wavelengths apart",
+        f"Footprint: {size}, {1 / mask.period:.6g} wavelengths apart",
         "Directions: u and v are the direction cosines along x and y",
     ]
     both = (design.plain_measured, design.measured)

@@ -166,8 +166,9 @@ def _reach_warning(design: Design, figures: dict[str, Any]) -> list[str]:
     enough = np.abs(design.grid.u).max() / np.sin(np.radians(rotman.MAX_PORT_ANGLE_DEG))
     listed = ", ".join(map(str, missing[:12])) + ", ..." * (len(missing) > 12)
     return [
-        f"the lens cannot reach {plural(len(missing), 'beam')} that the design needs (i = {listed}), "
-        f'with {figures["unreached_power_share"]:.2%} of the power. The row "less the unreached '
-        f'beams" shows the cost. Ports lie within {rotman.MAX_PORT_ANGLE_DEG:g} deg of the axis, so '
-        f"all beams need an --expansion of at least {np.ceil(enough * 100) / 100:g}"
+        f"the lens cannot reach {plural(len(missing), 'beam')} that the design needs "
+        f"(i = {listed}), with {figures['unreached_power_share']:.2%} of the power. The row "
+        "'less the unreached beams' shows the cost. Ports lie within "
+        f"{rotman.MAX_PORT_ANGLE_DEG:g} deg of the axis, so all beams need an --expansion of at "
+        f"least {np.ceil(enough * 100) / 100:g}"
     ]

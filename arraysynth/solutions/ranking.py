@@ -78,7 +78,9 @@ def _best_of_all(family: Family, metric: Metric, top: int, progress: Progress | 
     if metric.mirror_symmetric and family.is_mirror_symmetric and top < stop // 4:
         # Ids with the last group all inside are mirror images of ids below them.
         stop -= stop // family.radices[-1]
-    cost_parts, id_parts, pending, bar = [], [], 0, np.inf
+    cost_parts: list[Reals] = []
+    id_parts: list[Integers] = []
+    pending, bar = 0, np.inf
     for start, block in _all_costs(family, metric, stop):
         chosen = np.flatnonzero(block[: stop - start] <= bar)
         if len(chosen):

@@ -156,7 +156,7 @@ def constraints(full: Any) -> msgspec.Meta:
 
 
 def _describe(hint: Any) -> str:
-    parts = []
+    parts: list[str] = []
     for bare, full in options(hint):
         meta = constraints(full)
         if get_origin(bare) is Literal:

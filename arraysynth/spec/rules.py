@@ -226,7 +226,7 @@ def _check_nulls(spec: Spec) -> None:
     sidelobes = spec.sidelobes
     for side in ("left", "right"):
         nulls = getattr(spec.nulls, side)
-        lobes = [0.0, *getattr(sidelobes, side), *[sidelobes.level_db] * len(nulls)]
+        lobes: list[Any] = [0.0, *getattr(sidelobes, side), *[sidelobes.level_db] * len(nulls)]
         for k, null in enumerate(nulls):
             if null > (lobe := min(lobes[k : k + 2])) - 0.02:
                 raise Problem(

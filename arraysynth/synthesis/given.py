@@ -16,7 +16,7 @@ _DEEP_NULL = 0.06  # |ln|w||·N at which a null is about 30 dB below the lobes b
 def from_weights(
     target: Target, weights: Complexes, errors: Reals, tolerance: float | None
 ) -> Source:
-    """`errors` bounds each weight's rounding error. A `tolerance` overrides what follows from it."""
+    """`errors` bounds each weight's rounding error. A `tolerance` overrides their use."""
     scale = np.abs(weights).max()
     weights, errors = weights / scale, errors / scale
     center_u = sum(measure(target, weights, weights[:0]).beam.span) / 2
@@ -34,7 +34,8 @@ def from_weights(
         )
         rule = (
             f"The weights {digits}. A root counts as on the circle if rounding could have moved "
-            f"it off, or if |ln|w|| <= {tolerance:.2g}, a null some 30 dB deep; --tolerance overrides this."
+            f"it off, or if |ln|w|| <= {tolerance:.2g}, a null some 30 dB deep; "
+            "--tolerance overrides this."
         )
     else:
         family = factorize(weights, target.array.spacing, center_u, tolerance=tolerance, noise=None)
@@ -71,4 +72,7 @@ def _agreement(family: Family, target: Target) -> str:
     )
     difference = np.abs(np.array(others) - given).max() / given.max()
     which = "the sets" if tried == family.count else f"{tried} sets tried"
-    return f"The power patterns of {which} differ from the given one by at most {difference:.1e} of its peak."
+    return (
+        f"The power patterns of {which} differ from the given one by at most {difference:.1e} of "
+        "its peak."
+    )

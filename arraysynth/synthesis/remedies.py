@@ -91,7 +91,7 @@ class _Search:
             spacing = floor(100 * min(share / width, share * target.array.spacing)) / 100
             changed = replace(target, array=LinearArray(target.array.elements, spacing))
             if width > 0.6 * target.array.period and spacing > 0 and self.works(changed):
-                yield f"a spacing of {spacing:g} wavelengths would work (array.spacing: {spacing:g})"
+                yield f"a smaller spacing would work (array.spacing: {spacing:g})"
                 return
 
     def nbar(self) -> Iterator[str]:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from arraysynth import mask
-from arraysynth.core.arrays import Complexes, Reals, merged
+from arraysynth.core.arrays import FLOOR_DB, Complexes, Reals, merged
 from arraysynth.design import Design
 
 BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
@@ -33,7 +33,7 @@ def polar(figure: Figure, design: Design) -> None:
     figure.set_layout_engine("none")
     axes: Any = figure.add_subplot(projection="polar")
     angles, u = design.target.angles, _directions(design, -1, 1)
-    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)))
+    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)), mask.floor_db(design))
     if angles.name == "broadside":
         axes.set(theta_zero_location="N", theta_direction=-1)
     low, high = angles.limits_deg
@@ -125,9 +125,9 @@ def _directions(design: Design, low: float, high: float) -> Reals:
     return merged(np.linspace(low, high, count), by_angle, ends)
 
 
-def _trace(axes: Axes, design: Design, u: Reals, x: Reals) -> float:
+def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLOOR_DB) -> float:
     """Draw the pattern and its mask against x, and return the highest level."""
-    level_db, floor_db = design.level_db(u), mask.floor_db(design)
+    level_db = design.level_db(u)
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
     contour_db, ceiling_db = mask.contour_db(design, u), mask.ceiling_db(design, u)
     if not np.isnan(contour_db).all():

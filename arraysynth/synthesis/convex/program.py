@@ -58,7 +58,8 @@ class Program:
 
     def solve(self, give_up_db: float = np.inf) -> Optimum:
         """Stops early once the value exceeds `give_up_db`: further points can only raise it."""
-        preference, last_db = np.ones(0), -np.inf
+        preference: Reals = np.ones(0)
+        last_db = -np.inf
         for done in range(_MAX_ROUNDS):
             cost, rows, limits, floor = self._matrices()
             if len(preference) != len(rows):
@@ -154,10 +155,10 @@ class Program:
         places, excess = summits(
             lambda u: bound.weight(u) * values(u), self._grid(bound.low, bound.high)
         )
-        limit = levels @ bound.terms
-        tolerance = _VIOLATION * (abs(limit) or min(1, levels[1]))
+        limit = float(levels @ bound.terms)
+        tolerance = _VIOLATION * (abs(limit) or min(1.0, float(levels[1])))
         if bound.terms[0] and self.target.sector:  # a small ripple deserves a finer look
-            tolerance = min(tolerance, 0.005 * levels @ np.add(*mask.band(self.target, self.goal)))
+            tolerance = min(tolerance, 0.005 * (mask.band(self.target, self.goal) @ levels).sum())
         # A mask with room to spare settles slowly. The result is measured in any case.
         return places[excess - limit > max(tolerance, 1e-6) * np.clip(done / 8, 1, 4)]
 

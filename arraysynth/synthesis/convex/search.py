@@ -66,8 +66,8 @@ def _repeats_in_a_region(target: Target) -> bool:
     u, level_db = np.array([target.anchor_u or 0.0]), np.zeros(1)
     if target.sector and target.contour:
         u = np.linspace(*target.sector, 201)
-        level_db = target.contour.level_db(u)
-        level_db = level_db - level_db.max() - 2 * (target.ripple_db or _MOST_RIPPLE_DB)
+        wanted_db = target.contour.level_db(u)
+        level_db = wanted_db - wanted_db.max() - 2 * (target.ripple_db or _MOST_RIPPLE_DB)
     seen, gain_db = target.appearances(u)
     repeat_db = level_db + gain_db - target.element_db(u)
     return any(

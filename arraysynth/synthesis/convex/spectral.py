@@ -46,7 +46,7 @@ def spectral_factor(power: Complexes, scale: Curve, array: LinearArray, center_u
     outside = roots[np.argsort(np.abs(roots))[len(roots) // 2 :]]
     if (np.abs(outside) < 1 + 1e-9).any():
         raise NumericalTrouble("the power pattern has a root on the circle without a partner")
-    chosen = np.concatenate([outside, on_circle])
-    excitations = np.concatenate([excitations_from_roots(chosen), np.zeros(spare)])
+    chosen = np.array([*outside, *on_circle], complex)
+    excitations = np.pad(excitations_from_roots(chosen), (0, spare))
     groups = [[k] for k in range(len(outside))]
     return Family.ordered(excitations, chosen, groups, array.spacing, center_u)

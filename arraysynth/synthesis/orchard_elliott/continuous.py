@@ -53,7 +53,8 @@ class ContinuousModel(Model):
         """The U_n, in the order of an array's roots: filled, mirror images, nulls."""
         filled = roots.places - 1j * roots.depths
         images = filled.conj() if self.order == 2 else filled[:0]
-        return (np.concatenate([filled, images, roots.nulls]) - roots.shift) / self.lobe_width
+        every = np.concatenate([filled, images, roots.nulls])
+        return np.asarray((every - roots.shift) / self.lobe_width, complex)
 
     def level(self, roots: Roots) -> Curve:
         zeros = self.zeros(roots)

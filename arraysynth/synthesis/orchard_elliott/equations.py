@@ -59,6 +59,7 @@ class State:
     peak_u: float
     position: Position
     edges: tuple[float, float]
+    """Where the beam leaves its ripple band. If placed by its peak, just a point on each flank."""
 
     @property
     def residual(self) -> Reals:
@@ -125,13 +126,14 @@ class Equations:
         peak_u, peak_db = highest(total, u)
         lobes = highest_between(held, fence, target.weight_corners)
         lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
-        edges = (
-            first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
-            first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
-        )
         if target.peak_u is None:
+            edges = (
+                first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
+                first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
+            )
             position = self._edge_position(error, edges, ripple_u)
         else:
+            edges = (u[0] + ripple_u[0]) / 2, (u[-1] + ripple_u[-1]) / 2
             position = self._peak_position(total, peak_u, target.peak_u)
         ripple_error = ripple_db - self.signs * self.ripple_db
         return State(

@@ -1,0 +1,75 @@
+"""Redraw the figures of the docs, and the table in comparison.md. Run with `make figures`."""
+
+import re
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+import arraysynth
+from arraysynth.report import figures
+
+DOCS = Path(__file__).parent
+BEAMS = {
+    "Flat": {"shape": "flat", "from": -14.5, "to": 14.5, "ripple_db": 0.1},
+    "Cosecant": {"shape": "csc2", "from": 7.1, "to": 30.1, "ripple_db": 0.1},
+}
+HEADER = (
+    "| Beam | Design | Ripples | Ripple (± dB) | Highest sidelobe (dB) | Transitions (degrees) "
+    "| Solutions | Dynamic range: own, best |\n| --- | --- | --: | --: | --: | --: | --: | --: |\n"
+)
+
+
+def designs(beam):
+    base = {"array": {"elements": 32, "spacing": 0.5}, "angles": "broadside", "beam": beam}
+    asked = base | {"sidelobes": {"level_db": -30}}
+    return {
+        "classic Woodward-Lawson": arraysynth.synthesize(base | {"method": "woodward"}),
+        "equiphase": arraysynth.synthesize(asked | {"beam": beam | {"phase": "real"}}),
+        "complex": arraysynth.synthesize(asked),
+    }
+
+
+def row(beam_name, name, design):
+    metrics = design.metrics
+    ripples = metrics["filled_nulls"] // (1 if name == "complex" else 2)
+    theta = np.linspace(-90, 90, 36001)
+    level_db = design.level_db(np.sin(np.radians(theta)))
+    low, high = metrics["coverage_deg"]
+    down = level_db <= -30
+    below, above = (
+        low - theta[down & (theta < low)].max(),
+        theta[down & (theta > high)].min() - high,
+    )
+    best = design.solutions(top=1)[0].dynamic_range
+    return (
+        f"| {beam_name} | {name} | {ripples} | {metrics['ripple_db']:.2f} "
+        f"| {metrics['sidelobe_db']:.1f} | {below:.1f}, {above:.1f} | {metrics['solutions']} "
+        f"| {metrics['dynamic_range']:.1f}, {best:.1f} |\n"
+    )
+
+
+def comparison():
+    figure, table = Figure(figsize=(10, 5.6)), HEADER
+    grid = figure.subplots(2, 3, sharex=True, sharey=True)
+    for (beam_name, beam), panels in zip(BEAMS.items(), grid, strict=True):
+        for (name, design), axes in zip(designs(beam).items(), panels, strict=True):
+            figures.linear.draw_pattern(axes, design)
+            axes.set(title=f"{beam_name}, {name}", ylim=(-45, 3))
+            table += row(beam_name, name, design)
+    figure.supxlabel(figures.linear.angle_label(design), fontsize=9)
+    figure.supylabel("Level (dB)", fontsize=9)
+    (DOCS / "images/comparison.png").write_bytes(figures.encode(figure, "png"))
+    page = DOCS / "comparison.md"
+    page.write_text(re.sub(r"(?m)(^\|.*\n)+", table, page.read_text("utf-8")), "utf-8")
+
+
+with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
+    comparison()
+    banner = Figure(figsize=(9, 2.6))
+    parts = banner.subfigures(1, 2, width_ratios=(2, 1))
+    paper = arraysynth.synthesize(DOCS.parent / "specs/paper.yaml")
+    figures.linear.pattern(parts[0], paper)
+    figures.linear.ripple(parts[1], paper)
+    (DOCS / "images/paper.png").write_bytes(figures.encode(banner, "png"))
