@@ -57,11 +57,14 @@ class Design:
     aperture: "LineSource | None" = None
     rankings: dict[str, Ranking] = field(default_factory=dict)
     """The best KEPT_SOLUTIONS by each metric that has been searched."""
+    stored_phase_u: float | None = None
+    """From design.json, so that a loaded design has its files' phases to the last digit."""
 
     @cached_property
     def excitations(self) -> Complexes:
         """I_n for n = 1…N. The largest has amplitude 1."""
-        return frozen(self._normalized(self.family.excitations))
+        given, scaled = self.family.excitations, self._normalized(self.family.excitations)
+        return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
     @cached_property
     def beams(self) -> Complexes:
@@ -107,6 +110,11 @@ class Design:
     @property
     def grid(self) -> BeamGrid:
         return BeamGrid(self.target.array, self.target.offset)
+
+    @property
+    def phase_u(self) -> float:
+        """The direction in which F is real and positive."""
+        return self.measured.phase_u if self.stored_phase_u is None else self.stored_phase_u
 
     @cached_property
     def waves(self) -> Complexes:
@@ -194,5 +202,5 @@ class Design:
 
     def _normalized(self, sets: Complexes) -> Complexes:
         """Scale the largest amplitude to 1, and make F real and positive at the peak."""
-        at_peak = sets @ np.exp(2j * np.pi * self.target.array.positions * self.measured.phase_u)
+        at_peak = sets @ np.exp(2j * np.pi * self.target.array.positions * self.phase_u)
         return sets * (np.exp(-1j * np.angle(at_peak)) / np.abs(sets).max(axis=-1))[..., None]

@@ -17,7 +17,7 @@ from arraysynth.solutions.family import Family
 from arraysynth.solutions.ranking import Ranking
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
-from arraysynth.spec.model import Spec
+from arraysynth.spec.model import Cosine, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.to_target import to_target
 
@@ -51,6 +51,7 @@ def _linear(design: Design) -> dict[str, Any]:
         "notes": design.notes,
         "excitations": _pairs(design.excitations),
         "roots": _pairs(design.family.roots),
+        "phase_u": design.phase_u,
         "root_groups": design.family.groups,
         "first_active": design.family.first_active,
         "rankings": {name: ranking._asdict() for name, ranking in design.rankings.items()},
@@ -149,8 +150,9 @@ def _load_linear(data: dict[str, Any], spec: Spec) -> Design:
         aperture = LineSource(
             1 / target.array.lobe_width, float(data["aperture"]["center_u"]), roots
         )
+    phase_u = msgspec.convert(data["phase_u"], Cosine)
     notes = msgspec.convert(data["notes"], tuple[str, ...])
-    return Design(spec, target, family, notes, network, aperture, rankings)
+    return Design(spec, target, family, notes, network, aperture, rankings, phase_u)
 
 
 def _load_planar(data: dict[str, Any], spec: Spec) -> "PlanarDesign":

@@ -37,7 +37,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     rows = round((top_db - bottom_db) / step_db) + 1
 
     def row(level: float) -> int:
-        return max(round((top_db - level) / step_db), 0)
+        return max(round((top_db - level) / step_db - 0.01), 0)  # no level is a tie
 
     canvas = [[" "] * count for _ in range(rows)]
     ceiling, contour = mask.ceiling_db(design, centres), mask.contour_db(design, centres)

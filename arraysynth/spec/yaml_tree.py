@@ -33,7 +33,9 @@ def parse(text: str, origin: Origin, key: Key = ()) -> Any:
         lines = text.split("\n")
         line = min(marks[0].line, len(lines) - 1) if marks else 0
         hint = "Check the indentation, the colons and the brackets"
-        if "\t" in lines[line]:
+        if "nesting" in str(error.problem):
+            hint = f"Keep within the limit of {MAX_DEPTH} levels"
+        elif "\t" in lines[line]:
             hint = "Indent with spaces, not tabs"
         elif "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
             hint = "Put a path with backslashes in single quotes"

@@ -1,0 +1,45 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+import yaml
+from click.testing import CliRunner
+from oracle import PAPER
+
+import arraysynth
+from arraysynth.cli.main import cli
+
+
+@pytest.fixture(scope="session")
+def paper():
+    return arraysynth.synthesize(PAPER)
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def run(here):
+    """Run a command in an empty folder, and check its exit status."""
+
+    def invoke(*arguments, status=0):
+        result = CliRunner().invoke(cli, [str(each) for each in arguments], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def synth(run, here):
+    """Write a spec and design it into out/spec."""
+
+    def invoke(spec, *arguments, status=0):
+        (here / "spec.yaml").write_text(yaml.safe_dump(spec))
+        return run("synth", "spec.yaml", *arguments, status=status)
+
+    return invoke

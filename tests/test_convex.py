@@ -1,0 +1,139 @@
+import re
+
+import numpy as np
+import pytest
+import yaml
+from oracle import FIXTURES, assert_one_power_pattern, db, field, ripple_db, sector, spec, to_u
+
+from arraysynth import InfeasibleError, SpecError, synthesize
+from arraysynth.synthesis.convex import program
+from arraysynth.synthesis.convex.simplex import NumericalTrouble
+
+
+def case(name):
+    return yaml.safe_load((FIXTURES / f"mask_{name}.yaml").read_text())
+
+
+def masked(count, beam, level_db, low, high, **more):
+    regions = [{"from": -90, "to": low}, {"from": high, "to": 90}]
+    return spec(count, beam, level_db, lobes={"regions": regions}, **more)
+
+
+def check(asked, design, gain=np.ones_like):
+    """The mask holds to 0.01 dB. Returns the highest level in the regions left to `min`."""
+
+    def level(u):
+        return db(field(design.excitations, asked["array"]["spacing"], u) * gain(u))
+
+    peak, free = level(np.linspace(-1, 1, 40_001)).max(), [-np.inf]
+    for region in asked["sidelobes"]["regions"]:
+        top = level(to_u(asked, np.linspace(region["from"], region["to"], 20_001))).max() - peak
+        ceiling = region.get("level_db", asked["sidelobes"]["level_db"])
+        if ceiling == "min":
+            free.append(top)
+        else:
+            assert top <= ceiling + 0.01
+    if "from" in asked["beam"]:
+        limit = asked["beam"]["ripple_db"]
+        assert (
+            ripple_db(asked, level)
+            <= (design.metrics["ripple_db"] if limit == "min" else limit) + 0.005
+        )
+    return max(free)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("endfire", -23.99), ("flat", -36.35)])
+def test_known_optima(name, optimum):
+    design = synthesize(case(name))
+    assert check(case(name), design) == pytest.approx(optimum, abs=0.05)
+    assert_one_power_pattern([each.excitations for each in design.solutions()])
+    circle = np.abs(np.fft.fft(design.excitations, 8192))
+    visible = np.abs(
+        field(design.excitations, case(name)["array"]["spacing"], np.linspace(-1, 1, 8001))
+    )
+    assert db(circle.max() / visible.max()) < 0.01
+
+
+def test_fewest_elements():
+    design = synthesize(case("cosecant"))
+    assert len(design.excitations) <= 23
+    check(case("cosecant"), design)
+
+
+@pytest.mark.parametrize(("count", "filled", "level"), [(24, 5, -30), (33, 6, -60)])
+def test_orchard_elliott_flat_tops_are_optimal(count, filled, level):
+    flat = synthesize(
+        spec(count, {"shape": "flat", "center": 0, "filled_nulls": filled, "ripple_db": 0.2}, level)
+    )
+    degrees = np.linspace(0, 90, 90_001)
+    pattern = db(field(flat.excitations, 0.5, np.sin(np.radians(degrees))))
+    edge, start = (
+        float(degrees[np.argmax(pattern < pattern.max() + drop)]) for drop in (-0.4001, level)
+    )
+    asked = masked(count, sector("flat", -edge, edge, 0.2), "min", -start, start)
+    assert check(asked, synthesize(asked)) == pytest.approx(level, abs=0.1)
+
+
+MASKS = {
+    "least ripple": masked(24, sector("flat", -10, 15, "min"), -30, -18, 24),
+    "cosecant": masked(24, sector("csc2cos", 8, 35), "min", -1, 45),
+    "table": masked(
+        24, sector("table", 0, 30, 0.5, contour=[[0, 0], [10, 0], [30, -9]]), -25, -9, 40
+    ),
+    "pencil": masked(15, {"shape": "pencil", "peak": 12}, "min", 0, 25),
+    "room to spare": masked(30, sector("flat", -10, 10), -20, -35, 35),
+    "deep": masked(40, sector("flat", -10, 10), -60, -20, 20),
+    "real, odd": masked(21, sector("csc2", 8, 30, phase="real"), "min", -3, 42),
+    "real, even": masked(20, sector("flat", 5, 30, phase="real"), -25, -6, 44),
+}
+
+
+@pytest.mark.parametrize("name", MASKS)
+def test_masks_hold_between_the_points(name):
+    design = synthesize(MASKS[name])
+    assert check(MASKS[name], design) < -20
+    if "real" in name:
+        assert np.abs(design.beams.imag).max() < 1e-9
+
+
+def test_a_pencil_mask_is_chebyshev():
+    stretch = np.cosh(np.arccosh(100) / 14)
+    start = float(np.degrees(np.arcsin(2 * np.arccos(1 / stretch) / np.pi)))
+    asked = masked(15, {"shape": "pencil"}, "min", -start, start)
+    assert check(asked, synthesize(asked)) == pytest.approx(-40, abs=0.01)
+
+
+def test_the_mask_holds_in_the_total_pattern():
+    asked = masked(20, sector("flat", 10, 45), "min", 0, 62, element={"cos": 1.5})
+    assert check(asked, synthesize(asked), lambda u: (1 - u**2) ** 0.75) < -20
+
+
+def test_an_impossible_mask_gives_what_is_within_reach(synth):
+    asked = masked(14, sector("flat", -10, 10), -35, -20, 20)
+    message = synth(asked, status=1).stderr
+    assert "no excitation of this array can meet" in message
+    found = dict(re.findall(r"(\w+): (\S+)\)", message))
+    synth(asked, f"--set=array.elements={found['elements']}")
+    synth(asked, f"--set=array.elements={int(found['elements']) - 1}", status=1)
+    synth(asked, f"--set=sidelobes.level_db={found['level_db']}")
+    synth(asked, f"--set=beam.ripple_db={found['ripple_db']}")
+
+
+def test_a_grating_lobe_in_a_region_is_named():
+    with pytest.raises(InfeasibleError, match="grating lobe"):
+        synthesize(masked("min", sector("flat", 10, 30), -25, 0, 42, spacing=1.0))
+
+
+def test_a_solver_failure_is_not_called_impossible(monkeypatch):
+    def fail(*arguments):
+        raise NumericalTrouble("stalled")
+
+    monkeypatch.setattr(program, "minimize", fail)
+    with pytest.raises(InfeasibleError, match="numerical trouble") as caught:
+        synthesize(MASKS["deep"])
+    assert "no excitation" not in str(caught.value)
+
+
+def test_too_many_elements_are_refused():
+    with pytest.raises(SpecError, match="at most 256"):
+        synthesize(masked(257, sector("flat", -10, 10), -30, -20, 20))

@@ -1,0 +1,109 @@
+import json
+
+import numpy as np
+import pytest
+import skrf
+from oracle import PAPER, column, db, field, misfit, rows, sector, spec, values
+from skrf.circuit import Circuit
+
+from arraysynth.core.geometry import LinearArray
+from arraysynth.hardware.rotman import Lens
+
+
+def built_from_parts(count):
+    """The S matrix of the hybrids and delay lines that butler_network.csv lists."""
+    band = skrf.Frequency(1, 1, 1, "GHz")
+    quadrature = np.array([[0, 0, 1, -1j], [0, 0, -1j, 1], [1, -1j, 0, 0], [-1j, 1, 0, 0]]) / 2**0.5
+    parts = rows("feed/butler_network.csv")
+    hybrids = {
+        (int(p["stage"]), int(p["hybrid"])): skrf.Network(
+            frequency=band, s=quadrature[None], z0=50, name=f"h{p['stage']}_{p['hybrid']}"
+        )
+        for p in parts
+    }
+    inputs = [
+        [(Circuit.Port(band, f"in{k}"), 0), (hybrids[1, k // 2 + 1], k % 2)] for k in range(count)
+    ]
+    outputs, inner = [None] * count, []
+    for p in parts:
+        stage, to = int(p["stage"]), int(p["leads_to"]) - 1
+        turn = np.exp(-1j * np.radians(float(p["delay_deg"])))
+        line = skrf.Network(
+            frequency=band, s=[[[0, turn], [turn, 0]]], z0=50, name=f"l{stage}_{p['line']}"
+        )
+        inner.append([(hybrids[stage, int(p["hybrid"])], 2 + (int(p["line"]) - 1) % 2), (line, 0)])
+        if 2**stage == count:
+            outputs[to] = [(Circuit.Port(band, f"out{to}"), 0), (line, 1)]
+        else:
+            inner.append([(line, 1), (hybrids[stage + 1, to // 2 + 1], to % 2)])
+    return Circuit(inputs + outputs + inner).network.s[0]
+
+
+@pytest.mark.parametrize("count", [2, 4, 8, 16])
+def test_butler_drives_give_the_excitations(synth, run, count):
+    synth(PAPER if count == 16 else spec(count, {"shape": "pencil", "peak": 13}))
+    run("feed", "butler", "-o", "feed")
+    matrix, drives = built_from_parts(count), values("feed/butler_ports.csv")
+    np.testing.assert_allclose(
+        matrix[count:, :count] @ drives, values("out/spec/excitations.csv"), atol=1e-9
+    )
+    np.testing.assert_allclose(skrf.Network(f"feed/butler.s{2 * count}p").s[0], matrix, atol=1e-9)
+    for port, row in zip(matrix[count:, :count].T, rows("feed/butler_ports.csv"), strict=True):
+        assert abs(field(port, 0.5, float(row["u"]))) == pytest.approx(count**0.5)
+        assert row["name"].endswith("L") == (float(row["theta_deg"]) < (90 if count == 16 else 0))
+    assert column("feed/butler_ports.csv", "power_share").sum() == pytest.approx(1)
+
+
+def test_the_textbook_eight_port_matrix(synth, run):
+    synth(spec(8, {"shape": "pencil"}))
+    figures = json.loads(run("feed", "butler", "--format", "json").stdout)
+    assert (figures["hybrids"], figures["phase_shifters"]) == (12, 8)
+    steps = {port["name"]: port["phase_step_deg"] for port in figures["ports"]}
+    assert [steps[f"{k}L"] for k in (1, 2, 3, 4)] == [22.5, 67.5, 112.5, 157.5]
+
+
+def test_butler_says_what_would_work(synth, run):
+    synth(spec(12, {"shape": "pencil"}))
+    assert "8 or 16" in run("feed", "butler", status=2).stderr
+
+
+def test_with_coupling_the_feed_delivers_the_incident_waves(synth, run):
+    synth(PAPER | {"coupling": "dipoles"})
+    run("feed", "butler", "-o", "feed")
+    delivered = skrf.Network("feed/butler.s32p").s[0, 16:, :16] @ values("feed/butler_ports.csv")
+    assert misfit(delivered, values("out/spec/drive.csv", "incident_")) < 1e-9
+
+
+def test_rotman_reference_point_and_foci():
+    lens = Lens(LinearArray(3, 0.2540614), 25, 0.9, 1, 1)
+    assert [part[-1] for part in lens.array_ports()] == pytest.approx(
+        [0.9707288, 0.2551028, -0.00368915], abs=1e-7
+    )
+    wide = Lens(LinearArray(12, 0.5), 32, 0.88, 1.3, 6)
+    assert np.abs(wide.path_error(1.3 * np.sin(np.radians([-32, 0, 32])))).max() < 1e-12
+
+
+def test_rays_traced_through_the_written_lens(synth, run):
+    synth(PAPER | {"array": {"elements": 16, "spacing": 0.5, "frequency": "10 GHz"}})
+    run("feed", "rotman", "--permittivity", "3.5", "-o", "lens")
+    beams, elements = "lens/rotman_beam_ports.csv", "lens/rotman_array_ports.csv"
+    ports, probes = (column(path, "x_mm") + 1j * column(path, "y_mm") for path in (beams, elements))
+    path = np.abs(probes[:, None] - ports) + column(elements, "line_length_mm")[:, None]
+    transfer = np.exp(-2j * np.pi * path * 3.5**0.5 / 29.9792458)
+    wanted, sampled = values("out/spec/excitations.csv"), transfer @ values(beams)
+    assert 1e-4 < misfit(sampled, wanted) < 0.05
+    assert misfit(transfer @ values(beams, "corrected_"), wanted) < 1e-9
+    level = db(field(sampled, 0.5, column("lens/rotman_pattern.csv", "u")))
+    np.testing.assert_allclose(
+        column("lens/rotman_pattern.csv", "sampled_db"), level - level.max(), atol=1e-4
+    )
+
+
+def test_rotman_names_the_beams_that_it_cannot_reach(synth, run):
+    synth(spec(16, sector("flat", 20, 60)))
+    result = run("feed", "rotman", "--expansion", "0.8", "--format", "json")
+    figures = json.loads(result.stdout)
+    assert figures["unreached_beams"] == [-8, -7, -6, 6, 7]
+    assert figures["patterns"]["without_unreached"]["ripple_db"] > 3
+    assert "cannot reach" in result.stderr
+    assert "--focal-length" in run("feed", "rotman", "--focal-length", "1", status=2).stderr

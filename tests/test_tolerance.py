@@ -1,0 +1,75 @@
+import json
+
+import numpy as np
+import pytest
+from oracle import PAPER, db, field, ripple_db, sector, spec, values
+
+from arraysynth.hardware.tolerance import Errors, disturbed
+
+FLAT = spec(24, sector("flat", 10, 35))
+
+
+@pytest.fixture
+def study(run):
+    return lambda *options: json.loads(
+        run("tolerance", "--format", "json", "--trials", 2000, *options).stdout
+    )
+
+
+@pytest.mark.parametrize("at", ["elements", "beams"])
+def test_the_error_floor_matches_the_closed_form(paper, synth, study, at):
+    amplitude, phase = (0.5 * np.log(10) / 20) ** 2, np.radians(4) ** 2
+    variance = np.exp(2 * amplitude) - np.exp(amplitude - phase)
+    floor = variance * np.sum(np.abs(paper.excitations) ** 2)
+    sets = np.vstack(list(disturbed(paper, Errors(0.5, 4, at), 4000, 1, 500)))
+    assert np.fft.fft(sets, 64).var(axis=0).mean() == pytest.approx(floor, rel=0.03)
+    synth(PAPER)
+    reported = study("--amplitude-db", 0.5, "--phase-deg", 4, "--at", at)["error_floor_db"]
+    peak = field(paper.excitations, 0.5, np.cos(np.radians(100)))
+    assert reported == pytest.approx(10 * np.log10(floor) - db(peak), abs=0.2)
+
+
+def test_percentiles_and_yield_match_a_plain_simulation(synth, study):
+    synth(FLAT)
+    figures = study(
+        "--amplitude-db", 0.3, "--phase-deg", 2, "--margin-db", 100, "--ripple-margin-db", 0.3
+    )
+    random = np.random.default_rng(5)
+    errors = 10 ** (random.normal(0, 0.3, (24, 2000)) / 20) * np.exp(
+        1j * np.radians(random.normal(0, 2, (24, 2000)))
+    )
+    u = np.sin(np.radians(np.linspace(10, 35, 200)))
+    level = db(
+        np.exp(1j * np.pi * np.outer(u, np.arange(24)))
+        * values("out/spec/excitations.csv")
+        @ errors
+    )
+    ripples = np.ptp(level, axis=0) / 2
+    assert figures["ripple_db"]["p90"] == pytest.approx(np.percentile(ripples, 90), abs=0.02)
+    assert figures["yield"] == pytest.approx(np.mean(ripples <= 0.56), abs=0.05)
+
+
+def test_no_errors_change_nothing_and_runs_repeat(synth, study):
+    synth(FLAT)
+    figures = study("--phase-deg", 0, "--margin-db", 0, "--ripple-margin-db", 0)
+    assert figures["yield"] == 1
+    assert figures["sidelobe_db"]["p99"] == pytest.approx(-25, abs=0.02)
+    assert study() == study() != study("--seed", 1)
+
+
+def test_quantization_and_band(synth, study):
+    synth(FLAT)
+    wanted = values("out/spec/excitations.csv")
+    coarse = 10 ** (np.round(db(wanted)) / 20) * np.exp(
+        1j * np.round(np.angle(wanted) * 8 / np.pi) * np.pi / 8
+    )
+    figures = study("--phase-bits", 4, "--attenuator-step-db", 1, "--bandwidth-percent", 20)
+    for case in figures["without_random_errors"]:
+        spacing = 0.5 * case["frequency_ratio"]
+        expected = ripple_db(FLAT, lambda u, spacing=spacing: db(field(coarse, spacing, u)))
+        assert case["ripple_db"] == pytest.approx(expected, abs=0.02)
+
+
+def test_a_grating_lobe_at_the_top_of_the_band_counts(synth, study):
+    synth(spec(16, {"shape": "pencil", "peak": 30}, spacing=0.6))
+    assert study("--bandwidth-percent", 60)["sidelobe_db"]["p50"] == pytest.approx(0, abs=0.1)
