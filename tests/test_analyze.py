@@ -110,6 +110,7 @@ def test_every_layout_gives_the_same_weights(analyze):
         ("1,0\n0.5,90\n", "--columns"),
         ("Source,Magnitude,Phase\na1,1,0deg\na2,1,0deg\n", "modal"),
         ("Source,Magnitude,Phase\nP1:1,1,0deg\n", "at least 2"),
+        ("amplitude,phase\n1,\n0.5,\n", "w.csv:2"),
         ("amplitude,phase\n0,0\n0,0\n", "zero"),
         ("amplitude,phase\n0,0\n-3,0\n", "dB"),
         ("element,amplitude,phase\n1,1,0\n2,1,0\n4,1,0\n", "gap"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import skrf
-from oracle import PAPER, column, sector, spec, values
+from oracle import PAPER, column, spec, values
 
 from arraysynth import SpecError, load, synthesize
 from arraysynth.core.geometry import LinearArray
@@ -59,10 +59,7 @@ def test_ranking_by_the_worst_port():
 
 
 def test_an_absorbing_port_is_flagged(synth):
-    assert (
-        "absorb power"
-        in synth(spec(24, sector("flat", -30, 30), coupling="dipoles", solution=0)).stderr
-    )
+    assert "absorb power" in synth(PAPER | {"coupling": "dipoles", "solution": 1}).stderr
     drive = "out/spec/drive.csv"
     assert ((column(drive, "impedance_real") < 0) == column(drive, "absorbs")).all()
     assert column(drive, "absorbs").any()

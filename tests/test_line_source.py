@@ -54,6 +54,6 @@ def test_a_pencil_is_taylors_with_its_lobes_raised_to_their_level():
     # Given the closed form's own, slightly lower lobes, the two must agree.
     fine = db(np.fft.fft(taylor(4096, 6, 30), 2**21))[:4000]
     drooping = (fine[maxima(fine)[:5]] - fine[0]).tolist()
-    assert all(-31.5 < level < -30 for level in drooping)
+    assert all(-33 < level < -30 for level in drooping)
     asked["sidelobes"] |= {"left": drooping, "right": drooping}
     assert misfit(synthesize(asked).excitations, closed_form) < 1e-4

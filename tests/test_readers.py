@@ -66,6 +66,7 @@ FILES = {
         "Gain (dB)\tTheta (rad)\n" + "".join(f"{gain(a)}\t{np.radians(a)}\n" for a in STEPS),
         {},
     ),
+    "remarks": (PLAIN.replace("level_db", "level,note").replace("\n0,-0.25", "\n0,-0.25,ok"), {}),
     "own angles": (
         "".join(f"{100 - a},{gain(a)}\n" for a in STEPS),
         {"broadside": 100, "reverse": True},
@@ -111,6 +112,7 @@ def test_the_mapping_is_physical_in_either_convention(here):
         (PLAIN.replace(".", ","), "decimals with a point"),
         (PLAIN.replace("-90,", "-9O,").partition("\n")[2], "e.txt:1: .*-9O"),
         (PLAIN.replace("\n10,", "\nten,"), "e.txt:12"),
+        (PLAIN.replace("\n10,", "\n#DIV/0!,"), "e.txt:12"),
         (PLAIN + "20,-9\n", "two levels"),
         ("0,0\n90,-1\n170,-9\n", "angles: broadside"),
         ("angle,linear\n-80,0.1\n0,1\n80,0.1\n", "must be in dB"),

@@ -15,6 +15,8 @@ from arraysynth.formats.text import plain, quantity, shown
 MAX_ROWS = 300_000
 DEGREES = {"": 1.0, "deg": 1.0, "rad": 180 / np.pi}
 DECIBELS = {"": 1.0, "db": 1.0, "dbi": 1.0}
+# A spreadsheet's #DIV/0!, #N/A or #### is a broken cell, and "#," starts a header.
+_COMMENT = re.compile(r"\s*(#|%|!|//)++(?![,;\t]|[A-Z/0]+[!?]|N/A)")
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 
 
@@ -39,6 +41,11 @@ class Sheet:
         names = (re.sub(r"[^a-z0-9#θφ]+", " ", name).strip() for name in self.header)
         return [k for k, name in enumerate(names) if re.search(pattern, name)]
 
+    @property
+    def numeric(self) -> list[int]:
+        """The columns that hold any number: not names, remarks or spacers."""
+        return [k for k in range(self.width) if any(quantity(row.cells[k]) for row in self.rows)]
+
     def texts(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 
@@ -50,9 +57,9 @@ class Sheet:
             if found is None and "db" in units and cells[column].lower() in ("-inf", "-infinity"):
                 found = (-999.0, "")
             if found is None or found[1] not in units or abs(found[0]) > 1e100:
-                named = " or ".join(filter(None, units))
+                named = next(filter(None, units), "")
                 raise self.error(
-                    f"column {column + 1} should hold a number{f' in {named}' * bool(named)}, "
+                    f"column {column + 1} should hold a number{f' ({named})' * bool(named)}, "
                     f"but holds {shown(cells[column])}",
                     line,
                 )
@@ -79,13 +86,13 @@ def parse_sheet(text: str, path: Path) -> Sheet:
     ]
     sample = [line for _, line in lines[:200] + lines[-200:]]
     delimiter = max(_DELIMITERS, key=lambda each: _score(sample, each))
-    if not _score(sample, delimiter):
+    if not _score(sample, delimiter)[0]:
         delimiter = ";"  # one column, in which a comma can only mark decimals
 
     before: list[Row] = []
     rows: list[Row] = []
     for number, line in lines:
-        comment = re.match(r"\s*(#|%|!|//)+(?!,|;|\t)", line)
+        comment = _COMMENT.match(line)
         row = Row(number, _split(line[comment.end() :] if comment else line, delimiter))
         if comment and (rows or any(map(quantity, row.cells))):
             continue
@@ -97,41 +104,45 @@ def parse_sheet(text: str, path: Path) -> Sheet:
 
 def _shaped(path: Path, before: list[Row], rows: list[Row], delimiter: str) -> Sheet:
     width = len(rows[0].cells)
+    header = _header(path, before, width, delimiter)
+    # Under a header, a row may leave its last cells empty.
+    padded = delimiter != " " and len(header) >= width
+    width = len(header) if padded else width
+    hint = ". With commas between columns, write decimals with a point" * (delimiter == ",")
+    if delimiter == "," and 1 < len(header) < width:
+        width = len(header)
     for line, cells in rows:
-        if len(cells) != width:
-            hint = ". With commas between columns, write decimals with a point" * (delimiter == ",")
+        if len(cells) > width or (len(cells) < width and not padded):
             raise SpecError(
-                f"{path}:{line}: expected {width} columns as on line {rows[0].line}, "
-                f"but found {len(cells)}: {shown(delimiter.join(cells))}{hint}"
+                f"{path}:{line}: expected {width} columns, but found {len(cells)}: "
+                f"{shown(delimiter.join(cells))}{hint}"
             )
+        cells += [""] * (width - len(cells))
+    return Sheet(path, [name.lower() for name in header] if len(header) == width else [], rows)
+
+
+def _header(path: Path, before: list[Row], width: int, delimiter: str) -> list[str]:
+    """The last row before the numbers, which may turn out to be only a title."""
     header = before[-1].cells if before else []
-    if len(header) > 1 and all(
-        re.fullmatch(r"[\[(]?(deg|°|db|dbi|rad|-|)[\])]?", c.lower()) for c in header
-    ):
-        names = before[-2].cells if len(before) > 1 else []
-        if len(names) == len(header):  # a row of units under the names
-            header = [f"{name} {unit}" for name, unit in zip(names, header, strict=True)]
+    units = r"[\[(]?(deg|°|db|dbi|rad|-|)[\])]?"
+    under_names = len(before) > 1 and len(before[-2].cells) == len(header) > 1
+    if under_names and all(re.fullmatch(units, cell.lower()) for cell in header):
+        header = [" ".join(pair) for pair in zip(before[-2].cells, header, strict=True)]
     if any(map(quantity, header)) and len(header) in (width, width - 1):
         raise SpecError(
             f"{path}:{before[-1].line}: {shown(delimiter.join(header))} is neither a header nor "
             "a row of numbers. Mend it, or start it with #"
         )
     if delimiter == " ":
-        header = re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])]+)*", " ".join(header))
-    if delimiter == "," and 1 < len(header) < width:
-        raise SpecError(
-            f"{path}:{rows[0].line}: the header names {len(header)} columns, but this row has "
-            f"{width}. With commas between columns, write decimals with a point"
-        )
-    header = [name.lower() for name in header] if len(header) == width else []
-    used = [k for k in range(width) if any(cells[k] for _, cells in rows)]
-    trimmed = [Row(line, [cells[k] for k in used]) for line, cells in rows]
-    return Sheet(path, [header[k] for k in used] if header else [], trimmed)
+        return re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])]+)*", " ".join(header))
+    return header
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return re.sub(r"(?i) +(db|dbi|deg|°)(?= |$)", r"\1", " ".join(plain(line).split())).split()
+        return re.sub(
+            r"(?i) +(db|dbi|deg|°)(?= |$)", r"\1", " ".join(plain(line).replace('"', "").split())
+        ).split()
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
@@ -142,13 +153,19 @@ def _split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def _words(cells: list[str]) -> int:
+    return sum(bool(cell) and not quantity(cell) and cell.lower() != "-inf" for cell in cells)
+
+
 def _is_data(cells: list[str]) -> bool:
-    """Numbers, except that a row of three or more may start with a name."""
-    filled = [cell for cell in cells if cell]
-    numbers = filled[1:] if len(filled) > 2 else filled
-    return bool(numbers) and all(quantity(cell) or cell.lower() == "-inf" for cell in numbers)
+    """Numbers, and beside two or more of them perhaps a name or a remark."""
+    words = _words(cells)
+    numbers = sum(map(bool, cells)) - words
+    return numbers >= 2 * words and numbers > 0
 
 
-def _score(lines: list[str], delimiter: str) -> int:
-    rows = (_split(line, delimiter) for line in lines)
-    return sum(len(cells) > 1 and _is_data(cells) for cells in rows)
+def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """A delimiter is the better, the more rows it splits into data with the fewer words."""
+    rows = [_split(line, delimiter) for line in lines if delimiter in line.strip()]
+    data = [cells for cells in rows if _is_data(cells)]
+    return len(data), -sum(map(_words, data))

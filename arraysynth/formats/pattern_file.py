@@ -94,18 +94,18 @@ def _read_cut(path: Path, choice: PatternFile, angles: Angles, frequency: float 
 
 def _plain_table(sheet: Sheet, choice: PatternFile, angles: Angles) -> Cut:
     named = [k for k in sheet.find(_ANGLE) if k not in sheet.find("phase")]
-    levels = sheet.find(r"\bdbi?\b")
+    levels, numeric = sheet.find(r"\bdbi?\b"), sheet.numeric
     if len(named) == 1 and len(levels) == 1 and named != levels:
         angle, level = named[0], levels[0]
-    elif sheet.width == 2:
-        angle, level = (1, 0) if named == [1] else (0, 1)
+    elif len(numeric) == 2:
+        angle, level = numeric[::-1] if named == numeric[1:] else numeric
         if level not in levels and level in sheet.find(
             r"\b(lin|linear|ratio|amplitude|magnitude)\b"
         ):
             raise sheet.error("the levels must be in dB. If they are, say so in the header")
     else:
         raise sheet.error(
-            f"expected two columns, degrees and dB, but found {sheet.width}. With commas between "
+            f"expected two columns, degrees and dB, but found {len(numeric)}. With commas between "
             "columns, write decimals with a point"
         )
     theta_deg, (low, high) = sheet.degrees(angle), angles.limits_deg

@@ -18,10 +18,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PLAIN = str.maketrans(
-    dict.fromkeys("−‐‑‒–—﹣－", "-")
+    dict.fromkeys("−‐‑‒–—﹣", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
     | dict.fromkeys("º˚", "°")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 _QUANTITY = re.compile(
     r"([+-]?) ?((?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?) *([^\s0-9.,+-]*)\.?"

@@ -75,7 +75,7 @@ def _roles(sheet: Sheet) -> dict[str, list[int]]:
         if found := [k for k in sheet.find(pattern) if k not in taken]:
             roles[role] = found
             taken.update(found)
-    if "index" not in roles and not quantity(sheet.rows[0].cells[0]) and 0 not in taken:
+    if "index" not in roles and 0 not in taken and 0 not in sheet.numeric:
         roles["index"] = [0]
     return roles
 
@@ -85,10 +85,10 @@ def _layout(
 ) -> tuple[list[str], list[int]]:
     """What the weights are given as, and in which columns."""
     labels = roles.get("index", []) + roles.get("position", [])
-    data = [k for k in range(sheet.width) if k not in labels]
+    data = [k for k in sheet.numeric if k not in labels]
     if (
         not sheet.header
-        and len(data) == 3
+        and data == [0, 1, 2]
         and np.array_equal(np.diff(sheet.numbers(0)), np.ones(len(sheet.rows) - 1))
     ):
         data = data[1:]
@@ -107,11 +107,9 @@ def _layout(
         if all(len(roles.get(kind, [])) == 1 for kind in kinds):
             _check_agreement(sheet, roles, kinds)
             return kinds, [roles[kind][0] for kind in kinds]
-    if len(data) == 1:
+    if len(data) == 1 and "phase" not in roles and "imag" not in roles:
         kind = next((kind for kind in _UNITS if kind in roles), "")
-        if kind or (
-            "phase" not in roles and "imag" not in roles and sheet.numbers(data[0]).max() > 0
-        ):
+        if kind or sheet.numbers(data[0]).max() > 0:
             return [kind or "amplitude"], data
     raise sheet.error(f"the header does not tell what the columns hold. {_ASK}")
 

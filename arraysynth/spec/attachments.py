@@ -96,11 +96,10 @@ def with_outline(spec: Spec, resolved: Resolved) -> Spec:
         with _reading(footprint.polygon, key, resolved) as path:
             sheet = parse_sheet(read_text(path), path)
             named = sheet.find("^u$") + sheet.find("^v$")
-            if len(named) != 2 and sheet.width != 2:
-                raise sheet.error(f"expected two columns, u and v, but found {sheet.width}")
-            corners = np.column_stack(
-                [sheet.numbers(k) for k in (named if len(named) == 2 else (0, 1))]
-            )
+            named = named if len(named) == 2 else sheet.numeric
+            if len(named) != 2:
+                raise sheet.error(f"expected two columns, u and v, but found {len(named)}")
+            corners = np.column_stack([sheet.numbers(k) for k in named])
         spec = replace(spec, footprint=replace(footprint, polygon=coerce(corners, Outline, key)))
     to_mask(spec)
     return spec
