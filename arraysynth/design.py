@@ -119,10 +119,17 @@ class Design:
     @cached_property
     def waves(self) -> Complexes:
         """What a feed must deliver: the currents or, with coupling, the incident waves."""
+        return self._incident / np.abs(self._incident).max()
+
+    def currents(self, waves: Complexes) -> Complexes:
+        """What each row of waves makes of the excitations. The design's own give them exactly."""
         if self.network is None:
-            return self.excitations
-        incident = self.network.drive(self.excitations).incident
-        return incident / np.abs(incident).max()
+            return waves
+        return waves @ self.network.response.T * np.abs(self._incident).max()
+
+    @cached_property
+    def _incident(self) -> Complexes:
+        return self.network.drive(self.excitations).incident if self.network else self.excitations
 
     @cached_property
     def factor(self) -> ArrayFactor:

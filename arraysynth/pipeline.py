@@ -83,10 +83,7 @@ def _chosen(design: Design, resolved: Resolved) -> Design:
 
 def _explained(failure: InfeasibleError, remedies: list[str]) -> str:
     if not remedies:
-        return (
-            f"{failure}.\nNo single change that was tried mends it. Relax the ripple, the "
-            "sidelobes and the beam's width together."
-        )
+        return f"{failure}.\nNo single change that was tried mends it; several together may."
     return "\n".join(
         [f"{failure}.", "Each of these changes has been tried:", *(f"  - {r}" for r in remedies)]
     )

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from oracle import FIXTURES, column, misfit, values
+from oracle import FIXTURES, column, db, field, maxima, misfit, values
 from scipy.signal.windows import chebwin
 from scipy.special import comb
 
@@ -92,7 +92,7 @@ def test_every_layout_gives_the_same_weights(analyze):
         (table("", w.real, w.imag), "--columns", "real-imag"),
         (
             "Source,Magnitude,Phase\n"
-            + "".join(f"P{n + 1}:1,{size[n] ** 2},{turn[n]}deg\n" for n in by_name),
+            + "".join(f"{n + 1}:1,{size[n] ** 2},{turn[n]}deg\n" for n in by_name),
         ),
         (
             "Source,Magnitude,Phase\n"
@@ -122,3 +122,19 @@ def test_every_layout_gives_the_same_weights(analyze):
 )
 def test_doubtful_tables_are_refused(analyze, text, cause):
     assert cause in analyze(text, status=2)
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        np.arange(8) != 1,
+        np.linspace(1, 0.5, 12),
+        np.exp(0.25j * np.pi * np.linspace(-1, 1, 16) ** 2),
+    ],
+)
+def test_a_lobe_behind_a_filled_null_is_a_sidelobe(analyze, weights):
+    level = db(field(weights + 0j, 0.5, np.linspace(-1, 1, 20_001)))
+    metrics = analyze(table("re,im", np.real(weights + 0j), np.imag(weights + 0j)))["metrics"]
+    assert metrics["sidelobe_db"] == pytest.approx(
+        np.sort(level[maxima(level)])[-2] - level.max(), abs=1e-3
+    )

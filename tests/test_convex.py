@@ -3,7 +3,17 @@ import re
 import numpy as np
 import pytest
 import yaml
-from oracle import FIXTURES, assert_one_power_pattern, db, field, ripple_db, sector, spec, to_u
+from oracle import (
+    FIXTURES,
+    assert_one_power_pattern,
+    db,
+    field,
+    maxima,
+    ripple_db,
+    sector,
+    spec,
+    to_u,
+)
 
 from arraysynth import InfeasibleError, SpecError, synthesize
 from arraysynth.synthesis.convex import program
@@ -137,3 +147,13 @@ def test_a_solver_failure_is_not_called_impossible(monkeypatch):
 def test_too_many_elements_are_refused():
     with pytest.raises(SpecError, match="at most 256"):
         synthesize(masked(257, sector("flat", -10, 10), -30, -20, 20))
+
+
+def test_a_lobe_outside_the_regions_is_still_reported():
+    design = synthesize(
+        spec(16, {"shape": "pencil"}, -30, lobes={"regions": [{"from": 30, "to": 90}]})
+    )
+    level = db(field(design.excitations, 0.5, np.linspace(-1, 1, 20_001)))
+    second = np.sort(level[maxima(level)])[-2] - level.max()
+    assert design.metrics["sidelobe_db"] == pytest.approx(second, abs=1e-3)
+    assert second > -30

@@ -88,3 +88,10 @@ def test_nulls_are_filled_on_both_sides(beam):
     np.testing.assert_allclose(dips[(dips < -3) & (dips > -45)], [-30, -19, -24], atol=0.005)
     tops = level[maxima(level)]
     np.testing.assert_allclose(tops[tops < -3], -18, atol=0.005)
+
+
+def test_a_grating_lobe_above_the_beam_is_no_success(synth):
+    asked = spec(16, {"shape": "pencil", "peak": 45}, spacing=0.9, element={"cos": 1})
+    message = synth(asked, status=1).stderr
+    assert "tops the beam" in message
+    assert "array.spacing" in message

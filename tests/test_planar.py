@@ -149,3 +149,12 @@ def test_a_mask_out_of_reach_is_not_called_impossible(synth, here):
 def test_bad_footprints(asked, cause):
     with pytest.raises(SpecError, match=cause):
         synthesize(asked)
+
+
+def test_a_grating_lobe_at_the_horizon():
+    design = synthesize(
+        footprint((16, 16), 0.27, ellipse={"center": [0.7, 0], "radii": [0.28, 0.3]})
+    )
+    horizon = design.pattern(-np.cos(np.linspace(-1, 1, 999)), np.sin(np.linspace(-1, 1, 999)))
+    expected = db(horizon / design.pattern(*design.metrics["peak_uv"])).max()
+    assert design.metrics["grating_lobe_db"] == pytest.approx(expected, abs=0.01)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from oracle import PAPER, db, field, ripple_db, sector, spec, values
 
+from arraysynth.core.geometry import LinearArray
+from arraysynth.hardware.coupling import dipoles
 from arraysynth.hardware.tolerance import Errors, disturbed
 
 FLAT = spec(24, sector("flat", 10, 35))
@@ -70,6 +72,18 @@ def test_quantization_and_band(synth, study):
         assert case["ripple_db"] == pytest.approx(expected, abs=0.02)
 
 
-def test_a_grating_lobe_at_the_top_of_the_band_counts(synth, study):
-    synth(spec(16, {"shape": "pencil", "peak": 30}, spacing=0.6))
-    assert study("--bandwidth-percent", 60)["sidelobe_db"]["p50"] == pytest.approx(0, abs=0.1)
+@pytest.mark.parametrize("spacing", [0.6, 0.62])
+def test_a_grating_lobe_at_the_top_of_the_band_counts(synth, study, spacing):
+    synth(spec(16, {"shape": "pencil", "peak": 30}, spacing=spacing))
+    figures = study("--bandwidth-percent", 60)
+    assert figures["sidelobe_db"]["p50"] == pytest.approx(0, abs=0.1)
+    assert figures["yield"] == 0
+
+
+def test_with_coupling_the_steps_act_on_the_incident_waves(synth, study):
+    synth(FLAT | {"coupling": "dipoles"})
+    waves = values("out/spec/drive.csv", "incident_")
+    coarse = np.abs(waves) * np.exp(1j * np.round(np.angle(waves) * 8 / np.pi) * np.pi / 8)
+    currents = np.linalg.solve(dipoles(LinearArray(24, 0.5)).impedance + 50 * np.eye(24), coarse)
+    expected = ripple_db(FLAT, lambda u: db(field(currents, 0.5, u)))
+    assert study("--phase-bits", 4)["ripple_db"]["p50"] == pytest.approx(expected, abs=0.02)

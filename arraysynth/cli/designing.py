@@ -141,10 +141,8 @@ def analyze(
     from arraysynth.spec.read import spec_from_options
 
     given = read_weights(weights, columns)
-    if len(given.values) < 2:
-        raise SpecError(
-            f"{weights}: the file holds one weight, and an array needs at least 2 elements"
-        )
+    if (abs(given.values) > 1e-13 * abs(given.values).max()).sum() < 2:
+        raise SpecError(f"{weights}: only one element is driven, and an array needs at least 2")
     spec = spec_from_options(len(given.values), spacing, frequency, angles, offset)
     design = pipeline.analyze(spec, given, tolerance)
     _deliver(design, output or Path("out", weights.stem), [weights], form, quiet)

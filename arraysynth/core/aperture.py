@@ -79,7 +79,7 @@ class LineSource:
         hints = np.concatenate([near, (near[1:] + near[:-1]) / 2])
         corners = target.contour.corners if target.contour else ()
         u = grid(low, high, 1 / (POINTS_PER_LOBE * self.length), np.concatenate([hints, corners]))
-        beam = measure_beam(target, self.level_db, u, target.anchor_u or 0.0)
+        beam = measure_beam(target, self.level_db, u, target.anchor_u or 0.0, periodic=False)
 
         def held(x: Reals) -> Reals:
             return self.level_db(x) + target.lobe_weight_db(x) - beam.peak_db

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysynth.core.arrays import Curve, Reals, value_at
+from arraysynth.core.arrays import FLOOR_DB, Booleans, Curve, Reals, value_at
 from arraysynth.core.extrema import extrema, first_fall, grid, highest, lowest, outward, summits
 from arraysynth.core.target import Target
 
-_NULL_DEPTH_DB = 10.0  # without a contour to go by, a shallower dip counts as part of the beam
+_NULL_DEPTH_DB = 10.0  # a deeper dip is no ripple
 _TIE_DB = 1e-5
 _BAND_SLACK_DB = 1e-4
 
@@ -29,7 +29,9 @@ class Beam:
     """What to add to the contour to lay it on the normalized pattern."""
 
 
-def measure_beam(target: Target, level: Curve, u: Reals, anchor_u: float) -> Beam:
+def measure_beam(
+    target: Target, level: Curve, u: Reals, anchor_u: float, *, periodic: bool = True
+) -> Beam:
     """Measure the beam at `anchor_u`, on a grid u that resolves every lobe and reaches past it."""
 
     def total(x: Reals) -> Reals:
@@ -38,7 +40,10 @@ def measure_beam(target: Target, level: Curve, u: Reals, anchor_u: float) -> Bea
     def error(x: Reals) -> Reals:
         return level(x) - target.wanted_db(x)
 
-    places, values, signs = extrema(total if target.nulls.total else level, u)
+    def held(x: Reals) -> Reals:
+        return level(x) + target.lobe_weight_db(x)
+
+    places, values, signs = extrema(held if target.nulls.total else level, u)
     dips = signs < 0
     if target.contour is not None:
         inner = _shoulders(target, error, u, anchor_u)
@@ -47,16 +52,16 @@ def measure_beam(target: Target, level: Curve, u: Reals, anchor_u: float) -> Bea
     else:
         inner = (anchor_u, anchor_u)
         if target.peak_u is None:
-            dips &= depths(values) > _NULL_DEPTH_DB
+            dips &= _ends_an_unknown_beam(values)
     minima = places[dips]
     low = float(minima[minima < inner[0]].max(initial=u[0]))
     high = float(minima[minima > inner[1]].min(initial=u[-1]))
-    if high - low > target.array.period * (1 + 1e-6):
+    if periodic and high - low > target.array.period * (1 + 1e-6):
         low, high = anchor_u - target.array.period / 2, anchor_u + target.array.period / 2
     within = part(u, low, high)
 
     seen = part(u, max(low, -1), min(high, 1)) if target.regions else within
-    peak_u, peak_db = last_highest(total, seen)
+    peak_u, peak_db = last_highest(total, seen, tie_db(target))
     left, right = (
         first_fall(total, outward(within, peak_u, side), peak_db - 3.0103) for side in (-1, 1)
     )
@@ -86,10 +91,27 @@ def depths(values: Reals) -> Reals:
     return np.minimum(padded[:-2], padded[2:]) - values
 
 
-def last_highest(curve: Curve, u: Reals) -> tuple[float, float]:
+def _ends_an_unknown_beam(values: Reals) -> Booleans:
+    """With no contour to go by, a shaped beam's ripples must be told from its sidelobes.
+
+    When in doubt it is a sidelobe: one that stands 1 dB clear of the dip before it is, unless it
+    comes within 3 dB of the peak.
+    """
+    depth = depths(values)
+    return (depth > _NULL_DEPTH_DB) | (
+        (depth > 1) & (values + depth < values.max(initial=FLOOR_DB) - 3)
+    )
+
+
+def tie_db(target: Target) -> float:
+    """Peaks that agree this well count as equal. A mask's crests are less exact than Newton's."""
+    return 3e-3 if target.regions else _TIE_DB
+
+
+def last_highest(curve: Curve, u: Reals, tie: float = _TIE_DB) -> tuple[float, float]:
     """The peak's place and value. Where several tie, the place is that of largest u."""
     places, values = summits(curve, u)
-    tied = places[values >= values.max() - _TIE_DB]
+    tied = places[values >= values.max() - tie]
     # A summit at end-fire can have an equal twin just past it, which is no direction at all.
     real = tied[np.abs(tied) <= 1 + 1e-6]
     return float((real if len(real) else tied)[-1]), float(values.max())
@@ -101,7 +123,7 @@ def _shoulders(target: Target, error: Curve, u: Reals, anchor_u: float) -> tuple
     if target.sector:
         level_db = lowest(error, part(u, low, high))[1]
     else:
-        low, level_db = _nearest_crest(target, error, u, anchor_u)
+        low, level_db = _nearest_crest(error, u, anchor_u)
         high = low
     level_db -= 2 * (target.ripple_db or 0) + (0.05 if target.nulls.total else 4)
     return (
@@ -110,17 +132,14 @@ def _shoulders(target: Target, error: Curve, u: Reals, anchor_u: float) -> tuple
     )
 
 
-def _nearest_crest(target: Target, error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
-    """The first crest of the error from the anchor on, heading for the contour's weak side."""
-    assert target.contour is not None
-    side = -target.contour.strong_side or 1
-    reach = 1e-3 * target.array.lobe_width
+def _nearest_crest(error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
+    """The crest that lies uphill from the anchor."""
     places, values, signs = extrema(error, u)
-    ahead = np.flatnonzero((signs > 0) & (side * (places - anchor_u) > -reach))
-    if not len(ahead) or target.contour.corners:
-        return anchor_u, value_at(error, anchor_u)
-    first = ahead[0 if side > 0 else -1]
-    return float(places[first]), float(values[first])
+    after = int(np.searchsorted(places, anchor_u))
+    for k in range(max(after - 1, 0), min(after + 1, len(places))):
+        if signs[k] > 0:
+            return float(places[k]), float(values[k])
+    return anchor_u, value_at(error, anchor_u)
 
 
 def _fit(

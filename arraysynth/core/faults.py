@@ -1,10 +1,14 @@
 """Holding a measured pattern against what was asked."""
 
+import numpy as np
+
 from arraysynth.core.measure import Measurement
 from arraysynth.core.target import Target
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
+MOST_OVERSHOOT_DB = 6.0
+"""Beyond this a design may meet its spec to the letter, but is hardly what was meant."""
 
 
 def faults(target: Target, measured: Measurement) -> list[str]:
@@ -20,6 +24,10 @@ def faults(target: Target, measured: Measurement) -> list[str]:
         asked = ceiling.region.level_db
         if asked is not None and not ceiling.level_db <= asked + MASK_TOLERANCE_DB:
             found.append(f"a region held to {asked:g} dB reaches {ceiling.level_db:.3f} dB")
+    if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
+        found.append(
+            f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
+        )
     if target.regions:
         return found
     if target.peak_u is not None:
@@ -33,3 +41,11 @@ def faults(target: Target, measured: Measurement) -> list[str]:
         if not all(miss <= LEVEL_TOLERANCE_DB for miss in misses):
             found.append(f"a {name} is {max(misses):.3f} dB off its level")
     return found
+
+
+def overshoot_db(target: Target, measured: Measurement) -> float:
+    """How far the peak rises above the whole sector, as a cosecant's does near its horizon."""
+    if target.sector is None or target.contour is None:
+        return 0.0
+    top_db = target.contour.level_db(np.linspace(*target.sector, 257)).max()
+    return -float(top_db + measured.beam.contour_db + (measured.beam.ripple_db or 0))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, Curve, Reals, merged
-from arraysynth.core.beam import Beam, depths, last_highest, measure_beam, part
+from arraysynth.core.beam import Beam, depths, last_highest, measure_beam, part, tie_db
 from arraysynth.core.extrema import extrema, grid, highest, highest_between
 from arraysynth.core.geometry import visible
 from arraysynth.core.pattern import ArrayFactor
@@ -55,11 +55,9 @@ class Measurement:
 
     @property
     def sidelobe_db(self) -> float | None:
-        """The highest visible level in the mask's regions or, without those, of any sidelobe."""
+        """The highest visible sidelobe, or the highest level in a mask's region if that is more."""
         levels = [ceiling.level_db for ceiling in self.ceilings]
-        return max(
-            levels or [lobe.level_db for lobe in self.lobes if visible(lobe.u)], default=None
-        )
+        return max(levels + [lobe.level_db for lobe in self.lobes if visible(lobe.u)], default=None)
 
 
 def measure(target: Target, excitations: Complexes, roots: Complexes) -> Measurement:
@@ -92,7 +90,7 @@ def measure(target: Target, excitations: Complexes, roots: Complexes) -> Measure
         if max(region.low, -1) < min(region.high, 1):
             place, value = highest(total, part(seen, max(region.low, -1), min(region.high, 1)))
             ceilings.append(Ceiling(region, place, value - beam.peak_db))
-    phase_u, top_db = last_highest(total, seen)
+    phase_u, top_db = last_highest(total, seen, tie_db(target))
     return Measurement(
         beam,
         fence,
@@ -144,7 +142,8 @@ def _sidelobes(
     fills = []
     for side, wanted in zip((-1, 1), target.nulls, strict=True):
         dips = fence[::side][: len(wanted)] - (side < 0) * target.array.period
-        for k, (place, value) in enumerate(zip(dips.tolist(), held(dips).tolist(), strict=True)):
+        own_db = level(dips) + target.element_db(dips) - beam.peak_db
+        for k, (place, value) in enumerate(zip(dips.tolist(), own_db.tolist(), strict=True)):
             fills.append(Feature(side, k + 1, place, value, value, wanted[k]))
     return tuple(fence.tolist()), lobes, tuple(fills)
 

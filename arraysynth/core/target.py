@@ -59,6 +59,8 @@ class Target:
     """None for isotropic elements."""
     steer_u: float = 0.0
     offset: float = 0.0
+    persistent: bool = True
+    """Whether to try other ways after a failure. The search for remedies has no time to."""
 
     @property
     def anchor_u(self) -> float | None:

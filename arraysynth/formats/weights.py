@@ -203,7 +203,7 @@ def _order(sheet: Sheet, roles: dict[str, list[int]], columns: list[int]) -> Int
         if not varying:
             return np.arange(len(sheet.rows))
         keys, what = np.array([each[varying[0]] for each in numbers], float), "numbers"
-        if all(map(quantity, names)):
+        if all(map(quantity, sheet.texts(roles["index"][0]))):
             keys = sheet.numbers(roles["index"][0])
     else:
         return np.arange(len(sheet.rows))

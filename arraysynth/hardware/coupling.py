@@ -5,6 +5,7 @@ RMS, and the waves are power waves.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +44,11 @@ class Network:
         vswr = _vswr(_reflection(voltage, currents, self.reference))
         return Drive(voltage, incident, active, vswr, (voltage * currents.conj()).real)
 
-    def currents(self, incident: Complexes) -> Complexes:
-        """The currents that these incident waves produce."""
+    @cached_property
+    def response(self) -> Complexes:
+        """The matrix that turns incident waves into currents."""
         loaded = self.impedance + np.diag(self.reference)
-        return np.linalg.solve(loaded, 2 * np.sqrt(self.reference.real) * incident)
+        return np.linalg.inv(loaded) * 2 * np.sqrt(self.reference.real)
 
     def metric(self, active: slice) -> Metric:
         """The worst port's active VSWR."""

@@ -83,14 +83,15 @@ class Scorer:
             )
         contour_db, ceiling_db = mask.contour_db(design, u), mask.ceiling_db(design, u, u * ratio)
         if not target.regions:
-            # A grating lobe that the design already has was warned of; a new one counts.
-            repeat = target.array.wrap(u * ratio, low) <= high
-            counts = ~(repeat if measured.grating_lobes else in_beam)
+            # A grating lobe counts too. If the design already has one, that sets its level.
             own_db = measured.sidelobe_db
             if own_db is not None:
                 exact = design.spec.method == "orchard-elliott"
                 ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), own_db, ceiling_db)
-            ceiling_db[~counts] = np.nan
+            if measured.grating_lobes:
+                repeat = target.array.wrap(u * ratio, low) <= high
+                ceiling_db[repeat] = max(level_db for _, level_db in measured.grating_lobes)
+            ceiling_db[in_beam] = np.nan
         side = ~np.isnan(ceiling_db)
         return _View(
             picked(in_beam, gain_db),

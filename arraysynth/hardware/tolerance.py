@@ -49,7 +49,7 @@ class Study(NamedTuple):
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     scorer = Scorer(design, errors.ratios)
-    settled = _at_elements(design, errors, _settings(design, errors))
+    settled = _currents(design, errors, _settings(design, errors))
     mean = settled * np.exp(
         ((errors.amplitude_db * _NEPERS_PER_DB) ** 2 - np.radians(errors.phase_deg) ** 2) / 2
     )
@@ -81,12 +81,12 @@ def disturbed(
         draws = random.standard_normal((min(batch, trials - done), 2, len(settings)), np.float32)
         gain = np.exp(draws[:, 0] * (errors.amplitude_db * _NEPERS_PER_DB))
         phase = draws[:, 1] * float(np.radians(errors.phase_deg))
-        yield _at_elements(design, errors, settings * gain * (np.cos(phase) + 1j * np.sin(phase)))
+        yield _currents(design, errors, settings * gain * (np.cos(phase) + 1j * np.sin(phase)))
 
 
 def _settings(design: Design, errors: Errors) -> Complexes:
     """What the attenuators and phase shifters are set to: the nearest of their steps."""
-    wanted = design.excitations if errors.at == "elements" else design.beams
+    wanted = design.waves if errors.at == "elements" else design.grid.sample(design.waves)
     largest = np.abs(wanted).max()
     level_db, phase = field_db(wanted / largest), np.angle(wanted)
     if errors.attenuator_step_db:
@@ -100,5 +100,5 @@ def _nearest(values: Reals, step: float) -> Reals:
     return step * np.rint(values / step)
 
 
-def _at_elements(design: Design, errors: Errors, values: Complexes) -> Complexes:
-    return values if errors.at == "elements" else design.grid.excitations(values)
+def _currents(design: Design, errors: Errors, values: Complexes) -> Complexes:
+    return design.currents(values if errors.at == "elements" else design.grid.excitations(values))

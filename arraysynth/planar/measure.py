@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals, field_db
+from arraysynth.core.arrays import Booleans, Complexes, Reals, field_db
 from arraysynth.planar.mask import Mask
 
 _PER_LOBE = 32
@@ -31,7 +31,8 @@ def measure(mask: Mask, excitations: Complexes) -> Figures:
     least, most, peak, anywhere = on_rim.min(), on_rim.max(), rim[on_rim.argmax()], 0.0
     off = guard_rim - mask.outline.middle
     in_period = np.maximum(np.abs(off.real), np.abs(off.imag)) <= mask.period / 2
-    outer = np.concatenate([guard_rim[in_period], _horizon(mask, step)])
+    horizon = _horizon(mask)[1]
+    outer = np.concatenate([guard_rim[in_period], horizon[mask.outline.beyond_guard(horizon)]])
     outer = outer[_shows(mask, outer.real, outer.imag)]
     side = np.abs(mask.at(excitations, outer)).max(initial=0)
 
@@ -65,30 +66,28 @@ def grating_lobes(mask: Mask, excitations: Complexes, peak: complex) -> float | 
     u, v = mask.axes(8, least=256)
     beam = ~mask.zones(u, v)[1]
     points = (u[:, None] + 1j * v)[beam]
-    levels = field_db(mask.on_grid(excitations, u, v)[beam] / mask.at(excitations, np.array(peak)))
+    top = mask.at(excitations, np.array(peak))
+    levels = field_db(mask.on_grid(excitations, u, v)[beam] / top)
     turns = np.arange(-2, 3) * mask.period
     shifts = [complex(a, b) for a in turns for b in turns if a or b]
     worst = max(levels[np.abs(points + shift) <= 1].max(initial=-np.inf) for shift in shifts)
+    circle, folded = _horizon(mask)
+    skirt = folded[(folded != circle) & ~mask.outline.beyond_guard(folded)]
+    worst = field_db(mask.at(excitations, skirt) / top).max(initial=worst)
     return float(worst) if worst > mask.level_db else None
 
 
-def _shows(mask: Mask, u: Reals, v: Reals) -> np.ndarray:
+def _shows(mask: Mask, u: Reals, v: Reals) -> Booleans:
     """Whether any repeat of the direction is visible."""
     u, v = (each - mask.period * np.rint(each / mask.period) for each in (u, v))
     return u**2 + v**2 <= 1 + 1e-9
 
 
-def _horizon(mask: Mask, step: float) -> Complexes:
-    """The edge of visible space, where it is the edge of the sidelobe region too."""
-    if mask.period < np.sqrt(2):
-        return np.empty(0, complex)
-    middle, circle = mask.outline.middle, np.exp(1j * np.arange(0, 2 * np.pi, 2 * step))
-    off = (circle - middle) / mask.period
-    points = circle - mask.period * (np.rint(off.real) + 1j * np.rint(off.imag))
-    points = points[mask.outline.distance(points) >= mask.outline.guard]
-    if mask.period >= 2:
-        return points
-    return points[np.abs(points - middle) > np.abs(mask.outline.corners - middle).max()]
+def _horizon(mask: Mask) -> tuple[Complexes, Complexes]:
+    """The edge of visible space, and the same points moved into the outline's own period."""
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 2048, endpoint=False))
+    turns = (circle - mask.outline.middle) / mask.period
+    return circle, circle - mask.period * (np.rint(turns.real) + 1j * np.rint(turns.imag))
 
 
 def _polished(mask: Mask, excitations: Complexes, peak: complex, step: float) -> complex:

@@ -116,6 +116,12 @@ class Outline:
             outer, inner = np.where(beyond, middle, outer), np.where(beyond, inner, middle)
         return outer
 
+    def beyond_guard(self, points: Complexes) -> Booleans:
+        """Which points lie in the sidelobe region: not wound round by the outline, nor near it."""
+        offset = self.corners - points[:, None]
+        winding = np.angle(np.roll(offset, -1, axis=1) * offset.conj()).sum(axis=1)
+        return (np.abs(winding) < np.pi) & (self.distance(points) >= self.guard)
+
     def inside(self, u: Reals, v: Reals) -> Booleans:
         """On the grid of u (rows) and rising v (columns): count the edges crossed along v."""
         start, stop = self.corners, np.roll(self.corners, -1)

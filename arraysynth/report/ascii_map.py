@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arraysynth.core.arrays import Reals
 from arraysynth.planar.design import PlanarDesign
 from arraysynth.report.layout import WIDTH, paragraphs
 
@@ -13,7 +14,7 @@ def draw(design: PlanarDesign, width: int = WIDTH) -> list[str]:
     mask, quarter = design.mask, min((width - _MARGIN - 4) // 8, 8)
     across, up = 8 * quarter + 1, 4 * quarter + 1
 
-    def points(cells: int) -> np.ndarray:
+    def points(cells: int) -> Reals:
         each = max(3, int(16 / mask.lobe_width / cells) | 1)
         return (np.linspace(-1, 1, cells)[:, None] + np.linspace(-1, 1, each) / (cells - 1)).ravel()
 

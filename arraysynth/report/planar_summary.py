@@ -29,8 +29,7 @@ def report(design: PlanarDesign) -> list[str]:
     notes = [
         f"The plain samples are those of a {kind} circular Taylor pattern with {filled}.",
         "Directivity is for isotropic elements; a ground plane adds 3 dB.",
-        "The design meets its spec"
-        + (", apart from the grating lobes." if warnings(design) else "."),
+        "The design meets its spec" + (", but see the warnings." if warnings(design) else "."),
     ]
     return sections(paragraphs(heading), columns(rows), paragraphs(notes))
 

@@ -55,8 +55,7 @@ def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Out
     if not fed.reached.all():
         cases["without_unreached"] = fed.without_unreached
     cases |= {"sampled": fed.as_sampled, "corrected": fed.as_corrected}
-    if design.network is not None:
-        cases = {name: design.network.currents(waves) for name, waves in cases.items()}
+    cases = {name: design.currents(waves) for name, waves in cases.items()}
     scores = Scorer(design, per_lobe=128)(np.array(list(cases.values())))[0]
     patterns = {
         name: {

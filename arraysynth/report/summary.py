@@ -5,6 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from arraysynth.core.beam import Beam
+from arraysynth.core.faults import MOST_OVERSHOOT_DB, overshoot_db
 from arraysynth.core.geometry import visible
 from arraysynth.core.measure import Feature, Measurement
 from arraysynth.core.target import Target
@@ -183,10 +184,11 @@ def _filled_roots(design: Design) -> list[str]:
 def _verdict(design: Design) -> str:
     method = design.spec.method
     if method is None:
-        return ""
+        low, high = design.target.angles.interval_deg(design.measured.beam.span)
+        return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
     if METHODS[method].exact:
         return "The design meets its spec" + (
-            ", apart from the grating lobes." if design.measured.grating_lobes else "."
+            ", but see the warnings." if warnings(design) else "."
         )
     text = "Classic Woodward-Lawson does not aim at a ripple or a sidelobe level."
     if design.aperture is not None:
@@ -210,13 +212,14 @@ def warnings(design: Design) -> list[str]:
         )
     if not visible(beam.peak_u):
         found.append("the beam's peak, which the levels refer to, lies beyond end-fire")
-    if target.sector:
-        best_db = design.level_db(np.linspace(*target.sector, 257)).max()
-        if best_db < -6:
-            found.append(
-                f"the pattern peaks outside the sector, {-best_db:.1f} dB above any of it, and the "
-                "sidelobe levels refer to that peak. More elements would lessen this"
-            )
+    sloping = target.contour is not None and target.contour.strong_side
+    if (over_db := overshoot_db(target, design.measured)) > (MOST_OVERSHOOT_DB if sloping else 0.1):
+        found.append(
+            f"the pattern peaks outside the sector, {over_db:.1f} dB above any of it, and the "
+            "sidelobe levels refer to that peak"
+            + ". Use more elements, or start further from the horizon"
+            * bool(sloping)
+        )
     power = np.abs(design.beams) ** 2
     hidden = power[~visible(design.grid.u)].sum() / power.sum()
     if hidden > 0.5:

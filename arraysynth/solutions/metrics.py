@@ -32,7 +32,8 @@ def dynamic_range(sets: Complexes) -> Reals:
     """max|I_n| / min|I_n|."""
     power = _power(sets)
     with np.errstate(divide="ignore"):
-        return np.sqrt(power.max(axis=0) / power.min(axis=0))
+        ratio = np.sqrt(power.max(axis=0) / power.min(axis=0))
+    return np.where(ratio < 1e14, ratio, np.inf)  # beyond that, the least is a rounded zero
 
 
 def smoothness(sets: Complexes) -> Reals:

@@ -1,9 +1,10 @@
 """The table of methods, and running one with its result checked."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
 
-from arraysynth.core.faults import faults
+from arraysynth.core.faults import MOST_OVERSHOOT_DB, faults, overshoot_db
 from arraysynth.core.measure import Measurement, measure
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
@@ -39,14 +40,11 @@ def verify(name: str, target: Target, measured: Measurement) -> None:
 
 
 def works(name: str, target: Target) -> Source | None:
-    """The design, if this target can be met."""
+    """The design, if a short search finds one that is worth recommending."""
     try:
-        source = run(name, target)
-        verify(
-            name,
-            source.target,
-            measure(source.target, source.family.excitations, source.family.roots),
-        )
+        source = run(name, replace(target, persistent=False))
+        measured = measure(source.target, source.family.excitations, source.family.roots)
+        verify(name, source.target, measured)
     except InfeasibleError:
         return None
-    return source
+    return source if overshoot_db(target, measured) <= MOST_OVERSHOOT_DB else None

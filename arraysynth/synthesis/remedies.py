@@ -11,7 +11,7 @@ from arraysynth.synthesis.methods import works
 
 _WANTED = 3
 _PATIENCE_S = 3.0  # how long to look for more remedies once there is one
-_LIMIT_S = 20.0
+_LIMIT_S = 10.0
 
 
 def remedies(method: str, target: Target) -> list[str]:
@@ -32,7 +32,7 @@ def remedies(method: str, target: Target) -> list[str]:
         search.lists,
     ):
         if len(search.found) < _WANTED:
-            search.allow_s += 2.5
+            search.allow_s = monotonic() - search.began + 2.0
             search.found += list(finder())
     return search.found
 
@@ -54,7 +54,7 @@ class _Search:
 
     def least(self, change: Callable[[int], Target], start: int, most: int) -> int | None:
         """A small value above `start` that works, by growing steps and then bisection."""
-        failing, step = start, 1 + start // 16
+        failing, step = start, 1 + start // 4
         while not self.works(change(working := min(failing + step, most))):
             if working >= most or self.late():
                 return None
@@ -83,14 +83,16 @@ class _Search:
                 return
 
     def spacing(self) -> Iterator[str]:
+        """Worth trying where the beam fills much of a period, or may repeat above itself."""
         target = self.target
-        if not target.sector:
+        width = target.sector[1] - target.sector[0] if target.sector else 1e-9
+        if width <= 0.6 * target.array.period and target.element is None:
             return
-        width = target.sector[1] - target.sector[0]
         for share in (0.95, 0.85, 0.7, 0.5):
-            spacing = floor(100 * min(share / width, share * target.array.spacing)) / 100
-            changed = replace(target, array=LinearArray(target.array.elements, spacing))
-            if width > 0.6 * target.array.period and spacing > 0 and self.works(changed):
+            spacing = floor(100 * share * min(1 / width, target.array.spacing)) / 100
+            if spacing and self.works(
+                replace(target, array=LinearArray(target.array.elements, spacing))
+            ):
                 yield f"a smaller spacing would work (array.spacing: {spacing:g})"
                 return
 
@@ -117,10 +119,17 @@ class _Search:
 
     def ripple(self) -> Iterator[str]:
         asked = self.target.ripple_db
-        for ripple in (0.03, 0.1, 0.25, 0.5, 1, 2, 3):
-            if asked and ripple > asked and self.works(replace(self.target, ripple_db=ripple)):
-                yield f"a ripple of +/-{ripple:g} dB would work (beam.ripple_db: {ripple:g})"
-                return
+        least = None
+        for ripple in (3, 2, 1, 0.5, 0.25, 0.1, 0.03):  # downward, since a success is quick
+            if (
+                not asked
+                or ripple <= asked
+                or not self.works(replace(self.target, ripple_db=ripple))
+            ):
+                break
+            least = ripple
+        if least:
+            yield f"a ripple of +/-{least:g} dB would work (beam.ripple_db: {least:g})"
 
     def sidelobes(self) -> Iterator[str]:
         asked = self.target.level_db

@@ -71,7 +71,10 @@ def _repeats_in_a_region(target: Target) -> bool:
     seen, gain_db = target.appearances(u)
     repeat_db = level_db + gain_db - target.element_db(u)
     return any(
-        (repeat_db[(seen >= low) & (seen <= high)] > (ceiling_db or -1) + 0.1).any()
+        (
+            repeat_db[(seen >= low) & (seen <= high)]
+            > (ceiling_db or -1.2 - 2 * (target.ripple_db or 0)) + 0.1
+        ).any()
         for low, high, ceiling_db in target.regions
     )
 

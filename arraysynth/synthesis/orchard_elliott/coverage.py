@@ -13,8 +13,6 @@ from arraysynth.synthesis.orchard_elliott.model import Model, Roots
 
 M = TypeVar("M", bound=Model)
 
-_MAX_FAILURES = 2
-
 
 def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots]:
     """Solve the target on the model that `build` makes for a number of filled roots or pairs.
@@ -39,7 +37,12 @@ def _variants(target: Target) -> Iterator[Target]:
     """The target, then the same with gentler shapes outside the sector, where any will do."""
     yield target
     contour = target.contour
-    if target.sector and contour and (target.element or contour.domain[1] < inf):
+    if (
+        target.persistent
+        and target.sector
+        and contour
+        and (target.element or contour.domain[1] < inf)
+    ):
         bare = replace(contour, domain=target.sector, tail_lobes=4.0)
         yield replace(target, contour=bare)
         if contour.strong_side:
@@ -66,7 +69,7 @@ def _place(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roo
     if state is None:
         return None
     if target.sector and _shortfall(target, state) > 0:
-        raise InfeasibleError(_too_narrow(target, state, f"with {asked} filled nulls"))
+        raise InfeasibleError(_too_narrow(target, state, f"with filled_nulls: {asked}"))
     return model, state.roots
 
 
@@ -79,7 +82,7 @@ def _fewest(
     too_few, enough, best, widest = -1, most + 1, None, None
     failed: set[int] = set()
     guess = round((target.sector[1] - target.sector[0]) / pitch)
-    while len(failed) < _MAX_FAILURES:
+    while len(failed) <= target.persistent:
         untried = [count for count in range(too_few + 1, enough) if count not in failed]
         if not untried:
             break

@@ -78,7 +78,7 @@ def _follow(
         ahead = 1.0 if done + stride > 0.999 else done + stride
         before, after = (Equations(target, model, path(t)) for t in (done, ahead))
         guess = _predict(before, after, state)
-        reached = guess and _converge(after, guess, after.stage.swing_db / 3, limit=10)
+        reached = guess and _converge(after, guess, after.stage.swing_db / 3, limit=8, tries=3)
         if reached:
             state, done = reached, ahead
             stride *= 1.5 if setbacks else 1
@@ -101,9 +101,9 @@ def _predict(before: Equations, after: Equations, state: State) -> State | None:
 
 
 def _converge(
-    equations: Equations, state: State, tolerance_db: float, limit: int = 40
+    equations: Equations, state: State, tolerance_db: float, limit: int = 40, tries: int = 5
 ) -> State | None:
-    """Damped Newton iteration."""
+    """Damped Newton iteration: at most `limit` steps, each tried at `tries` lengths."""
     for _ in range(limit):
         worst = np.abs(state.residual).max()
         if state.on_extrema and worst < tolerance_db:
@@ -113,7 +113,7 @@ def _converge(
         if step is None:
             break
         share, size = _safe_share(equations, state, step), np.linalg.norm(state.residual)
-        for _ in range(1 if polishing else 5):
+        for _ in range(1 if polishing else tries):
             trial = _advance(equations, state, share * step)
             if trial and (
                 np.linalg.norm(trial.residual) < (1 - share / 4) * size
