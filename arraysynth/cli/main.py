@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from arraysynth import __version__
-from arraysynth.cli import building, designing, inspecting
+from arraysynth.cli import building, designing, inspecting, sweeping
 from arraysynth.cli.common import tell
 from arraysynth.errors import InfeasibleError, SpecError
 
@@ -68,7 +68,7 @@ for _command in (
     building.feed,
     building.tolerance,
     building.export,
-    designing.batch,
+    sweeping.batch,
     designing.schema,
 ):
     cli.add_command(_command)

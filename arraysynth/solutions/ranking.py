@@ -13,6 +13,7 @@ from arraysynth.solutions.metrics import Metric
 
 TIE = 1e-9
 MAX_LISTED = 2**22
+MAX_FOUND = 2**14
 MAX_EXHAUSTIVE = 2**40
 _EXHAUSTIVE_BUDGET = 2**28  # solutions × elements × effort: about a second
 _BLOCK_VALUES = 2**15  # excitations in one block, which should stay in the cache
@@ -49,6 +50,10 @@ def rank(
     affordable = max(_EXHAUSTIVE_BUDGET / (len(family.excitations) * metric.effort), 4 * top)
     if exhaustive or family.count <= affordable:
         return Ranking(_best_of_all(family, metric, top, progress), True)
+    if top > MAX_FOUND:
+        raise SpecError(
+            f"a local search gives at most {MAX_FOUND:,} solutions. Lower --top, or add --exhaustive"
+        )
     from arraysynth.solutions.local_search import explore
 
     costs = explore(family, metric, top)
