@@ -52,7 +52,8 @@ def rank(
         return Ranking(_best_of_all(family, metric, top, progress), True)
     if top > MAX_FOUND:
         raise SpecError(
-            f"a local search gives at most {MAX_FOUND:,} solutions. Lower --top, or add --exhaustive"
+            f"a local search gives at most {MAX_FOUND:,} solutions. Lower --top, or use "
+            "--exhaustive"
         )
     from arraysynth.solutions.local_search import explore
 
@@ -80,7 +81,7 @@ def _order(costs: Reals, ids: Integers) -> Integers:
 
 def _best_of_all(family: Family, metric: Metric, top: int, progress: Progress | None) -> list[int]:
     stop = family.count
-    if metric.mirror_symmetric and family.is_mirror_symmetric and top < stop // 4:
+    if metric.mirror_symmetric and family.is_mirror_symmetric and top < min(stop // 4, MAX_FOUND):
         # Ids with the last group all inside are mirror images of ids below them.
         stop -= stop // family.radices[-1]
     cost_parts: list[Reals] = []
@@ -92,7 +93,7 @@ def _best_of_all(family: Family, metric: Metric, top: int, progress: Progress | 
             cost_parts.append(block[chosen])
             id_parts.append(start + chosen)
             pending += len(chosen)
-        if pending > 2 * top + 256:
+        if pending > top + top // 4 + 256:
             costs, ids = _keep(cost_parts, id_parts, top)
             cost_parts, id_parts, pending = [costs], [ids], top
             bar = costs.max() + TIE * max(1, abs(costs.max()))
