@@ -168,7 +168,7 @@ def _fit(
     troughs = values[inside & (signs < 0)]
     if not target.sector:
         crests = places[(signs > 0) & (values > top - band_db - 3)]
-        ends = (crests[0], crests[-1]) if len(crests) > 1 else (low, high)
+        ends = (crests[0], crests[-1]) if len(crests) > 1 and target.filled_nulls else (low, high)
         most, least = top, lowest(error, part(u, *ends))[1]
     known = (*target.contour.domain, *(target.sector or ()))
     coverage = max(low, min(known)), min(high, max(known))

@@ -134,6 +134,11 @@ class Target:
                 )
         return low, high
 
+    @property
+    def wanted_is_level(self) -> bool:
+        """Whether `wanted_db` is 0 everywhere, so that the beam's highest crest is its peak."""
+        return self.element is None and (self.contour is None or self.contour.domain[1] == np.inf)
+
     @cached_property
     def wanted_db(self) -> Curve:
         """The shape that the array factor must follow: the contour less the element.

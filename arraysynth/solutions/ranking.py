@@ -16,7 +16,7 @@ MAX_LISTED = 2**22
 MAX_FOUND = 2**14
 MAX_EXHAUSTIVE = 2**40
 _EXHAUSTIVE_BUDGET = 2**28  # solutions × elements × effort: about a second
-_BLOCK_VALUES = 2**15  # excitations in one block, which should stay in the cache
+_BLOCK_VALUES = 2**16  # excitations in one block, which should stay in the cache
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done."""

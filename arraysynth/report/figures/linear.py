@@ -42,7 +42,7 @@ def polar(figure: Figure, design: Design) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
     axes.set_position((0.08, -0.15, 0.84, 1.36))  # a half circle fills only half of its square
     caption = f"Level (dB) against {angle_label(design).replace('Angle', 'angle')}"
-    axes.text(0.5, 0.16, caption, transform=axes.transAxes, ha="center")
+    axes.text(0.5, 0.175, caption, transform=axes.transAxes, ha="center")
     figure.legend(loc="lower center", ncols=4)
 
 

@@ -15,7 +15,8 @@ def pattern(figure: Figure, design: PlanarDesign) -> None:
     floor_db = 5 * np.floor(mask.level_db / 5 - 2)
     level_db = np.clip(design.level_db(u, u).T, floor_db, 0)
     filled = axes.contourf(u, u, level_db, np.arange(floor_db, 0.1, 2.5), cmap="viridis")
-    filled.set_rasterized(True)
+    filled.set_zorder(-1)
+    axes.set_rasterization_zorder(0)  # thousands of contours would bloat a vector file
     filled.set_clip_path(Circle((0, 0), 1, transform=axes.transData))
     ring = np.append(mask.outline.corners, mask.outline.corners[0])
     axes.plot(ring.real, ring.imag, color="black", label="Outline")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
 from typing import TypeVar
 
 from arraysynth.core.target import Target
@@ -37,12 +37,7 @@ def _variants(target: Target) -> Iterator[Target]:
     """The target, then the same with gentler shapes outside the sector, where any will do."""
     yield target
     contour = target.contour
-    if (
-        target.persistent
-        and target.sector
-        and contour
-        and (target.element or contour.domain[1] < inf)
-    ):
+    if target.persistent and target.sector and contour and not target.wanted_is_level:
         bare = replace(contour, domain=target.sector, tail_lobes=4.0)
         yield replace(target, contour=bare)
         if contour.strong_side:

@@ -123,7 +123,10 @@ class Equations:
         if not len(ripple_u):
             return None
 
-        peak_u, peak_db = highest(total, u)
+        if on_extrema and target.wanted_is_level:
+            peak_u, peak_db = float(ripple_u[ripple_db.argmax()]), float(ripple_db.max())
+        else:
+            peak_u, peak_db = highest(total, u)
         lobes = highest_between(held, fence, target.weight_corners)
         lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
         if target.peak_u is None:

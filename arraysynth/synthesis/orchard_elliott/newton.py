@@ -15,10 +15,11 @@ from arraysynth.synthesis.orchard_elliott.equations import Equations, Stage, Sta
 from arraysynth.synthesis.orchard_elliott.model import Model, Roots
 
 _EASY_SWING_DB = 3.0
-_STAGE_RATIO = 6.0
+_STAGE_RATIO = 35.0
+_STAGE_RATIO_AT_CORNERS = 6.0  # extrema jump to a corner as the ripple falls, so go gently
 _CONVERGED_DB = 1e-10
 _GOOD_ENOUGH_DB = 1e-4  # accepted where rounding or a corner of the contour stops the iteration
-_MAX_SETBACKS = 5
+_MAX_SETBACKS = 6
 
 
 def solve(target: Target, model: Model) -> State | None:
@@ -28,12 +29,14 @@ def solve(target: Target, model: Model) -> State | None:
         first = max(final, _EASY_SWING_DB)
         state = _first_state(target, model, first)
         if state is not None and final < first:
+            cornered = target.contour is not None and target.contour.corners
+            ratio = _STAGE_RATIO_AT_CORNERS if cornered else _STAGE_RATIO
             state = _follow(
                 target,
                 model,
                 state,
                 lambda t: Stage(first * (final / first) ** t),
-                stride=1 / np.ceil(np.log(first / final) / np.log(_STAGE_RATIO)),
+                stride=1 / np.ceil(np.log(first / final) / np.log(ratio)),
             )
         if state is None:
             return None
