@@ -21,8 +21,8 @@ from arraysynth.spec.model import Spec
 from arraysynth.woodward_lawson import BeamGrid
 
 if TYPE_CHECKING:
-    from arraysynth.core.aperture import LineSource
-    from arraysynth.hardware.coupling import Network
+    from arraysynth.core.aperture import Departure, LineSource
+    from arraysynth.hardware.coupling import Drive, Network
 
 KEPT_SOLUTIONS = 64
 MAX_SET_VALUES = 2**23
@@ -127,9 +127,28 @@ class Design:
             return waves
         return waves @ self.network.response.T * np.abs(self._incident).max()
 
-    @cached_property
+    @property
     def _incident(self) -> Complexes:
-        return self.network.drive(self.excitations).incident if self.network else self.excitations
+        return self.excitations if self.drive is None else self.drive.incident
+
+    @cached_property
+    def drive(self) -> "Drive | None":
+        """With coupling, what the ports need."""
+        return None if self.network is None else self.network.drive(self.excitations)
+
+    @cached_property
+    def scores(self) -> dict[str, float]:
+        """Each metric of the chosen solution."""
+        _, _, values = next(self.scored([self.solution_id]))
+        return dict(zip(self.criteria, values[0].tolist(), strict=True))
+
+    @cached_property
+    def continuous(self) -> "tuple[Measurement, Departure] | None":
+        """For a line source: its own pattern's figures, and the array's departure from them."""
+        if self.aperture is None:
+            return None
+        measured = self.aperture.measure(self.target)
+        return measured, self.aperture.departure(self.target, measured, self.level_db)
 
     @cached_property
     def factor(self) -> ArrayFactor:

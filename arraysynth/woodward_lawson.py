@@ -50,6 +50,13 @@ class BeamGrid:
         before, after = self._twiddles()
         return np.fft.fft(beams / after, norm="forward") / before
 
+    def from_samples(self, index: Integers, samples: ArrayLike) -> Complexes:
+        """The excitations whose pattern has these values at these i, and 0 at the other beams."""
+        place, sign = self.fold(index)
+        beams = np.zeros(self.array.elements, complex)
+        beams[place] = sign * np.asarray(samples)
+        return self.excitations(beams)
+
     def pattern(self, beams: Complexes, u: ArrayLike) -> Complexes:
         """The paper's equation (1), Σ b_i·sin(N·x)/(N·sin x) with x = πd·(u − u_i).
 

@@ -136,10 +136,11 @@ def analyze(
     """
     from arraysynth import pipeline
     from arraysynth.formats.weights import read_weights
+    from arraysynth.solutions.factorization import driven
     from arraysynth.spec.read import spec_from_options
 
     given = read_weights(weights, columns)
-    if (abs(given.values) > 1e-13 * abs(given.values).max()).sum() < 2:
+    if len(driven(given.values)) < 2:
         raise SpecError(f"{weights}: only one element is driven, and an array needs at least 2")
     spec = spec_from_options(len(given.values), spacing, frequency, angles, offset)
     design = pipeline.analyze(spec, given, tolerance)

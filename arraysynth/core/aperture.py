@@ -77,8 +77,9 @@ class LineSource:
         low, high = self.center_u + np.array([-1, 1]) * self.nbar / self.length
         near = self.center_u + np.sort(self.roots.real) / self.length
         hints = np.concatenate([near, (near[1:] + near[:-1]) / 2])
-        corners = target.contour.corners if target.contour else ()
-        u = grid(low, high, 1 / (POINTS_PER_LOBE * self.length), np.concatenate([hints, corners]))
+        u = grid(
+            low, high, 1 / (POINTS_PER_LOBE * self.length), np.concatenate([hints, target.corners])
+        )
         beam = measure_beam(target, self.level_db, u, target.anchor_u or 0.0, periodic=False)
 
         def held(x: Reals) -> Reals:

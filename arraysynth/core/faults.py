@@ -17,7 +17,7 @@ def faults(target: Target, measured: Measurement) -> list[str]:
     if beam.ripple_db is not None and target.ripple_db is not None:
         if not beam.ripple_db <= target.ripple_db + LEVEL_TOLERANCE_DB:
             found.append(f"the ripple is +/-{beam.ripple_db:.3f} dB, not +/-{target.ripple_db:g}")
-        wanted = (target.filled_nulls or 0) // (2 if target.real else 1)
+        wanted = (target.filled_nulls or 0) // target.order
         if not target.sector and beam.troughs < wanted:
             found.append(f"the beam has {beam.troughs} ripples, not {wanted}")
     for ceiling in measured.ceilings:

@@ -69,15 +69,14 @@ def measure(target: Target, excitations: Complexes, roots: Complexes) -> Measure
         return level(x) + target.element_db(x)
 
     step = array.lobe_width / POINTS_PER_LOBE
-    corners = target.contour.corners if target.contour else ()
-    seen = grid(-1, 1, step, corners)
+    seen = grid(-1, 1, step, target.corners)
     anchor = target.anchor_u
     if anchor is None:
         central = min(1, array.period / 2)
         anchor = last_highest(total, part(seen, -central, central))[0]
     near = np.sort(root_directions(roots, array.spacing, anchor))
     near = np.concatenate([near - array.period, near, near + array.period])
-    hints = np.concatenate([near, (near[1:] + near[:-1]) / 2, corners])
+    hints = np.concatenate([near, (near[1:] + near[:-1]) / 2, target.corners])
     u = grid(anchor - 1.5 * array.period, anchor + 1.5 * array.period, step, hints)
     u = merged(u, apart=1e-5 * step)
 

@@ -1,6 +1,6 @@
 """What a design is asked to do, in terms of u."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -68,6 +68,18 @@ class Target:
         if self.sector:
             return sum(self.sector) / 2
         return self.center_u if self.peak_u is None else self.peak_u
+
+    @property
+    def order(self) -> int:
+        """How many roots fill one null: a mirrored pair in a real pattern, else one."""
+        return 2 if self.real else 1
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return self.contour.corners if self.contour else ()
+
+    def with_elements(self, count: int) -> "Target":
+        return replace(self, array=LinearArray(count, self.array.spacing))
 
     def element_db(self, u: Reals) -> Reals:
         """The element's gain. Invisible directions take that of the nearer end-fire."""

@@ -29,7 +29,7 @@ def write_design(
     write_files(
         {folder / name: content for name, content in files.items()},
         keep=inputs,
-        remove=[path for path in _written_before(folder) if path.name not in files],
+        remove=_left_over(folder, files),
     )
     return files
 
@@ -57,13 +57,14 @@ def _texts(design: "Design | PlanarDesign") -> dict[str, str]:
     return texts | {"pattern.txt": "\n".join(views.text_plot(design)) + "\n"}
 
 
-def _written_before(folder: Path) -> list[Path]:
-    """The files that the folder's earlier design wrote and that nobody has changed since.
+def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:
+    """The earlier design's files that are not replaced, and that nobody has changed since.
 
-    One that the new design does not replace, such as drive.csv, would pass for part of it.
+    Such a file, drive.csv for one, would pass for part of the new design.
     """
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         listing = dict(json.loads((folder / design_json.NAME).read_bytes())["files"])
-        paths = [path for path in folder.iterdir() if path.name in listing and path.is_file()]
+        names = set(listing).difference(replaced)
+        paths = [path for path in folder.iterdir() if path.name in names and path.is_file()]
         return [path for path in paths if zlib.crc32(path.read_bytes()) == listing[path.name]]
     return []

@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, Integers, Reals
+from arraysynth.core.geometry import visible
 from arraysynth.design import Design, Solution
-from arraysynth.formats.table import COMPLEX_COLUMNS, Table, complex_cells, from_columns
+from arraysynth.formats.table import Table, complex_columns, from_columns
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
-    positions = design.target.array.positions.round(12).tolist()
-    cells = complex_cells(design.excitations if values is None else values)
-    numbers = range(1, len(positions) + 1)
-    return Table(
-        ("element", "position", *COMPLEX_COLUMNS), zip(numbers, positions, *cells, strict=True)
-    )
+    positions = design.target.array.positions.round(12)
+    cells = complex_columns(design.excitations if values is None else values)
+    return from_columns(element=range(1, len(positions) + 1), position=positions, **cells)
 
 
 def beams(design: Design, values: Complexes | None = None, index: Integers | None = None) -> Table:
@@ -25,12 +23,9 @@ def beams(design: Design, values: Complexes | None = None, index: Integers | Non
     index = design.grid.indices if index is None else index
     place, sign = design.grid.fold(index)
     u = design.grid.direction(index)
-    theta = np.where(
-        np.abs(u) <= 1 + 1e-9, design.target.angles.to_degrees(u).round(9), np.array(None)
-    )
-    cells = complex_cells((design.beams if values is None else values)[place] * sign)
-    rows = zip(index.tolist(), u.tolist(), theta.tolist(), *cells, strict=True)
-    return Table(("i", "u", "theta_deg", *COMPLEX_COLUMNS), rows)
+    theta_deg = np.where(visible(u), design.target.angles.to_degrees(u).round(9), np.array(None))
+    cells = complex_columns((design.beams if values is None else values)[place] * sign)
+    return from_columns(i=index, u=u, theta_deg=theta_deg, **cells)
 
 
 def solutions(design: Design, ids: Sequence[int]) -> Table:
@@ -76,12 +71,12 @@ def pattern(design: Design) -> Table:
 
 
 def drive(design: Design) -> Table:
-    assert design.network is not None
-    ports = design.network.drive(design.excitations)
+    ports = design.drive
+    assert ports is not None
     columns: dict[str, list[Any]] = {"element": list(range(1, len(ports.voltage) + 1))}
     for name, values in (("voltage", ports.voltage), ("incident", ports.incident)):
-        amplitude, _, phase, real, imag = complex_cells(values)
-        parts = {"amplitude": amplitude, "phase_deg": phase, "real": real, "imag": imag}
+        parts = complex_columns(values)
+        del parts["amplitude_db"]
         columns |= {f"{name}_{part}": cells for part, cells in parts.items()}
     columns |= {
         "impedance_real": ports.impedance.real.tolist(),
@@ -99,5 +94,5 @@ def aperture(design: Design) -> Table:
     z = np.linspace(-0.5, 0.5, max(2000, 16 * design.target.array.elements) + 1) * source.length
     values = source.distribution(z)
     at_peak = source.field(np.array([design.measured.beam.peak_u]))[0]
-    cells = complex_cells(values * np.exp(-1j * np.angle(at_peak)) / np.abs(values).max())
-    return Table(("position", *COMPLEX_COLUMNS), zip(z.round(12).tolist(), *cells, strict=True))
+    cells = complex_columns(values * np.exp(-1j * np.angle(at_peak)) / np.abs(values).max())
+    return from_columns(position=z.round(12), **cells)

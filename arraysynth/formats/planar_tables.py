@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arraysynth.core.geometry import visible
 from arraysynth.formats.table import Table, complex_columns, from_columns
 from arraysynth.planar.design import PlanarDesign
 
@@ -18,5 +19,5 @@ def beams(design: PlanarDesign) -> Table:
     u, v = across.direction(i), up.direction(j)
     sine = np.hypot(u, v)
     theta_deg = np.degrees(np.arcsin(np.minimum(sine, 1))).round(9).tolist()
-    seen = [angle if s <= 1 + 1e-9 else None for angle, s in zip(theta_deg, sine, strict=True)]
+    seen = [angle if shows else None for angle, shows in zip(theta_deg, visible(sine), strict=True)]
     return from_columns(i=i, j=j, u=u, v=v, theta_deg=seen, **complex_columns(design.beams.ravel()))

@@ -12,8 +12,6 @@ import numpy as np
 from arraysynth.core.arrays import Complexes, field_db
 from arraysynth.formats.text import printable
 
-COMPLEX_COLUMNS = ("amplitude", "amplitude_db", "phase_deg", "real", "imag")
-
 
 class Table(NamedTuple):
     columns: Sequence[str]
@@ -30,15 +28,16 @@ def number_or_none(value: Any) -> float | None:
     return None if np.isnan(value) else float(value)
 
 
-def complex_cells(values: Complexes) -> list[list[float]]:
-    """The COMPLEX_COLUMNS, each as a list. `real` and `imag` are exact, the others tidied."""
-    tidy = (np.abs(values), field_db(values), np.angle(values, deg=True))
-    rounded = [np.round(part, places) for part, places in zip(tidy, (15, 9, 9), strict=True)]
-    return [(part + 0.0).tolist() for part in (*rounded, values.real, values.imag)]
-
-
 def complex_columns(values: Complexes) -> dict[str, list[float]]:
-    return dict(zip(COMPLEX_COLUMNS, complex_cells(values), strict=True))
+    """`real` and `imag` are exact, and the other columns tidied."""
+    parts = {
+        "amplitude": np.abs(values).round(15),
+        "amplitude_db": field_db(values).round(9),
+        "phase_deg": np.angle(values, deg=True).round(9),
+        "real": values.real,
+        "imag": values.imag,
+    }
+    return {name: (part + 0.0).tolist() for name, part in parts.items()}
 
 
 def csv_lines(table: Table) -> Iterator[str]:

@@ -57,7 +57,7 @@ def read_weights(path: Path, layout: str | None = None) -> Weights:
         raise sheet.error(f"{len(values):,} weights are over the limit of {MAX_ELEMENTS:,}")
     if not np.abs(values).max() > 1e-100:
         raise sheet.error("every weight is zero")
-    order = _order(sheet, roles, columns)
+    order = _order(sheet, roles)
     note = f"Read as {' and '.join(kinds[: len(columns)])}"
     note += ", with the rows put in element order." if (np.diff(order) < 0).any() else "."
     return Weights(values[order], errors[order], note.replace("db", "dB"))
@@ -181,7 +181,7 @@ def _rounding(sheet: Sheet, column: int, values: Reals, *, whole_is_exact: bool)
     return 0.5 * unit * 10.0 ** np.clip(places, -300, 100)
 
 
-def _order(sheet: Sheet, roles: dict[str, list[int]], columns: list[int]) -> Integers:
+def _order(sheet: Sheet, roles: dict[str, list[int]]) -> Integers:
     """The rows by rising position or element number, where the table gives one."""
     moving = [
         k

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.arrays import Complexes, Integers, Reals
-from arraysynth.core.geometry import MAX_ELEMENTS, Angles, LinearArray
+from arraysynth.core.geometry import Angles, LinearArray
 from arraysynth.errors import SpecError
 
 HYBRID = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
@@ -26,10 +26,10 @@ class Butler:
         count = array.elements
         if count & (count - 1):
             below = 1 << (count.bit_length() - 1)
-            sizes = f"{below} or {2 * below}" if 2 * below <= MAX_ELEMENTS else str(below)
             raise SpecError(
                 f"a Butler matrix needs a power of two, and this array has {count} elements. "
-                f"Design for {sizes} elements, or use `feed rotman`, which takes any number"
+                f"Design for {below} or {2 * below} elements, or use `feed rotman`, which takes "
+                "any number"
             )
         self.array, self.stages = array, _fewest_shifters(_stages(count))
         first, second = self.back(np.eye(2, count, dtype=complex))

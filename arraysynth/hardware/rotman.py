@@ -72,11 +72,14 @@ class Lens:
         path = np.hypot(x - port_x, y - port_y) + w - np.hypot(1 - port_x, port_y)
         return self.focal_length * path - self.array.positions[:, None] * u
 
+    def central_path(self, u: Reals) -> Reals:
+        """Wavelengths from each beam's port to the middle of the array, less the focal length."""
+        _, port_x, port_y = self.beam_ports(u)
+        return self.focal_length * (np.hypot(1 - port_x, port_y) - 1)
+
     def transmission(self, u: Reals) -> Complexes:
         """From each beam port to each element: equal amplitudes, and the phase of the path."""
-        _, port_x, port_y = self.beam_ports(u)
-        central = self.focal_length * (np.hypot(1 - port_x, port_y) - 1)
-        path = central + self.array.positions[:, None] * u + self.path_error(u)
+        path = self.central_path(u) + self.array.positions[:, None] * u + self.path_error(u)
         return np.exp(-2j * np.pi * path) / np.sqrt(self.array.elements)
 
 
@@ -113,14 +116,14 @@ class LensFeed(NamedTuple):
 
 def feed(lens: Lens, grid: BeamGrid, wanted: Complexes) -> LensFeed:
     """Drive the lens with the beam coefficients, and with the least-squares best drives."""
-    reached, x, y = lens.beam_ports(grid.u)
+    reached = lens.beam_ports(grid.u)[0]
     beams = grid.sample(wanted)
     shares = np.abs(beams) ** 2 / np.sum(np.abs(beams) ** 2)
     if shares[reached].sum() < 1e-12:
         raise SpecError("this lens reaches none of the design's beams. Raise --expansion")
     matrix = lens.transmission(grid.u[reached])
     # Each drive undoes its port's own delay to the middle of the array.
-    central = lens.focal_length * (np.hypot(1 - x, y)[reached] - 1)
+    central = lens.central_path(grid.u[reached])
     sampled = beams[reached] * np.exp(2j * np.pi * central) / np.sqrt(len(beams))
     corrected = np.linalg.lstsq(matrix, wanted, rcond=1e-3)[0]
     ideal = grid.excitations(beams * reached)

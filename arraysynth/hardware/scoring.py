@@ -15,7 +15,7 @@ class Scores(NamedTuple):
 
     ripple_db: Reals
     sidelobe_db: Reals
-    excess_db: Reals
+    sidelobe_excess_db: Reals
     """The most by which any sidelobe exceeds its own level."""
 
 

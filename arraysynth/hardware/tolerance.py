@@ -44,7 +44,7 @@ class Study(NamedTuple):
     def passes(self, ripple_margin_db: float, sidelobe_margin_db: float) -> Booleans:
         most_ripple = self.designed.ripple_db + ripple_margin_db + _ROUNDING_DB
         fails = self.trials.ripple_db > most_ripple
-        return ~(fails | (self.trials.excess_db > sidelobe_margin_db + _ROUNDING_DB))
+        return ~(fails | (self.trials.sidelobe_excess_db > sidelobe_margin_db + _ROUNDING_DB))
 
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:

@@ -10,11 +10,10 @@ from arraysynth.design import Design
 
 def linear_metrics(design: Design) -> dict[str, Any]:
     measured, angles = design.measured, design.target.angles
-    _, _, scores = next(design.scored([design.solution_id]))
     metrics = {
         "filled_nulls": design.family.filled_nulls,
         "solutions": design.family.count,
-        **dict(zip(design.criteria, scores[0].tolist(), strict=True)),
+        **design.scores,
         "directivity_dbi": measured.directivity_dbi,
         **_pattern_metrics(measured, angles),
         "regions": [
@@ -30,9 +29,8 @@ def linear_metrics(design: Design) -> dict[str, Any]:
             for u, level_db in measured.grating_lobes
         ],
     }
-    if design.aperture is not None:
-        continuous = design.aperture.measure(design.target)
-        departure = design.aperture.departure(design.target, continuous, design.level_db)
+    if design.continuous is not None:
+        continuous, departure = design.continuous
         metrics["line_source"] = _pattern_metrics(continuous, angles) | departure._asdict()
     return metrics
 

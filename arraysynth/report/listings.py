@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from arraysynth.core.arrays import Integers, merged
+from arraysynth.core.geometry import visible
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.report.layout import columns, fixed, paragraphs
@@ -40,7 +41,7 @@ def beam_lines(design: Design, index: Integers) -> list[str]:
     notes = ["Drive each beam once: leave out the rows marked as the same beam."] * (
         len(index) > len(listed)
     )
-    if not (np.abs(grid.direction(index)) <= 1 + 1e-9).all():
+    if not visible(grid.direction(index)).all():
         notes.append("Invisible beams point to no real angle, but the pattern needs them.")
     return [*title, "", *columns(rows, left=(5,)), *[""] * bool(notes), *paragraphs(notes)]
 

@@ -23,15 +23,14 @@ def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Out
     grid, angles, frequency = design.grid, design.target.angles, design.spec.array.frequency
     fed = rotman.feed(lens, grid, design.waves)
     u = grid.u[fed.reached]
-    unit, per_wavelength = (
-        ("mm", 1e3 * SPEED_OF_LIGHT / frequency) if frequency else ("wavelengths", 1.0)
-    )
     scale = lens.focal_length / np.sqrt(permittivity)
 
     def lengths(**named: Reals) -> dict[str, Any]:
         """In free-space wavelengths, and in millimetres where the frequency is known."""
         return {name: scale * values for name, values in named.items()} | {
-            f"{name}_mm": scale * values * per_wavelength if frequency else [None] * len(values)
+            f"{name}_mm": scale * values * (1e3 * SPEED_OF_LIGHT / frequency)
+            if frequency
+            else [None] * len(values)
             for name, values in named.items()
         }
 
@@ -58,12 +57,8 @@ def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Out
     cases = {name: design.currents(waves) for name, waves in cases.items()}
     scores = Scorer(design, per_lobe=128)(np.array(list(cases.values())))[0]
     patterns = {
-        name: {
-            "ripple_db": number_or_none(ripple),
-            "sidelobe_db": number_or_none(side),
-            "sidelobe_excess_db": number_or_none(over),
-        }
-        for name, ripple, side, over in zip(cases, *scores, strict=True)
+        name: dict(zip(scores._fields, map(number_or_none, values), strict=True))
+        for name, *values in zip(cases, *scores, strict=True)
     }
     missing = grid.indices[~fed.reached & (fed.shares > _NEEDED_SHARE)].tolist()
     figures = {
@@ -83,7 +78,7 @@ def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Out
         f"Focal angle {lens.focal_angle_deg:g} deg, focal ratio {lens.focal_ratio:g}, expansion "
         f"{lens.expansion:.4g}, permittivity {permittivity:g}",
         f"Focal length {lens.focal_length:.4g} wavelengths in the lens. Lengths are in "
-        f"{unit if frequency else 'free-space wavelengths'}.",
+        f"{'mm' if frequency else 'free-space wavelengths'}.",
     ]
     lines = sections(
         paragraphs(heading),

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from arraysynth.core.beam import Beam
-from arraysynth.core.faults import MOST_OVERSHOOT_DB, overshoot_db
+from arraysynth.core.faults import LEVEL_TOLERANCE_DB, MOST_OVERSHOOT_DB, overshoot_db
 from arraysynth.core.geometry import visible
 from arraysynth.core.measure import Feature, Measurement
 from arraysynth.core.target import Target
@@ -22,9 +22,8 @@ _MOST_ROOT_ROWS = 16
 def report(design: Design) -> list[str]:
     target, measured = design.target, design.measured
     parts = [paragraphs(heading(design))]
-    if design.aperture is not None:
-        continuous = design.aperture.measure(target)
-        in_beam, at_lobes = design.aperture.departure(target, continuous, design.level_db)
+    if design.continuous is not None:
+        continuous, (in_beam, at_lobes) = design.continuous
         departure = (
             f"The array departs from the line source by up to {in_beam:.3f} dB in the beam, and "
             f"{at_lobes:.3f} dB at the near sidelobes."
@@ -124,10 +123,7 @@ def _feature_rows(target: Target, features: tuple[Feature, ...], noun: str) -> l
 
 
 def _figures(design: Design) -> list[str]:
-    measured, family = design.measured, design.family
-    scores = dict(
-        zip(design.criteria, next(design.scored([design.solution_id]))[2][0], strict=True)
-    )
+    measured, family, scores = design.measured, design.family, design.scores
     ratio = scores["dynamic_range"]
     width = f"{beamwidth_deg(measured.beam, design.target.angles):.2f} deg at -3 dB"
     rows = [
@@ -170,7 +166,7 @@ def _grating_lobes(design: Design) -> str:
 
 
 def _filled_roots(design: Design) -> list[str]:
-    roots = design.roots[[k for group in design.family.groups for k in group]]
+    roots = design.roots[design.family.members]
     rows = [
         [str(k + 1), fixed(abs(root), 5), fixed(np.angle(root, deg=True), 2)]
         for k, root in enumerate(roots[:_MOST_ROOT_ROWS])
@@ -198,7 +194,7 @@ def _verdict(design: Design) -> str:
         "ripple": (measured.beam.ripple_db or 0) - (target.ripple_db or np.inf),
         "sidelobes": max((f.level_db - (f.asked_db or np.inf) for f in measured.lobes), default=0),
     }
-    over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > 0.005]
+    over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > LEVEL_TOLERANCE_DB]
     return text + f" The array exceeds {' and '.join(over)}." * bool(over)
 
 
@@ -229,8 +225,8 @@ def warnings(design: Design) -> list[str]:
         )
     if off := target.array.elements - len(design.roots) - 1:
         found.append(f"the metrics leave out {plural(off, 'end element')} with no excitation")
-    if design.network is not None:
-        ports = np.flatnonzero(design.network.drive(design.excitations).absorbs) + 1
+    if design.drive is not None:
+        ports = np.flatnonzero(design.drive.absorbs) + 1
         if len(ports):
             found.append(
                 f"{plural(len(ports), 'port')} would absorb power from the others: "

@@ -12,7 +12,7 @@ from arraysynth.report.layout import columns, fixed, paragraphs, sections
 from arraysynth.report.outcome import Outcome
 
 PERCENTILES = (50, 90, 95, 99)
-_KEYS = ("ripple_db", "sidelobe_db", "sidelobe_excess_db")
+_KEYS = Scores._fields
 
 
 def tolerance_report(

@@ -4,11 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysynth.core.arrays import Booleans, Complexes
+from arraysynth.core.arrays import Booleans, Complexes, Integers
 from arraysynth.core.roots import polynomial_roots, reflected, scaled_value
 from arraysynth.solutions.family import Family
 
 _OFF = 1e-13  # an end element this much weaker than the strongest has no root of its own
+
+
+def driven(excitations: Complexes) -> Integers:
+    """The indices of the elements that are on."""
+    amplitudes = np.abs(excitations)
+    return np.flatnonzero(amplitudes > _OFF * amplitudes.max())
 
 
 def factorize(
@@ -25,11 +31,10 @@ def factorize(
     could have moved it there. Rounding splits an m-fold root by the m-th root of the error,
     which no fixed distance allows for. With `noise` None, the distance alone decides.
     """
-    amplitudes = np.abs(excitations)
-    on = np.flatnonzero(amplitudes > _OFF * amplitudes.max())
+    on = driven(excitations)
     active = excitations[on[0] : on[-1] + 1]
     roots = polynomial_roots(active)
-    rounding = 4 * len(active) * np.finfo(float).eps * amplitudes.sum()
+    rounding = 4 * len(active) * np.finfo(float).eps * np.abs(excitations).sum()
     error = max(noise or 0.0, rounding)
     filled = np.abs(np.log(np.abs(roots))) > tolerance
     if noise is not None:

@@ -48,7 +48,7 @@ class Family:
 
     def check(self) -> None:
         """Raise ValueError unless the parts fit together, as they may not in an edited file."""
-        members, active = self._members.tolist(), self.excitations[self.active]
+        members, active = self.members.tolist(), self.excitations[self.active]
         if self.first_active < 0 or len(active) != len(self.roots) + 1 or not self.roots.all():
             raise ValueError("the roots do not match the number of elements")
         if not all(self.groups) or len(set(members) & set(range(len(self.roots)))) != len(members):
@@ -73,7 +73,7 @@ class Family:
         """The elements that are on."""
         return slice(self.first_active, self.first_active + len(self.roots) + 1)
 
-    @property
+    @cached_property
     def id(self) -> int:
         """The id of `excitations`."""
         inside = np.abs(self.roots) < 1
@@ -107,7 +107,7 @@ class Family:
     @cached_property
     def is_mirror_symmetric(self) -> bool:
         """Whether `mirror_ids` holds. It does not if a root that stays put is off the circle."""
-        fixed = np.delete(self.roots, self._members)
+        fixed = np.delete(self.roots, self.members)
         coincide = all(
             np.ptp(np.abs(np.log(np.abs(self.roots[list(g)])))) < 1e-12 for g in self.groups
         )
@@ -142,12 +142,13 @@ class Family:
         if number == self.id:
             return self
         roots = self.roots.copy()
-        flipped = self._members[self._flips(self.to_digits([number]))[0] > 0]
+        flipped = self.members[self._flips(self.to_digits([number]))[0] > 0]
         roots[flipped] = reflected(roots[flipped])
         return replace(self, excitations=self.sets([number])[0], roots=roots)
 
     @cached_property
-    def _members(self) -> Integers:
+    def members(self) -> Integers:
+        """The indices of the filled roots, group by group."""
         return np.array([k for group in self.groups for k in group], int)
 
     @cached_property
@@ -157,7 +158,7 @@ class Family:
     @cached_property
     def _flip_table(self) -> Reals:
         """1 where a member root (row) must be reflected to give its group that digit (column)."""
-        table = np.zeros((len(self._members), max(self.radices, default=1)))
+        table = np.zeros((len(self.members), max(self.radices, default=1)))
         for start, group in zip(self._starts, self.groups, strict=False):
             wanted = np.arange(len(group))[:, None] < inside_counts(len(group))
             now = np.abs(self.roots[list(group), None]) < 1
@@ -172,7 +173,7 @@ class Family:
     def _phases(self) -> Reals:
         """Reflecting r multiplies the pattern by the all-pass factor (1 − conj(r)·w)/(w − r)."""
         w = unit_circle(len(self.roots) + 1)
-        phases = np.empty((len(self._members), len(w)))
-        for row, root in zip(phases, self.roots[self._members], strict=True):
+        phases = np.empty((len(self.members), len(w)))
+        for row, root in zip(phases, self.roots[self.members], strict=True):
             row[:] = np.angle((1 - np.conj(root) * w) * np.conj(w - root))
         return phases

@@ -22,9 +22,7 @@ def synthesize(target: Target, choose: Chooser) -> Source:
     if high - low > array.period * (1 + 1e-9):
         raise InfeasibleError("the sector is wider than a period of the array factor")
     index = np.arange(first, last + 1)[: array.elements]
-    place, sign = grid.fold(index)
     level_db = target.wanted_db(grid.direction(index))
-    beams = np.zeros(array.elements, complex)
-    beams[place] = sign * 10 ** ((level_db - level_db.max()) / 20)
-    family = factorize(grid.excitations(beams), array.spacing, (low + high) / 2, tolerance=1e-9)
+    excitations = grid.from_samples(index, 10 ** ((level_db - level_db.max()) / 20))
+    family = factorize(excitations, array.spacing, (low + high) / 2, tolerance=1e-9)
     return Source(target, family)

@@ -47,8 +47,7 @@ def from_weights(
 
 def _margins(family: Family) -> str:
     distance = np.abs(np.log(np.abs(family.roots)))
-    members = [k for group in family.groups for k in group]
-    on, off = np.delete(distance, members), distance[members]
+    on, off = np.delete(distance, family.members), distance[family.members]
     parts = [f"The farthest root on the circle has |ln|w|| = {on.max(initial=0):.2g}."] * bool(
         len(on)
     )

@@ -20,7 +20,7 @@ from arraysynth.woodward_lawson import BeamGrid
 
 def synthesize(target: Target, choose: Chooser) -> Source:
     assert target.nbar is not None
-    nbar, order, width = target.nbar, 2 if target.real else 1, target.array.lobe_width
+    nbar, order, width = target.nbar, target.order, target.array.lobe_width
     least_below, least_above = listed_lobes(target)
 
     def build(filled: int) -> ContinuousModel:
@@ -37,9 +37,7 @@ def synthesize(target: Target, choose: Chooser) -> Source:
     _verify(target, source)
 
     # The solution is chosen on the line source, so that the beams are exactly its samples.
-    groups = [
-        list(range(k, order * model.filled, model.filled)) for k in np.argsort(-placed.places)
-    ]
+    groups = [model.group(k) for k in np.argsort(-placed.places)]
     family = _equivalent_array(target, source, groups)
     roots = source.roots.copy()
     for group, digit in zip(groups, family.to_digits([choose(family)])[0], strict=True):
@@ -66,10 +64,8 @@ def _equivalent_array(target: Target, source: LineSource, groups: list[list[int]
     grid = BeamGrid(array, target.offset + target.steer_u / array.lobe_width)
     first = ceil(source.center_u / array.lobe_width - grid.offset - array.elements / 2 - 1e-6)
     index = first + np.arange(array.elements)
-    place, sign = grid.fold(index)
-    beams = np.zeros(array.elements, complex)
-    beams[place] = sign * source.field(grid.direction(index))
-    plain = factorize(grid.excitations(beams), array.spacing, 0, tolerance=np.inf)
+    excitations = grid.from_samples(index, source.field(grid.direction(index)))
+    plain = factorize(excitations, array.spacing, 0, tolerance=np.inf)
 
     free, matched = list(range(len(plain.roots))), []
     expected = np.exp(2j * np.pi * array.spacing * (source.center_u + source.roots / source.length))

@@ -10,18 +10,18 @@ from arraysynth.synthesis.source import Chooser, Source
 
 
 def synthesize(target: Target, choose: Chooser) -> Source:
-    array, order = target.array, 2 if target.real else 1
+    array = target.array
     if target.sector and target.sector[1] - target.sector[0] >= array.period - 1e-12:
         raise InfeasibleError(
             "the sector takes up a whole period of the array factor, and leaves no room for a null"
         )
     model, placed = place_roots(
         target,
-        lambda filled: ArrayModel(array, filled, order),
+        lambda filled: ArrayModel(array, filled, target.order),
         array.elements - 2 - sum(listed_lobes(target)),
     )
     roots = model.polynomial_roots(placed)
-    groups = [range(k, order * model.filled, model.filled) for k in range(model.filled)]
+    groups = [model.group(k) for k in range(model.filled)]
     center_u = float(model.fence(placed)[:2].mean())
     family = Family.ordered(excitations_from_roots(roots), roots, groups, array.spacing, center_u)
     return Source(target, family)

@@ -72,7 +72,7 @@ class _Search:
             return
         if target.sector:
             if source := works(self.method, replace(target, filled_nulls=None)):
-                count = source.family.filled_nulls - target.nulls.total * (1 + target.real)
+                count = source.family.filled_nulls - target.nulls.total * target.order
                 yield f"{count} filled nulls would cover this sector (beam.filled_nulls: {count})"
             return
         most = min(target.filled_nulls - 1, target.array.elements - 2 - target.lobes.total)
@@ -108,12 +108,7 @@ class _Search:
         too_wide = target.sector and target.sector[1] - target.sector[0] >= array.period
         if too_wide or array.elements == MAX_ELEMENTS or target.nbar:
             return
-        count = self.least(
-            lambda n: replace(target, array=LinearArray(n, array.spacing)),
-            array.elements,
-            MAX_ELEMENTS,
-        )
-        if count:
+        if count := self.least(target.with_elements, array.elements, MAX_ELEMENTS):
             outcome = "cover this sector" if target.sector else "work"
             yield f"{count} elements would {outcome} (array.elements: {count})"
 

@@ -23,8 +23,7 @@ def mat_file(ports: Ports) -> bytes:
         data["frequency"] = ports.frequency
     if isinstance(design, Design):
         data |= {"beam_u": design.grid.u, "roots": design.roots}
-        if design.network is not None:
-            drive = design.network.drive(design.excitations)
+        if (drive := design.drive) is not None:
             data |= {"voltages": drive.voltage, "incident_waves": drive.incident}
     else:
         data |= {"beam_u": design.mask.grids[0].u, "beam_v": design.mask.grids[1].u}

@@ -81,8 +81,8 @@ def ports_of(
     positions = np.zeros((len(waves), 3))
     if isinstance(design, Design):
         positions[:, 0], waves = design.target.array.positions, design.waves
-        if design.network is not None:
-            voltages = design.network.drive(design.excitations).voltage
+        if design.drive is not None:
+            voltages = design.drive.voltage
     else:
         positions[:, :2] = design.positions
     return Ports(

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from arraysynth import mask
 from arraysynth.core.arrays import FLOOR_DB, Complexes, Reals, merged
+from arraysynth.core.roots import reflected
 from arraysynth.design import Design
 
 BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
@@ -75,12 +76,12 @@ def roots(figure: FigureBase, design: Design) -> None:
     seen = np.exp(2j * np.pi * min(array.spacing, 0.5) * np.linspace(-1, 1, 361))
     axes.plot(seen.real, seen.imag, color=GREY, lw=0.8)
     filled = np.zeros(len(design.roots), bool)
-    filled[[k for group in design.family.groups for k in group]] = True
+    filled[design.family.members] = True
     size = float(np.clip(160 / array.elements, 1.5, 5))
     for points, colour, face, label in (
         (design.roots[~filled], BLUE, BLUE, "Nulls"),
         (design.roots[filled], RED, RED, "Filled roots"),
-        (1 / design.roots[filled].conj(), RED, "none", "Their images"),
+        (reflected(design.roots[filled]), RED, "none", "Their images"),
     ):
         if len(points):
             axes.plot(

@@ -12,7 +12,6 @@ from arraysynth.synthesis.convex.search import (
     fewest_elements,
     repeats_in_a_region,
     synthesize,
-    with_elements,
 )
 from arraysynth.synthesis.convex.verdict import optimize, solve
 
@@ -25,7 +24,7 @@ def remedies(target: Target) -> list[str]:
     if repeats_in_a_region(target):
         return _closer_spacing(target)
     if count == 0:
-        target = with_elements(target, 64)
+        target = target.with_elements(64)
         return [f"with 64 elements, {remedy}" for remedy in _relaxations(target)]
     found += _relaxations(target)
     settled = _settled(target)

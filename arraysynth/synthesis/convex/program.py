@@ -147,8 +147,7 @@ class Program:
         return cost / share, rows, limits, floor
 
     def _grid(self, low: float, high: float) -> Reals:
-        corners = self.target.contour.corners if self.target.contour else ()
-        extra = np.concatenate([corners, self.target.weight_corners])
+        extra = np.concatenate([self.target.corners, self.target.weight_corners])
         return grid(low, high, self.target.array.lobe_width / 32, extra)
 
     def _violations(self, bound: Bound, values: Curve, levels: Reals, done: int) -> Reals:

@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, LinearArray
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.synthesis.convex.verdict import MOST_RIPPLE_DB, Impossible, solve
@@ -45,10 +45,6 @@ def repeats_in_a_region(target: Target) -> bool:
     )
 
 
-def with_elements(target: Target, count: int) -> Target:
-    return replace(target, array=LinearArray(count, target.array.spacing))
-
-
 def fewest_elements(target: Target, too_few: int, deadline: float = np.inf) -> Source:
     """Whatever N elements can do, N + 1 can too; for an equiphase pattern, N + 2."""
     results: dict[int, Source | None] = {}
@@ -60,7 +56,7 @@ def fewest_elements(target: Target, too_few: int, deadline: float = np.inf) -> S
             if monotonic() > deadline:
                 raise InfeasibleError
             try:
-                results[count] = solve(with_elements(target, count), "margin")
+                results[count] = solve(target.with_elements(count), "margin")
             except Impossible:
                 pass
             except InfeasibleError:

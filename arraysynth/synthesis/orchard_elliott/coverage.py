@@ -45,7 +45,7 @@ def _variants(target: Target) -> Iterator[Target]:
 
 
 def _place(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots] | None:
-    order = 2 if target.real else 1
+    order = target.order
     most = room // order - target.nulls.total
     asked = 0 if target.contour is None else target.filled_nulls
     if most < (asked or 0) // order:
@@ -73,11 +73,12 @@ def _fewest(
 ) -> tuple[M, Roots] | None:
     """Each root widens the beam by about a lobe's width, so the shortfall points to the answer."""
     assert target.sector is not None
-    pitch = target.array.lobe_width * (2 if target.real else 1)
+    pitch = target.array.lobe_width * target.order
     too_few, enough, best, widest = -1, most + 1, None, None
     failed: set[int] = set()
     guess = round((target.sector[1] - target.sector[0]) / pitch)
-    while len(failed) <= target.persistent:
+    most_failures = 2 if target.persistent else 1
+    while len(failed) < most_failures:
         untried = [count for count in range(too_few + 1, enough) if count not in failed]
         if not untried:
             break

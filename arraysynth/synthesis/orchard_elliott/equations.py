@@ -108,12 +108,11 @@ class Equations:
         def error(u: Reals) -> Reals:
             return level(u) - self.stage.shaping * target.wanted_db(u)
 
-        corners = target.contour.corners if target.contour else ()
         u = grid(
             fence[model.beam_gap],
             fence[model.beam_gap + 1],
             model.lobe_width / _GRID_PER_LOBE,
-            np.concatenate([corners, roots.places]),
+            np.concatenate([target.corners, roots.places]),
         )
         fills = self._fills(held, u)
         if fills is None:

@@ -46,6 +46,10 @@ class Model(ABC):
     beam_gap: int
     """Which gap of the fence holds the beam."""
 
+    def group(self, filled: int) -> list[int]:
+        """Where a filled root and any mirror image lie in the list of all roots."""
+        return list(range(filled, self.order * self.filled, self.filled))
+
     @abstractmethod
     def start(self, center_u: float, level_db: float) -> Roots:
         """A first guess, with deep dips in the beam so that no extremum is missing."""

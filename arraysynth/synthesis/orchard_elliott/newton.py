@@ -29,8 +29,7 @@ def solve(target: Target, model: Model) -> State | None:
         first = max(final, _EASY_SWING_DB)
         state = _first_state(target, model, first)
         if state is not None and final < first:
-            cornered = target.contour is not None and target.contour.corners
-            ratio = _STAGE_RATIO_AT_CORNERS if cornered else _STAGE_RATIO
+            ratio = _STAGE_RATIO_AT_CORNERS if target.corners else _STAGE_RATIO
             state = _follow(
                 target,
                 model,
