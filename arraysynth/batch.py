@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.formats.design_folder import write_design
 from arraysynth.formats.table import Table
-from arraysynth.formats.text import plain, quantity, shown
 from arraysynth.pipeline import build
 from arraysynth.report import views
+from arraysynth.report.folder import write_design
 from arraysynth.spec.read import read_spec
+from arraysynth.text import plain, quantity, shown
 
 MAX_JOBS = 100_000
 EXIT_STATUS = {"ok": 0, "infeasible": 1, "error": 2}

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.arrays import Complexes, Reals, frozen
-from arraysynth.core.measure import Measurement, measure
-from arraysynth.core.pattern import ArrayFactor
+from arraysynth.core.array_factor import ArrayFactor
+from arraysynth.core.numerics import Complexes, Reals, frozen
 from arraysynth.core.target import Target
+from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import SpecError
+from arraysynth.measurement.line import Measurement, measure
 from arraysynth.solutions.family import Family
 from arraysynth.solutions.metrics import METRICS, Metric
 from arraysynth.solutions.ranking import Progress, Ranking, describe_count, rank
 from arraysynth.spec.model import Spec
-from arraysynth.woodward_lawson import BeamGrid
 
 if TYPE_CHECKING:
-    from arraysynth.core.aperture import Departure, LineSource
-    from arraysynth.hardware.coupling import Drive, Network
+    from arraysynth.core.coupling import Drive, Network
+    from arraysynth.core.line_source import Departure, LineSource
 
 KEPT_SOLUTIONS = 64
 MAX_SET_VALUES = 2**23
@@ -83,7 +83,7 @@ class Design:
     @property
     def metrics(self) -> dict[str, Any]:
         """The measured figures, as in design.json."""
-        from arraysynth.report.figures_of_merit import linear_metrics
+        from arraysynth.formats.metrics import linear_metrics
 
         return linear_metrics(self)
 

@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING
 
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.methods import methods
+from arraysynth.methods.candidate import Source
 from arraysynth.solutions.family import Family
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import SpecSource, read_spec
 from arraysynth.spec.resolve import Resolved
 from arraysynth.spec.to_target import to_target, with_minimum
-from arraysynth.synthesis import methods
-from arraysynth.synthesis.source import Source
 
 if TYPE_CHECKING:
-    from arraysynth.formats.weights import Weights
     from arraysynth.planar.design import PlanarDesign
+    from arraysynth.readers.weights import Weights
 
 
 def synthesize(spec: SpecSource) -> "Design | PlanarDesign":
@@ -30,7 +30,7 @@ def build(resolved: Resolved, *, advise: bool = True) -> "Design | PlanarDesign"
     """Design from a spec that has been read. With `advise`, a failure comes with remedies."""
     spec = resolved.spec
     if spec.footprint is not None:
-        from arraysynth.planar.synthesis import synthesize_footprint
+        from arraysynth.methods.footprint import synthesize_footprint
 
         return synthesize_footprint(spec)
     assert spec.method is not None
@@ -48,7 +48,7 @@ def build(resolved: Resolved, *, advise: bool = True) -> "Design | PlanarDesign"
     except InfeasibleError as failure:
         if not advise:
             raise
-        from arraysynth.synthesis.remedies import remedies
+        from arraysynth.methods.remedies import remedies
 
         raise InfeasibleError(_explained(failure, remedies(spec.method, target))) from None
     return design
@@ -56,7 +56,7 @@ def build(resolved: Resolved, *, advise: bool = True) -> "Design | PlanarDesign"
 
 def analyze(spec: Spec, weights: "Weights", tolerance: float | None) -> Design:
     """Treat given excitations as a design. They stay the chosen solution."""
-    from arraysynth.synthesis.given import from_weights
+    from arraysynth.methods.given import from_weights
 
     source = from_weights(to_target(spec), weights.values, weights.errors, tolerance)
     return Design(spec, source.target, source.family, (weights.note, *filter(None, source.notes)))
@@ -66,7 +66,7 @@ def _assemble(resolved: Resolved, source: Source) -> Design:
     spec, found = with_minimum(resolved.spec, source.target)
     network = resolved.network
     if spec.coupling == "dipoles":
-        from arraysynth.hardware.coupling import dipoles
+        from arraysynth.core.coupling import dipoles
 
         network = dipoles(source.target.array)
     notes = (*resolved.notes, *found, *source.notes)

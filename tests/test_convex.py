@@ -16,8 +16,8 @@ from oracle import (
 )
 
 from arraysynth import InfeasibleError, SpecError, synthesize
-from arraysynth.synthesis.convex import program
-from arraysynth.synthesis.convex.simplex import NumericalTrouble
+from arraysynth.methods.convex import program
+from arraysynth.methods.convex.simplex import NumericalTrouble
 
 
 def case(name):

@@ -6,7 +6,7 @@ import skrf
 from oracle import PAPER, column, db, field, misfit, rows, sector, spec, values
 from skrf.circuit import Circuit
 
-from arraysynth.core.geometry import LinearArray
+from arraysynth.core.geometry import Axis
 from arraysynth.hardware.rotman import Lens
 
 
@@ -75,11 +75,11 @@ def test_with_coupling_the_feed_delivers_the_incident_waves(synth, run):
 
 
 def test_rotman_reference_point_and_foci():
-    lens = Lens(LinearArray(3, 0.2540614), 25, 0.9, 1, 1)
+    lens = Lens(Axis(3, 0.2540614), 25, 0.9, 1, 1)
     assert [part[-1] for part in lens.array_ports()] == pytest.approx(
         [0.9707288, 0.2551028, -0.00368915], abs=1e-7
     )
-    wide = Lens(LinearArray(12, 0.5), 32, 0.88, 1.3, 6)
+    wide = Lens(Axis(12, 0.5), 32, 0.88, 1.3, 6)
     assert np.abs(wide.path_error(1.3 * np.sin(np.radians([-32, 0, 32])))).max() < 1e-12
 
 

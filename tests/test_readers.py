@@ -6,8 +6,8 @@ import yaml
 from oracle import FIXTURES, PAPER, spec
 
 from arraysynth import SpecError, load
-from arraysynth.formats.touchstone import read_coupling
-from arraysynth.formats.weights import read_weights
+from arraysynth.readers.touchstone import read_coupling
+from arraysynth.readers.weights import read_weights
 from arraysynth.spec.read import read_spec
 
 STEPS = range(-90, 91, 10)

@@ -3,9 +3,9 @@ import pytest
 from oracle import assert_one_power_pattern, field, misfit, sector, spec
 
 from arraysynth import synthesize
-from arraysynth.core.geometry import LinearArray
-from arraysynth.core.pattern import ArrayFactor
-from arraysynth.woodward_lawson import BeamGrid
+from arraysynth.core.array_factor import ArrayFactor
+from arraysynth.core.geometry import Axis
+from arraysynth.core.woodward_lawson import BeamGrid
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -14,7 +14,7 @@ def test_beams_give_back_the_pattern(seed):
     count, spacing = int(random.integers(2, 70)), [0.3, 0.5, 0.85][seed % 3]
     offset = [0, 0.5, random.uniform(-2, 2)][seed // 10]
     currents = random.normal(size=count) + 1j * random.normal(size=count)
-    grid = BeamGrid(LinearArray(count, spacing), offset)
+    grid = BeamGrid(Axis(count, spacing), offset)
     directions = (np.arange(count) - count // 2 + offset) / (count * spacing)
     u = np.r_[random.uniform(-1, 1, 200), directions, directions + 1 / spacing]
     beams, direct = grid.sample(currents), field(currents, spacing, u)

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from arraysynth.errors import SpecError
-from arraysynth.formats.text import printable
+from arraysynth.text import printable
 
 if TYPE_CHECKING:
     from arraysynth.design import Design
     from arraysynth.formats.table import Table
     from arraysynth.planar.design import PlanarDesign
+    from arraysynth.report.outcome import Outcome
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -88,6 +89,46 @@ def save_tables(tables: "dict[str, Table]", folder: Path, **texts: str) -> None:
     files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
     write_files({folder / name: content for name, content in (files | texts).items()})
     tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
+
+
+def present(outcome: "Outcome", form: str, folder: Path | None, texts: dict[str, str]) -> None:
+    """Show a hardware command's outcome, and write its files to any folder."""
+    from arraysynth.formats.table import json_text
+
+    if folder:
+        save_tables(outcome.tables, folder, **texts)
+    if form == "text":
+        show(outcome.lines)
+    elif form == "csv":
+        show_table(next(iter(outcome.tables.values())), form)
+    else:
+        tables = {
+            name.removesuffix(".csv").partition("_")[2]: [
+                dict(zip(table.columns, row, strict=True)) for row in table.rows
+            ]
+            for name, table in outcome.tables.items()
+        }
+        show(json_text(outcome.figures | tables).splitlines())
+    for warning in outcome.warnings:
+        tell("warning", warning)
+
+
+def deliver(
+    design: "Design | PlanarDesign", folder: Path, inputs: Iterable[Path], form: str, quiet: bool
+) -> None:
+    """Write a new design's files, and report on it."""
+    from arraysynth.report import views
+    from arraysynth.report.folder import write_design
+
+    files = write_design(design, folder, inputs)
+    if form == "json":
+        show(files["design.json"].decode().splitlines())
+    elif not quiet:
+        show([*views.report(design), "", *files["pattern.txt"].decode().splitlines()])
+    for warning in views.warnings(design):
+        tell("warning", warning)
+    if not quiet:
+        tell("", f"Wrote {len(files)} files in {folder}")
 
 
 def open_design(source: Path | None, solution: int | None = None) -> "Design | PlanarDesign":

@@ -4,14 +4,17 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import click
 
 from arraysynth import __version__
-from arraysynth.cli import building, designing, inspecting, sweeping
 from arraysynth.cli.common import tell
 from arraysynth.errors import InfeasibleError, SpecError
+
+COMMANDS = "init synth samples solutions plot analyze feed tolerance export batch schema"
+"""In the order of --help. Each is the function of that name in the module of that name."""
 
 
 class _Group(click.Group):
@@ -58,17 +61,5 @@ def cli() -> None:
     """
 
 
-for _command in (
-    designing.init,
-    designing.synth,
-    inspecting.samples,
-    inspecting.solutions,
-    inspecting.plot,
-    designing.analyze,
-    building.feed,
-    building.tolerance,
-    building.export,
-    sweeping.batch,
-    designing.schema,
-):
-    cli.add_command(_command)
+for _name in COMMANDS.split():
+    cli.add_command(getattr(import_module(f"arraysynth.cli.{_name}"), _name))

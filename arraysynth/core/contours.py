@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arraysynth.core.arrays import Curve, Reals
 from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Curve, Reals
 
 NEAR_END_FIRE = 0.98
 """Beyond this |u| a curve that is smooth in angle turns too steep in u to follow unasked."""

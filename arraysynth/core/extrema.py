@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.arrays import Curve, Integers, Reals, merged
+from arraysynth.core.numerics import Curve, Integers, Reals, merged
 
 _COARSE, _FINE = np.linspace(0, 1, 9), np.linspace(0, 1, 33)
 _FEW = 24

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.arrays import Booleans, Reals
+from arraysynth.core.numerics import Booleans, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
@@ -19,7 +19,7 @@ def visible(u: ArrayLike) -> Booleans:
 
 
 @dataclass(frozen=True)
-class LinearArray:
+class Axis:
     """Equally spaced elements on a line, with lengths in wavelengths."""
 
     elements: int

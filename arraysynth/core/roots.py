@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import InfeasibleError
 
 _MOST_BY_EIGENVALUES = 300

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import FLOOR_DB, Curve, Reals, merged, value_at
 from arraysynth.core.contours import NEAR_END_FIRE, Contour
-from arraysynth.core.geometry import Angles, LinearArray, visible
+from arraysynth.core.geometry import Angles, Axis, visible
+from arraysynth.core.numerics import FLOOR_DB, Curve, Reals, merged, value_at
 
 ELEMENT_CREDIT_DB = 10.0
 """How far an array-factor lobe may rise above its level where the element is weak."""
@@ -40,7 +40,7 @@ _NONE = Sides()
 class Target:
     """Every direction here already includes `steer_u`."""
 
-    array: LinearArray
+    array: Axis
     angles: Angles
     contour: Contour | None = None
     """None for a pencil beam."""
@@ -79,7 +79,7 @@ class Target:
         return self.contour.corners if self.contour else ()
 
     def with_elements(self, count: int) -> "Target":
-        return replace(self, array=LinearArray(count, self.array.spacing))
+        return replace(self, array=Axis(count, self.array.spacing))
 
     def element_db(self, u: Reals) -> Reals:
         """The element's gain. Invisible directions take that of the nearer end-fire."""

@@ -1,1 +1,1 @@
-"""One module for each file format."""
+"""The files that we write, and reading design.json back."""

@@ -9,10 +9,9 @@ import msgspec
 import numpy as np
 
 from arraysynth import __version__
-from arraysynth.core.arrays import Complexes, frozen
+from arraysynth.core.numerics import Complexes, frozen
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.formats.text import read_text, shown
 from arraysynth.solutions.family import Family
 from arraysynth.solutions.ranking import Ranking
 from arraysynth.spec import rules
@@ -20,6 +19,7 @@ from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import Cosine, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.to_target import to_target
+from arraysynth.text import read_text, shown
 
 if TYPE_CHECKING:
     from arraysynth.planar.design import PlanarDesign
@@ -136,7 +136,7 @@ def _load_linear(data: dict[str, Any], spec: Spec) -> Design:
         raise ValueError("a ranking names a solution that does not exist")
     network = aperture = None
     if spec.coupling is not None:
-        from arraysynth.hardware.coupling import Network, dipoles
+        from arraysynth.core.coupling import Network, dipoles
 
         if spec.coupling == "dipoles":
             network = dipoles(target.array)
@@ -144,7 +144,7 @@ def _load_linear(data: dict[str, Any], spec: Spec) -> Design:
             impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
             network = Network(impedance, _values(data["network"], "reference_ohm", count))
     if spec.method == "line-source":
-        from arraysynth.core.aperture import LineSource
+        from arraysynth.core.line_source import LineSource
 
         roots = _values(data["aperture"], "roots", 2 * (target.nbar or 0) - 2)
         aperture = LineSource(

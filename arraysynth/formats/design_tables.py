@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Integers, Reals
 from arraysynth.core.geometry import visible
+from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.design import Design, Solution
 from arraysynth.formats.table import Table, complex_columns, from_columns
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, field_db
-from arraysynth.formats.text import printable
+from arraysynth.core.numerics import Complexes, field_db
+from arraysynth.text import printable
 
 
 class Table(NamedTuple):

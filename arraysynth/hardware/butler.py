@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Integers, Reals
-from arraysynth.core.geometry import Angles, LinearArray
+from arraysynth.core.geometry import Angles, Axis
+from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.errors import SpecError
 
 HYBRID = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
@@ -22,7 +22,7 @@ class Stage(NamedTuple):
 class Butler:
     """Its ports are the first stage's input lines."""
 
-    def __init__(self, array: LinearArray) -> None:
+    def __init__(self, array: Axis) -> None:
         count = array.elements
         if count & (count - 1):
             below = 1 << (count.bit_length() - 1)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Booleans, Complexes, Reals
-from arraysynth.core.geometry import LinearArray
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Booleans, Complexes, Reals
+from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import SpecError
-from arraysynth.woodward_lawson import BeamGrid
 
 MAX_PORT_ANGLE_DEG = 60.0
 MAX_ELEMENTS = 1024
@@ -20,7 +20,7 @@ MAX_ELEMENTS = 1024
 
 @dataclass(frozen=True)
 class Lens:
-    array: LinearArray
+    array: Axis
     focal_angle_deg: float
     focal_ratio: float
     """β = f2/f1."""

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth import mask
-from arraysynth.core.arrays import Booleans, Complexes, Integers, Reals, field_db
+from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
+from arraysynth.report import overlay as mask
 
 
 class Scores(NamedTuple):

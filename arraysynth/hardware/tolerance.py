@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Booleans, Complexes, Reals, field_db
+from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 

@@ -7,10 +7,10 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.arrays import Complexes, Reals, field_db, frozen
+from arraysynth.core.numerics import Complexes, Reals, field_db, frozen
 from arraysynth.errors import SpecError
+from arraysynth.measurement.plane import Figures, grating_lobes, measure
 from arraysynth.planar.mask import Mask
-from arraysynth.planar.measure import Figures, grating_lobes, measure
 from arraysynth.spec.model import Spec
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysynth.core.arrays import Booleans, Complexes, Reals
-from arraysynth.planar.outline import Outline
-from arraysynth.woodward_lawson import BeamGrid
+from arraysynth.core.numerics import Booleans, Complexes, Reals
+from arraysynth.core.outline import Outline
+from arraysynth.core.woodward_lawson import BeamGrid
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arraysynth.core.arrays import Reals
+from arraysynth.core.numerics import Reals
 from arraysynth.planar.design import PlanarDesign
 from arraysynth.report.layout import WIDTH, paragraphs
 

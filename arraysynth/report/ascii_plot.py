@@ -4,9 +4,9 @@ from math import ceil
 
 import numpy as np
 
-from arraysynth import mask
 from arraysynth.core.extrema import grid, summits
 from arraysynth.design import Design
+from arraysynth.report import overlay as mask
 from arraysynth.report.layout import WIDTH
 
 _MARGIN = 6

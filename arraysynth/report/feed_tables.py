@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes
+from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
 from arraysynth.formats.table import complex_columns
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from arraysynth.core.arrays import Integers, merged
 from arraysynth.core.geometry import visible
+from arraysynth.core.numerics import Integers, merged
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.report.layout import columns, fixed, paragraphs

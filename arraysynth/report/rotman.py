@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals, field_db
+from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.geometry import SPEED_OF_LIGHT
-from arraysynth.core.pattern import ArrayFactor
+from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.formats.table import Table, from_columns, number_or_none

@@ -4,16 +4,16 @@ from itertools import groupby
 
 import numpy as np
 
-from arraysynth.core.beam import Beam
-from arraysynth.core.faults import LEVEL_TOLERANCE_DB, MOST_OVERSHOOT_DB, overshoot_db
 from arraysynth.core.geometry import visible
-from arraysynth.core.measure import Feature, Measurement
 from arraysynth.core.target import Target
 from arraysynth.design import Design
-from arraysynth.report.figures_of_merit import beamwidth_deg
+from arraysynth.formats.metrics import beamwidth_deg
+from arraysynth.measurement.beam import Beam
+from arraysynth.measurement.line import Feature, Measurement
+from arraysynth.measurement.verdict import LEVEL_TOLERANCE_DB, MOST_OVERSHOOT_DB, overshoot_db
+from arraysynth.methods.methods import METHODS
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
 from arraysynth.solutions.ranking import describe_count
-from arraysynth.synthesis.methods import METHODS
 
 _MOST_LOBE_ROWS = 40
 _MOST_ROOT_ROWS = 16

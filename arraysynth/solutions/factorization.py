@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysynth.core.arrays import Booleans, Complexes, Integers
+from arraysynth.core.numerics import Booleans, Complexes, Integers
 from arraysynth.core.roots import polynomial_roots, reflected, scaled_value
 from arraysynth.solutions.family import Family
 

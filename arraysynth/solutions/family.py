@@ -7,7 +7,7 @@ from math import prod
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Integers, Reals
+from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.core.roots import reflected, root_directions, scaled_value, unit_circle
 
 

@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from arraysynth.core.arrays import Integers
+from arraysynth.core.numerics import Integers
 from arraysynth.solutions.family import Family, inside_counts
 from arraysynth.solutions.metrics import Metric
 

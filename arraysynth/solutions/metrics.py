@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals
+from arraysynth.core.numerics import Complexes, Reals
 
 
 class Metric(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.arrays import Integers, Reals
+from arraysynth.core.numerics import Integers, Reals
 from arraysynth.errors import SpecError
 from arraysynth.solutions.family import Family
 from arraysynth.solutions.metrics import Metric

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 from msgspec.structs import replace
 
+from arraysynth.core.elements import tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
-from arraysynth.formats.delimited import parse_sheet
-from arraysynth.formats.pattern_file import read_pattern
-from arraysynth.formats.text import read_text
-from arraysynth.hardware.elements import tabulated
+from arraysynth.readers.delimited import parse_sheet
+from arraysynth.readers.pattern_file import Choice, read_pattern
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import Coupling, Element, Outline, PatternFile, Points, Spec
 from arraysynth.spec.problem import Key, Problem
 from arraysynth.spec.resolve import Resolved
+from arraysynth.text import read_text
 
 if TYPE_CHECKING:
-    from arraysynth.hardware.coupling import Network
+    from arraysynth.core.coupling import Network
 
 Table = list[tuple[float, float]]
 
@@ -38,7 +38,7 @@ def with_tables(spec: Spec, resolved: Resolved) -> Spec:
         return spec
     if sum(each is not None for each in (element.cos, element.file, element.table)) != 1:
         raise Problem("element", "give exactly one of cos, file and table")
-    for name in ("phi", "cut", "broadside", "reverse"):
+    for name in Choice._fields:
         if element.file is None and getattr(element, name) is not None:
             raise Problem(("element", name), "this applies to a file. Remove the key")
     if element.cos is not None:
@@ -53,8 +53,9 @@ def _points(spec: Spec, given: Table | str | PatternFile, key: Key, resolved: Re
         choice = PatternFile(file=given) if isinstance(given, str) else given
         if choice.file is None:
             raise Problem((*key, "file"), "this key is missing. Add the file's path")
+        keys = Choice(*(getattr(choice, name) for name in Choice._fields))
         with _reading(choice.file, key, resolved) as path:
-            points, note = read_pattern(path, choice, Angles(spec.angles), spec.array.frequency)
+            points, note = read_pattern(path, keys, Angles(spec.angles), spec.array.frequency)
         resolved.notes.append(f"{str(key[-1]).capitalize()}: {note}")
         given = coerce(points, Points, key)
     assert isinstance(given, list)
@@ -113,7 +114,7 @@ def read_network(spec: Spec, resolved: Resolved) -> "Network | None":
                 "coupling", "dipoles means side by side, but the element is collinear. Use a file"
             )
         return None
-    from arraysynth.formats.touchstone import read_coupling
+    from arraysynth.readers.touchstone import read_coupling
 
     if spec.array.frequency is None:
         raise Problem("array.frequency", "a Touchstone file needs it, such as 10 GHz")

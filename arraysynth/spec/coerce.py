@@ -13,8 +13,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import msgspec
 
-from arraysynth.formats.text import plain, quantity, shown
 from arraysynth.spec.problem import Key, Problem
+from arraysynth.text import plain, quantity, shown
 
 UNITS: dict[str, dict[str, float]] = {
     "": {},

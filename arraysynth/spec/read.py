@@ -8,12 +8,12 @@ from typing import Any
 from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
-from arraysynth.formats.text import MAX_SPEC_BYTES, read_text, shown
 from arraysynth.spec import yaml_tree
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import Resolved, resolve, with_wavelengths
+from arraysynth.text import MAX_SPEC_BYTES, read_text, shown
 
 SpecSource = str | PathLike[str] | Mapping[str, Any]
 

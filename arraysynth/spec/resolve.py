@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT, Angles
-from arraysynth.formats.text import quantity
 from arraysynth.spec import rules
 from arraysynth.spec.model import Array, Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.text import quantity
 
 if TYPE_CHECKING:
-    from arraysynth.hardware.coupling import Network
+    from arraysynth.core.coupling import Network
 
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes
-from arraysynth.core.geometry import LinearArray
-from arraysynth.planar import outline
+from arraysynth.core import outline
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Complexes
+from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.planar.mask import Mask
 from arraysynth.spec.model import Footprint, Spec
 from arraysynth.spec.problem import Problem
-from arraysynth.woodward_lawson import BeamGrid
 
 
 def to_mask(spec: Spec) -> Mask:
@@ -28,9 +28,7 @@ def to_mask(spec: Spec) -> Mask:
             f"the pattern repeats every {1 / spacing:.3g}, and the outline is {width:.3g} wide. "
             f"Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
         )
-    along_x, along_y = (
-        BeamGrid(LinearArray(count, spacing), spec.sampling.offset) for count in shape
-    )
+    along_x, along_y = (BeamGrid(Axis(count, spacing), spec.sampling.offset) for count in shape)
     shape_of = outline.Outline(corners, footprint.guard)
     return Mask((along_x, along_y), shape_of, footprint.ripple_db, spec.sidelobes.level_db)
 

@@ -2,11 +2,10 @@
 
 from msgspec.structs import replace
 
-from arraysynth.core import contours
-from arraysynth.core.arrays import Curve
-from arraysynth.core.geometry import Angles, LinearArray
+from arraysynth.core import contours, elements
+from arraysynth.core.geometry import Angles, Axis
+from arraysynth.core.numerics import Curve
 from arraysynth.core.target import Region, Sides, Target
-from arraysynth.hardware import elements
 from arraysynth.spec.model import Beam, Element, Spec
 
 
@@ -30,7 +29,7 @@ def to_target(spec: Spec) -> Target:
     level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
     contour = _contour(beam, angles)
     return Target(
-        array=LinearArray(count if isinstance(count, int) else 0, spacing),
+        array=Axis(count if isinstance(count, int) else 0, spacing),
         angles=angles,
         contour=contour and contour.moved(spec.steer_u),
         sector=None if beam.from_ is None or beam.to is None else interval(beam.from_, beam.to),

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from arraysynth.formats.text import plain, shown
 from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.text import plain, shown
 
 MAX_DEPTH = 12
 MAX_ALIASES = 100

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from arraysynth.errors import SpecError
-from arraysynth.formats.exports import matlab, nec, planning, source_tables
+from arraysynth.formats.exports import matlab, msi, nec, source_tables
 from arraysynth.formats.exports.ports import Ports, ports_of
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ WRITERS: dict[str, Callable[[Ports], str | bytes]] = {
     "cst": source_tables.cst,
     "feko": source_tables.feko,
     "nec": nec.deck,
-    "msi": planning.msi_file,
+    "msi": msi.msi_file,
     "mat": matlab.mat_file,
 }
 

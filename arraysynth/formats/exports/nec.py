@@ -2,7 +2,7 @@
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.formats.exports.ports import Ports
-from arraysynth.formats.text import ascii_line
+from arraysynth.text import ascii_line
 
 _SEGMENTS = 21
 _RADIUS = 1e-4  # wavelengths

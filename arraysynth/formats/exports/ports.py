@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals
 from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.formats.text import shown
 from arraysynth.spec.read import frequency_from_option
+from arraysynth.text import shown
 
 if TYPE_CHECKING:
     from arraysynth.planar.design import PlanarDesign

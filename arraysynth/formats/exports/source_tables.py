@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arraysynth.core.arrays import Complexes, Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.formats.exports.ports import Ports
 
 

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from arraysynth import mask
-from arraysynth.core.arrays import FLOOR_DB, Complexes, Reals, merged
+from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, merged
 from arraysynth.core.roots import reflected
 from arraysynth.design import Design
+from arraysynth.report import overlay as mask
 
 BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
 

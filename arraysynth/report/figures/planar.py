@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from arraysynth.core.arrays import Complexes, Reals, field_db
+from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.planar.design import PlanarDesign
 
 

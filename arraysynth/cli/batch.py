@@ -1,0 +1,61 @@
+"""`batch`: many designs in one run."""
+
+import os
+from pathlib import Path
+
+import click
+
+from arraysynth.cli.common import PATH, progress_bar, quiet_option, tell
+
+
+@click.command()
+@click.argument("specs", metavar="SPEC...", type=PATH, nargs=-1, required=True)
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="KEY=VALUES",
+    help="Sweep a key over FIRST:LAST[:STEP] or A,B,C. Several give every combination.",
+)
+@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Default: all cores.")
+@click.option("-o", "--output", type=PATH, default="out", metavar="DIR", help="Default: out.")
+@quiet_option
+@click.pass_context
+def batch(
+    ctx: click.Context,
+    specs: tuple[Path, ...],
+    vary: tuple[str, ...],
+    jobs: int | None,
+    output: Path,
+    quiet: bool,
+) -> None:
+    """Make many designs, each in its own folder, and summary.csv.
+
+    A spec that fails stops no other. The exit status is the worst of them all.
+
+    \b
+    Example:
+      arraysynth batch spec.yaml --vary array.elements=12:32 -o out/sweep
+    """
+    from arraysynth.batch import EXIT_STATUS, plan, run, summary
+    from arraysynth.formats.output import write_files
+    from arraysynth.formats.table import csv_lines
+
+    planned, results = plan(specs, vary, output), []
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with progress_bar("Designing", shown=not quiet) as progress:
+        for job, result in zip(planned, run(planned, jobs or cores or 1), strict=True):
+            results.append(result)
+            if progress:
+                progress(len(results) / len(planned))
+            if result.message:
+                label = {"ok": "warning", "infeasible": "spec not met"}.get(result.status, "error")
+                tell(label, f"{job.folder.name}: {result.message}")
+            elif not progress and not quiet:
+                tell("", f"[{len(results)}/{len(planned)}] {job.folder.name}")
+    write_files({output / "summary.csv": csv_lines(summary(planned, results))}, keep=specs)
+    statuses = [result.status for result in results]
+    if not quiet:
+        tell("", f"{statuses.count('ok')} of {len(results)} designed. See {output / 'summary.csv'}")
+        if "infeasible" in statuses:
+            tell("", "For a spec that was not met, `arraysynth synth` looks for remedies.")
+    ctx.exit(max(EXIT_STATUS[status] for status in statuses))

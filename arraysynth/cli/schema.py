@@ -1,0 +1,22 @@
+"""`schema`: the spec's JSON Schema."""
+
+import json
+
+import click
+
+from arraysynth.cli.common import (
+    show,
+)
+
+
+@click.command()
+def schema() -> None:
+    """Print the spec's JSON Schema, for editors.
+
+    \b
+    Example:
+      arraysynth schema > spec.schema.json
+    """
+    from arraysynth.spec.schema import json_schema
+
+    show(json.dumps(json_schema(), indent=2).splitlines())

@@ -1,0 +1,59 @@
+"""`solutions`: the equivalent sets of excitations."""
+
+from pathlib import Path
+
+import click
+
+from arraysynth.cli import common
+from arraysynth.cli.common import (
+    DESIGN_HELP,
+    PATH,
+    design_argument,
+    format_option,
+)
+
+_FEW = 10
+
+
+@click.command(epilog=DESIGN_HELP)
+@design_argument
+@click.option("--enumerate", "everything", is_flag=True, help="List them all, up to 4,194,304.")
+@click.option("--sort", type=common.METRIC, help="Default: the spec's metric.")
+@click.option(
+    "--top", type=click.IntRange(1), metavar="K", help=f"List the best K. Default: {_FEW}."
+)
+@click.option("--exhaustive", is_flag=True, help="Try every solution, however long it takes.")
+@format_option("csv", "json")
+@click.option("-o", "--output", type=PATH, metavar="DIR", help="Also write the listed sets here.")
+def solutions(
+    source: Path | None,
+    everything: bool,
+    sort: str | None,
+    top: int | None,
+    exhaustive: bool,
+    form: str,
+    output: Path | None,
+) -> None:
+    """List the sets of excitations that give the same power pattern.
+
+    \b
+    Example:
+      arraysynth solutions --enumerate --sort smoothness -o out/sets
+    """
+    from arraysynth.formats import design_tables
+    from arraysynth.report import listings
+
+    design = common.open_linear(source, None, "solutions")
+    top = top or (None if everything else _FEW)
+    if output:
+        design.check_room_for_sets(top)
+    with common.progress_bar("Searching") as progress:
+        ids, complete = design.ranking(top, sort, exhaustive=exhaustive, progress=progress)
+    if output:
+        common.save_tables(design_tables.solution_files(design, ids), output)
+    if form == "text":
+        common.stream(listings.solution_lines(design, ids, sort or design.sort, complete))
+    else:
+        common.show_table(design_tables.solutions(design, ids), form)
+    if not complete:
+        common.tell("", "These are the best found by a local search. --exhaustive tries them all.")

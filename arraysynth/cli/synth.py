@@ -1,0 +1,40 @@
+"""`synth`: from a spec to a design."""
+
+from pathlib import Path
+
+import click
+
+from arraysynth.cli import common
+from arraysynth.cli.common import (
+    PATH,
+    format_option,
+    quiet_option,
+)
+
+
+@click.command()
+@click.argument("spec", type=PATH)
+@click.option("-o", "--output", type=PATH, metavar="DIR", help="Default: out/<the spec's stem>.")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key of the spec, such as array.elements=24. May be repeated.",
+)
+@format_option("json")
+@quiet_option
+def synth(
+    spec: Path, output: Path | None, settings: tuple[str, ...], form: str, quiet: bool
+) -> None:
+    """Design an array from a spec, report on it, and write its files.
+
+    \b
+    Example:
+      arraysynth synth spec.yaml --set array.elements=24 -o out/wider
+    """
+    from arraysynth.pipeline import build
+    from arraysynth.spec.read import read_spec
+
+    resolved = read_spec(spec, settings)
+    common.deliver(build(resolved), output or Path("out", spec.stem), resolved.inputs, form, quiet)

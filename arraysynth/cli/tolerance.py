@@ -1,0 +1,75 @@
+"""`tolerance`: what errors, steps and bandwidth do to a design."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from arraysynth.cli import common
+from arraysynth.cli.common import (
+    DESIGN_HELP,
+    Number,
+    design_argument,
+    format_option,
+    solution_option,
+)
+
+
+@click.command(epilog=DESIGN_HELP)
+@design_argument
+@click.option("--amplitude-db", type=Number(0, 6), help="RMS amplitude error.")
+@click.option("--phase-deg", type=Number(0, 90), help="RMS phase error.")
+@click.option(
+    "--at",
+    type=click.Choice(["elements", "beams"]),
+    default="elements",
+    help="Where errors and steps arise. Default: elements.",
+)
+@click.option("--phase-bits", type=click.IntRange(1, 24), help="Bits of the phase shifters.")
+@click.option("--attenuator-step-db", type=Number(0.001, 20), help="Step of the attenuators.")
+@click.option("--bandwidth-percent", type=Number(0, 100), help="The whole band's width.")
+@click.option(
+    "--margin-db",
+    type=Number(0, 100),
+    default=3,
+    help="How far a sidelobe may pass its level. Default: 3.",
+)
+@click.option(
+    "--ripple-margin-db",
+    type=Number(0, 100),
+    default=0.5,
+    help="How far the ripple may grow. Default: 0.5.",
+)
+@click.option("--trials", type=click.IntRange(1, 10**7), default=10_000, help="Default: 10000.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Default: 0.")
+@solution_option
+@format_option("json")
+def tolerance(
+    source: Path | None,
+    at: Any,
+    margin_db: float,
+    ripple_margin_db: float,
+    trials: int,
+    seed: int,
+    solution: int | None,
+    form: str,
+    **causes: Any,
+) -> None:
+    """Show what errors, quantization and bandwidth do to the pattern.
+
+    With no error, step or band given, the errors are 0.25 dB and 2 degrees.
+
+    \b
+    Example:
+      arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
+    """
+    from arraysynth.hardware.tolerance import Errors, study
+    from arraysynth.report.tolerance import tolerance_report
+
+    design = common.open_linear(source, solution, "tolerance")
+    given = {name: value for name, value in causes.items() if value is not None}
+    errors = Errors(at=at, **given) if given else Errors(0.25, 2.0, at)
+    results = study(design, errors, trials, seed)
+    common.present(
+        tolerance_report(results, errors, seed, ripple_margin_db, margin_db), form, None, {}
+    )

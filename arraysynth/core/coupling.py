@@ -1,0 +1,89 @@
+"""Mutual coupling: what the ports must be driven with to carry the designed currents.
+
+Each element is assumed to radiate its own pattern in proportion to its port current. Phasors are
+RMS, and the waves are power waves.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Booleans, Complexes, Reals
+from arraysynth.solutions.metrics import Metric
+
+REFERENCE_OHM = 50.0
+
+
+class Drive(NamedTuple):
+    voltage: Complexes
+    incident: Complexes
+    impedance: Complexes
+    vswr: Reals
+    power_w: Reals
+
+    @property
+    def absorbs(self) -> Booleans:
+        return self.power_w < 0
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    impedance: Complexes
+    """The matrix Z, in ohms."""
+    reference: Complexes
+    """Each port's reference impedance."""
+
+    def drive(self, currents: Complexes) -> Drive:
+        voltage = self.impedance @ currents
+        incident = (voltage + self.reference * currents) / (2 * np.sqrt(self.reference.real))
+        with np.errstate(all="ignore"):
+            active = np.where(currents == 0, np.inf, voltage / currents)
+        vswr = _vswr(_reflection(voltage, currents, self.reference))
+        return Drive(voltage, incident, active, vswr, (voltage * currents.conj()).real)
+
+    @cached_property
+    def response(self) -> Complexes:
+        """The matrix that turns incident waves into currents."""
+        loaded = self.impedance + np.diag(self.reference)
+        return np.linalg.inv(loaded) * 2 * np.sqrt(self.reference.real)
+
+    def metric(self, active: slice) -> Metric:
+        """The worst port's active VSWR."""
+        impedance, reference = self.impedance[active, active], self.reference[active, None]
+
+        def worst(sets: Complexes) -> Reals:
+            return _reflection(impedance @ sets, sets, reference).max(axis=0)
+
+        # Sets with an absorbing port all have an infinite VSWR, but their reflections differ.
+        effort = 4 + len(impedance) / 16
+        return Metric(lambda sets: _vswr(worst(sets)), effort, mirror_symmetric=False, proxy=worst)
+
+
+def _reflection(voltage: Complexes, currents: Complexes, reference: Complexes) -> Reals:
+    incident = np.maximum(np.abs(voltage + reference * currents), 1e-100)
+    return np.abs(voltage - reference.conj() * currents) / incident
+
+
+def _vswr(reflection: Reals) -> Reals:
+    with np.errstate(divide="ignore"):
+        return (1 + reflection) / np.maximum(1 - reflection, 0)
+
+
+def dipoles(array: Axis) -> Network:
+    """Thin half-wave dipoles side by side, by the induced-EMF method."""
+    from scipy.linalg import toeplitz
+    from scipy.special import sici
+
+    def integral(wavelengths: Reals) -> Complexes:
+        sine, cosine = sici(2 * np.pi * wavelengths)
+        return cosine - 1j * sine
+
+    apart = np.arange(1, array.elements) * array.spacing
+    diagonal = np.hypot(apart, 0.5)
+    mutual = 2 * integral(apart) - integral(diagonal + 0.5) - integral(diagonal - 0.5)
+    own = np.euler_gamma + np.log(2 * np.pi) - integral(np.ones(1))
+    row = 30 * np.concatenate([own, mutual])
+    return Network(toeplitz(row, row), np.full(array.elements, REFERENCE_OHM, complex))

@@ -1,0 +1,80 @@
+"""Woodward-Lawson sampling: between excitations and the coefficients of N orthogonal beams."""
+
+from dataclasses import dataclass
+from math import ceil, floor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Complexes, Integers, Reals
+
+
+@dataclass(frozen=True)
+class BeamGrid:
+    """Beam i points to u_i = (i + offset)/(N·d). The transforms act on the last axis."""
+
+    array: Axis
+    offset: float = 0.0
+
+    @property
+    def indices(self) -> Integers:
+        """The N distinct beams."""
+        return np.arange(self.array.elements) - self.array.elements // 2
+
+    @property
+    def u(self) -> Reals:
+        return self.direction(self.indices)
+
+    def direction(self, index: ArrayLike) -> Reals:
+        return (np.asarray(index) + self.offset) / (self.array.elements * self.array.spacing)
+
+    def visible_indices(self) -> Integers:
+        """Every i whose direction is a real angle. One beam may appear more than once."""
+        reach = self.array.elements * self.array.spacing * (1 + 1e-9)
+        return np.arange(ceil(-reach - self.offset), floor(reach - self.offset) + 1)
+
+    def fold(self, index: Integers) -> tuple[Integers, Reals]:
+        """For any i, its place among the distinct beams, and the sign in b_(i+N) = ±b_i."""
+        count = self.array.elements
+        turns, place = np.divmod(index + count // 2, count)
+        return place, (-1.0) ** (turns * (count - 1))
+
+    def sample(self, excitations: Complexes) -> Complexes:
+        """b_i = F(u_i) = Σ I_n·exp(j2π·z_n·u_i)."""
+        before, after = self._twiddles()
+        return np.fft.ifft(excitations * before, norm="forward") * after
+
+    def excitations(self, beams: Complexes) -> Complexes:
+        """I_n = (1/N)·Σ b_i·exp(−j2π·z_n·u_i)."""
+        before, after = self._twiddles()
+        return np.fft.fft(beams / after, norm="forward") / before
+
+    def from_samples(self, index: Integers, samples: ArrayLike) -> Complexes:
+        """The excitations whose pattern has these values at these i, and 0 at the other beams."""
+        place, sign = self.fold(index)
+        beams = np.zeros(self.array.elements, complex)
+        beams[place] = sign * np.asarray(samples)
+        return self.excitations(beams)
+
+    def pattern(self, beams: Complexes, u: ArrayLike) -> Complexes:
+        """The paper's equation (1), Σ b_i·sin(N·x)/(N·sin x) with x = πd·(u − u_i).
+
+        The sum runs over the N distinct beams, not over the visible directions as in the
+        paper: that would count some beams twice, or leave some out, unless N·d is just so.
+        """
+        return self.kernel(u) @ beams
+
+    def kernel(self, u: ArrayLike) -> Reals:
+        """Each beam's own pattern at u, along a new last axis."""
+        count = self.array.elements
+        turns = self.array.spacing * (np.asarray(u, float)[..., None] - self.u)
+        whole = np.rint(turns)
+        rest = turns - whole
+        return (1 - 2 * (whole * (count - 1) % 2)) * np.sinc(count * rest) / np.sinc(rest)
+
+    def _twiddles(self) -> tuple[Complexes, Complexes]:
+        count = self.array.elements
+        n = np.arange(count)
+        before = np.exp(2j * np.pi * self.array.positions * self.u[0])
+        return before, np.exp(-1j * np.pi * (n * (count - 1) % (2 * count)) / count)

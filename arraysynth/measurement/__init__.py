@@ -1,0 +1,1 @@
+"""Measuring a pattern from its weights alone, whatever method made them."""

@@ -1,0 +1,185 @@
+"""The mask's linear program, on a working set of points that grows where the mask is broken."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.array_factor import ArrayFactor
+from arraysynth.core.extrema import grid, highest, summits
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Complexes, Curve, Reals
+from arraysynth.core.target import Target
+from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.methods.convex import bounds as mask
+from arraysynth.methods.convex.bounds import Bound, Goal
+from arraysynth.methods.convex.simplex import NumericalTrouble, Vertex, minimize
+
+LOWEST_LEVEL_DB = -70.0
+_MOST_MARGIN_DB = 10.0  # sidelobes lower than asked cost dynamic range, so the margin stops here
+_LEAST_RIPPLE = 1e-4
+_VIOLATION = 2e-4  # about 0.001 dB
+_MAX_ROUNDS = 80
+_TIE_BREAK = 1e-4
+
+
+class Optimum(NamedTuple):
+    value_db: float
+    """The margin (negative if the mask is met), the sidelobe level, or the ripple."""
+    coefficients: Complexes
+    """Of V, as the excitations of an array whose pattern it is."""
+    scale: Curve
+    """The size that V can be expected to have."""
+    peak_u: float
+    shortfall_db: float
+    """How far the true peak is below the level that the ceilings refer to."""
+    at_floor: bool
+
+
+class Program:
+    """With `peak_u`, ceilings refer to the level there. Without, to the most that the beam may
+    reach, which flatters them: that form is the one that can prove a mask impossible."""
+
+    def __init__(self, target: Target, goal: Goal, peak_u: float | None = None) -> None:
+        self.target, self.goal = target, goal
+        self.peak_u = target.peak_u if peak_u is None else peak_u
+        count = target.array.elements
+        self.nodes = BeamGrid(Axis(count if target.real else 2 * count - 1, target.array.spacing))
+        self.per_decade = mask.decibels(target)
+        lowest_db = min((r.level_db for r in target.regions if r.level_db), default=0.0)
+        # The first guess is a mild one: rows scaled for a level far out of reach upset HiGHS.
+        self.scale_db = {"level": -30.0, "margin": max(0.0, -40 - lowest_db), "ripple": 0.0}[goal]
+        self.bounds = mask.mask_bounds(target, goal, self.scale_db)
+        self.points = [self._seed(bound) for bound in self.bounds]
+        self.floor_db = LOWEST_LEVEL_DB
+        if goal == "margin":
+            self.floor_db = float(np.clip(LOWEST_LEVEL_DB - lowest_db, -_MOST_MARGIN_DB, -0.1))
+
+    def solve(self, give_up_db: float = np.inf) -> Optimum:
+        """Stops early once the value exceeds `give_up_db`: further points can only raise it."""
+        preference: Reals = np.ones(0)
+        last_db = -np.inf
+        for done in range(_MAX_ROUNDS):
+            cost, rows, limits, floor = self._matrices()
+            if len(preference) != len(rows):
+                preference = np.ones(len(rows))
+            vertex = minimize(cost, rows, limits, preference)
+            size = self.nodes.array.elements
+            free, s = vertex.x[size : size + 2]
+            levels = np.array([1, free, s] if self.goal == "ripple" else [free, 1, s])
+            coefficients = self.nodes.excitations(vertex.x[:size].astype(complex))
+            factor = ArrayFactor(coefficients, self.target.array.spacing)
+
+            def values(u: Reals, factor: ArrayFactor = factor) -> Reals:
+                return factor(u).real
+
+            s = max(s, floor)
+            value_db = self._value_db(s)
+            broken = [self._violations(bound, values, levels, done) for bound in self.bounds]
+            rescale = self.goal != "ripple" and not 0.5 < s < 2
+            if value_db > give_up_db or not (rescale or any(map(len, broken))):
+                return self._optimum(value_db, coefficients, values, levels, s < floor * 1.001)
+            # Dropping idle points is safe only while the value rises; otherwise it could cycle.
+            preference = self._exchange(vertex, broken, drop=value_db > last_db + 1e-4)
+            last_db = value_db
+            if rescale:
+                self.scale_db = value_db
+                self.bounds = mask.mask_bounds(self.target, self.goal, self.scale_db)
+        raise NumericalTrouble(f"the working set did not settle in {_MAX_ROUNDS} rounds")
+
+    def _seed(self, bound: Bound) -> Reals:
+        density, offset = bound.seed
+        count = max(
+            int(np.ceil((bound.high - bound.low) * density / self.target.array.lobe_width)), 4
+        )
+        steps = np.arange(count + (not offset)) + offset
+        return bound.low + (bound.high - bound.low) * steps / count
+
+    def _value_db(self, s: float) -> float:
+        if self.goal == "ripple":
+            return mask.ripple_db(self.target, s)
+        return self.scale_db + self.per_decade * float(np.log10(s))
+
+    def _matrices(self) -> tuple[Reals, Reals, Reals, float]:
+        """The unknowns: V at its nodes, K or R (the other is 1), s, and for a field |V|."""
+        size = self.nodes.array.elements
+        blocks = [
+            np.column_stack(
+                [
+                    bound.weight(u)[:, None] * self.nodes.kernel(u),
+                    np.tile(np.negative(bound.terms), (len(u), 1)),
+                ]
+            )
+            for bound, u in zip(self.bounds, self.points, strict=True)
+        ]
+        reference = np.r_[np.zeros(size), 0, 1, 0]
+        if self.peak_u is None:
+            reference[size:] -= self.bounds[0].terms
+        else:
+            at = np.array([self.peak_u])
+            reference[:size] = -self.bounds[0].weight(at) * self.nodes.kernel(at)[0]
+        blocks += [reference[None], np.r_[np.zeros(size), 0, 0, -1][None]]
+        if self.target.contour is None:  # a pencil's peak is level, and the top of the pattern
+            assert self.peak_u is not None
+            u = self.peak_u + np.array([-1e-3, 1e-3]) * self.target.array.lobe_width
+            slope = np.array([-500, 500]) * self.bounds[0].weight(u) @ self.nodes.kernel(u)
+            blocks.append(np.array([[*(sign * slope), 0, -1e-5, 0] for sign in (1, -1)]))
+            blocks.append(np.r_[np.zeros(size), 1, -1 - 1e-5, 0][None])
+        rows = np.vstack(blocks)
+        fixed = size if self.goal == "ripple" else size + 1
+        rows, limits = np.delete(rows, fixed, axis=1), -rows[:, fixed]
+        floor = _LEAST_RIPPLE
+        if self.goal != "ripple":
+            floor = 10 ** (max(self.floor_db - self.scale_db, -20) / self.per_decade)
+        limits[sum(map(len, self.points)) + 1] = -floor
+
+        # Among equal optima, take the one that radiates least, which keeps the gaps clean.
+        # The stress on low regions keeps their share above the solver's tolerance.
+        share = _TIE_BREAK / size * (0.01 if self.goal == "ripple" else 1)
+        stress = mask.local_scale(self.target, self.goal, self.scale_db)(self.nodes.u) ** -0.5
+        cost = np.r_[share * stress, 0, 1]
+        if self.target.real:
+            own, unit = np.eye(size, size + 2), np.eye(size)
+            rows = np.block([[rows, np.zeros((len(rows), size))], [own, -unit], [-own, -unit]])
+            limits = np.r_[limits, np.zeros(2 * size)]
+            cost = np.r_[np.zeros(size + 1), 1, share * stress]
+        return cost / share, rows, limits, floor
+
+    def _grid(self, low: float, high: float) -> Reals:
+        extra = np.concatenate([self.target.corners, self.target.weight_corners])
+        return grid(low, high, self.target.array.lobe_width / 32, extra)
+
+    def _violations(self, bound: Bound, values: Curve, levels: Reals, done: int) -> Reals:
+        places, excess = summits(
+            lambda u: bound.weight(u) * values(u), self._grid(bound.low, bound.high)
+        )
+        limit = float(levels @ bound.terms)
+        tolerance = _VIOLATION * (abs(limit) or min(1.0, float(levels[1])))
+        if bound.terms[0] and self.target.sector:  # a small ripple deserves a finer look
+            tolerance = min(tolerance, 0.005 * (mask.band(self.target, self.goal) @ levels).sum())
+        # A mask with room to spare settles slowly. The result is measured in any case.
+        return places[excess - limit > max(tolerance, 1e-6) * np.clip(done / 8, 1, 4)]
+
+    def _exchange(self, vertex: Vertex, broken: list[Reals], *, drop: bool) -> Reals:
+        """Add the broken points, and return how well each row suits the next basis."""
+        liking = np.where(vertex.prices > 1e-7, 1, np.where(vertex.slack < 1e-6, 1e-2, 1e-5))
+        parts, start = [], 0
+        for k, (old, new) in enumerate(zip(self.points, broken, strict=True)):
+            rows = slice(start, start + len(old))
+            kept = np.ones(len(old), bool)
+            if drop:
+                kept = (vertex.slack[rows] < 1e-6) | np.isin(old, self._seed(self.bounds[k]))
+            self.points[k] = np.concatenate([old[kept], new])
+            parts += [liking[rows][kept], np.full(len(new), 1e-5)]
+            start += len(old)
+        return np.concatenate([*parts, liking[start:]])
+
+    def _optimum(
+        self, value_db: float, coefficients: Complexes, values: Curve, levels: Reals, at_floor: bool
+    ) -> Optimum:
+        def total(u: Reals) -> Reals:
+            return np.abs(values(u)) * 10 ** (self.target.element_db(u) / self.per_decade)
+
+        peak_u, peak = highest(total, self._grid(*mask.beam_zone(self.target)))
+        shortfall_db = self.per_decade * float(np.log10(max(levels[1], 1e-30) / max(peak, 1e-30)))
+        scale = mask.local_scale(self.target, self.goal, self.scale_db)
+        return Optimum(value_db, coefficients, scale, peak_u, shortfall_db, at_floor)

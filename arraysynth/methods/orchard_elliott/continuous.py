@@ -1,0 +1,74 @@
+"""Continuous apertures for the solver: a few moved zeros among endless fixed ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from arraysynth.core.line_source import moved_zeros
+from arraysynth.core.numerics import Complexes, Curve, Reals, field_db
+from arraysynth.methods.orchard_elliott.model import DB_PER_NEPER, Model, Roots
+
+
+class ContinuousModel(Model):
+    """F(U) = outer(U)·Π(U − U_n), with U = (u − shift)/lobe_width.
+
+    `outer` holds the fixed zeros, the first of which are at U = ±edge. `below` and `above` count
+    the moved nulls on each side of the beam.
+    """
+
+    def __init__(
+        self,
+        outer: Callable[[Reals], Reals],
+        edge: float,
+        lobe_width: float,
+        *,
+        filled: int,
+        order: int,
+        below: int,
+        above: int,
+    ) -> None:
+        self.outer, self.edge, self.lobe_width = outer, edge, lobe_width
+        self.filled, self.order = filled, order
+        self.sidelobes, self.beam_gap = below + above, below
+
+    def start(self, center_u: float, level_db: float) -> Roots:
+        """Taylor's nulls, squeezed to make room for the filled roots."""
+        below, above = self.beam_gap, self.sidelobes - self.beam_gap
+        pitch = 2 * self.edge * self.lobe_width / (self.sidelobes + self.order * self.filled + 2)
+        a = np.arccosh(10 ** (-level_db / 20)) / np.pi
+
+        def side(count: int) -> Reals:
+            zeros = np.hypot(a, np.arange(count + 1) + 0.5)
+            return pitch * (self.order * self.filled / 2 + (count + 1) * zeros[:-1] / zeros[-1])
+
+        nulls = center_u + np.concatenate([-side(below)[::-1], side(above)])
+        shift = np.array([center_u + (above - below) * pitch / 2])
+        return Roots(nulls, *self._filled_start(center_u, self.order * pitch), shift)
+
+    def fence(self, roots: Roots) -> Reals:
+        reach = self.edge * self.lobe_width
+        return np.concatenate([roots.shift - reach, roots.nulls, roots.shift + reach])
+
+    def zeros(self, roots: Roots) -> Complexes:
+        """The U_n, in the order of an array's roots: filled, mirror images, nulls."""
+        filled = roots.places - 1j * roots.depths
+        images = filled.conj() if self.order == 2 else filled[:0]
+        every = np.concatenate([filled, images, roots.nulls])
+        return np.asarray((every - roots.shift) / self.lobe_width, complex)
+
+    def level(self, roots: Roots) -> Curve:
+        zeros = self.zeros(roots)
+
+        def level_db(u: Reals) -> Reals:
+            x = (u - roots.shift[0]) / self.lobe_width
+            return field_db(self.outer(x) * moved_zeros(x, zeros))
+
+        return level_db
+
+    def gradient(self, roots: Roots, u: Reals) -> Reals:
+        x, step = (u - roots.shift[0]) / self.lobe_width, 1e-5
+        apart = roots.places - u[:, None]
+        share = self.order / (apart**2 + roots.depths**2)
+        slope = np.log(self.outer(x - step) / self.outer(x + step)) / (2 * step * self.lobe_width)
+        parts = [1 / (roots.nulls - u[:, None]), apart * share, roots.depths**2 * share, slope]
+        return DB_PER_NEPER * np.column_stack(parts)

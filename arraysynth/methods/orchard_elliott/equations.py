@@ -1,0 +1,233 @@
+"""The Orchard-Elliott equations at one set of roots: what is off, and Newton's step to mend it.
+
+There is one equation for each sidelobe, each filled null beside the beam, each crest and trough
+of the beam's error against its contour, and the beam's position. The pattern is stationary at an
+extremum, so the extremum's own movement drops out of the Jacobian.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.extrema import (
+    first_fall,
+    grid,
+    highest,
+    highest_between,
+    outward,
+    polish,
+    turning_points,
+)
+from arraysynth.core.numerics import Curve, Integers, Reals, value_at
+from arraysynth.core.target import Target
+from arraysynth.methods.orchard_elliott.model import Model, Roots
+
+_GRID_PER_LOBE = 16
+_POSITION_DB_PER_LOBE = 3.0  # weighs an error of position against errors of level
+
+
+class Stage(NamedTuple):
+    """A problem on the way from an easy one to the one that was asked."""
+
+    swing_db: float
+    """Every dip lies at least twice this far below the crests beside it."""
+    shaping: float = 1.0
+    """The share of the contour, in dB, that applies."""
+
+
+class Position(NamedTuple):
+    """The beam's error of position, which changes as Σ weights·(change of level at u)."""
+
+    error: float
+    u: Reals
+    weights: Reals
+
+
+@dataclass(frozen=True)
+class State:
+    """Roots, with their pattern's extrema."""
+
+    roots: Roots
+    side_u: Reals
+    side_error_db: Reals
+    """For the sidelobes and the filled nulls beside the beam: level less wanted level."""
+    ripple_u: Reals
+    ripple_error_db: Reals
+    on_extrema: bool
+    """False while some ripples have vanished, and `ripple_u` are only where they should be."""
+    peak_u: float
+    position: Position
+    edges: tuple[float, float]
+    """Where the beam leaves its ripple band. If placed by its peak, just a point on each flank."""
+
+    @property
+    def residual(self) -> Reals:
+        return np.concatenate([self.side_error_db, self.ripple_error_db, [self.position.error]])
+
+
+class Equations:
+    """The equations of one target, on one model, at one stage."""
+
+    def __init__(self, target: Target, model: Model, stage: Stage) -> None:
+        self.target, self.model, self.stage = target, model, stage
+        self.ripple_db = max(target.ripple_db or 0.0, stage.swing_db)
+        self.signs = (-1.0) ** np.arange(2 * (model.filled - target.nulls.total) + 1)
+        fills = target.nulls
+        levels = target.lobe_levels(model.sidelobes + fills.total)
+        free = levels[len(fills.above) : len(levels) - len(fills.below)]
+        self.side_levels = np.concatenate(
+            [
+                np.roll(free, model.beam_gap),
+                self._fill_levels(levels[::-1], fills.below)[::-1],
+                self._fill_levels(levels, fills.above),
+            ]
+        )
+
+    def _fill_levels(self, lobes: Reals, nulls: tuple[float, ...]) -> Reals:
+        """Null, lobe, null, lobe and so on, from the beam outward."""
+        outer = lobes[: len(nulls)]
+        neighbours = np.minimum(outer, np.concatenate([[0.0], outer])[:-1])
+        dips = np.minimum(nulls, neighbours - 2 * self.stage.swing_db)
+        return np.column_stack([dips, outer]).ravel()
+
+    def evaluate(self, roots: Roots, expected_u: Reals | None) -> State | None:
+        """Find the extrema. None if the pattern has lost the form that the equations assume."""
+        target, model = self.target, self.model
+        fence = model.fence(roots)
+        if not (np.diff(fence) > 0).all():
+            return None
+        level = model.level(roots)
+
+        def held(u: Reals) -> Reals:
+            return level(u) + target.lobe_weight_db(u)
+
+        def total(u: Reals) -> Reals:
+            return level(u) + target.element_db(u)
+
+        def error(u: Reals) -> Reals:
+            return level(u) - self.stage.shaping * target.wanted_db(u)
+
+        u = grid(
+            fence[model.beam_gap],
+            fence[model.beam_gap + 1],
+            model.lobe_width / _GRID_PER_LOBE,
+            np.concatenate([target.corners, roots.places]),
+        )
+        fills = self._fills(held, u)
+        if fills is None:
+            return None
+        fill_u, fill_db, u = fills
+        ripple_u, ripple_db, on_extrema = self._ripples(error, u, expected_u)
+        if not len(ripple_u):
+            return None
+
+        if on_extrema and target.wanted_is_level:
+            peak_u, peak_db = float(ripple_u[ripple_db.argmax()]), float(ripple_db.max())
+        else:
+            peak_u, peak_db = highest(total, u)
+        lobes = highest_between(held, fence, target.weight_corners)
+        lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
+        if target.peak_u is None:
+            edges = (
+                first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
+                first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
+            )
+            position = self._edge_position(error, edges, ripple_u)
+        else:
+            edges = (u[0] + ripple_u[0]) / 2, (u[-1] + ripple_u[-1]) / 2
+            position = self._peak_position(total, peak_u, target.peak_u)
+        ripple_error = ripple_db - self.signs * self.ripple_db
+        return State(
+            roots,
+            np.concatenate([lobe_u, fill_u]),
+            np.concatenate([lobe_db, fill_db]) - peak_db - self.side_levels,
+            ripple_u,
+            ripple_error - ripple_error.mean(),
+            on_extrema,
+            peak_u,
+            position,
+            edges,
+        )
+
+    def _fills(self, held: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
+        """The lobes and filled nulls beside the beam, and the part of the grid between them."""
+        below, above = (2 * len(side) for side in self.target.nulls)
+        if not below + above:
+            return np.empty(0), np.empty(0), u
+        index, sign = turning_points(held(u))
+        if len(index) <= below + above or sign[0] < 0 or sign[-1] < 0:
+            return None
+        chosen = np.r_[:below, len(index) - above : len(index)]
+        beam = u[index[below - 1] if below else 0 : index[-above] + 1 if above else None]
+        return *polish(held, u, index[chosen], sign[chosen]), beam
+
+    def _ripples(
+        self, error: Curve, u: Reals, expected_u: Reals | None
+    ) -> tuple[Reals, Reals, bool]:
+        """The crests and troughs of the error; the expected places while some are missing."""
+        index, sign = turning_points(error(u))
+        if len(index):
+            index = index[int(sign[0] < 0) : len(index) - int(sign[-1] < 0)]
+        if len(index) >= len(self.signs):
+            places, values = polish(error, u, index, (-1.0) ** np.arange(len(index)))
+            kept = _most_prominent(values, len(self.signs))
+            swings = np.abs(np.diff(values[kept]))
+            if len(index) == len(kept) or (swings > self.ripple_db / 2).all():
+                return places[kept], values[kept], True
+        if expected_u is None or expected_u[0] <= u[0] or expected_u[-1] >= u[-1]:
+            return np.empty(0), np.empty(0), False
+        return expected_u, error(expected_u), False
+
+    def _edge_position(self, error: Curve, edges: tuple[float, float], crests: Reals) -> Position:
+        """Hold the strong edge, or the middle between both edges."""
+        target, step = self.target, 1e-5 * self.model.lobe_width
+        assert target.contour is not None
+        share, wanted = np.array([0.5, 0.5]), target.anchor_u or 0.0
+        if target.sector and target.contour.strong_side:
+            end = int(target.contour.strong_side > 0)
+            share, wanted = np.eye(2)[end], target.sector[end]
+        at = np.array(edges)
+        slope = (error(at + step) - error(at - step)) / (2 * step)
+        scale = _POSITION_DB_PER_LOBE / self.model.lobe_width
+        weights = -scale * share / np.where(slope == 0, 1.0, slope)
+        return Position(
+            scale * (share @ at - wanted), np.r_[at, crests[[0, -1]]], np.r_[weights, -weights]
+        )
+
+    def _peak_position(self, total: Curve, peak_u: float, wanted: float) -> Position:
+        step = 1e-3 * self.model.lobe_width
+        u = peak_u + np.array([-step, step])
+        bend = min(float(total(u).sum()) - 2 * value_at(total, peak_u), -1e-12)
+        scale = _POSITION_DB_PER_LOBE / self.model.lobe_width
+        return Position(scale * (peak_u - wanted), u, scale * step / (2 * bend) * np.array([1, -1]))
+
+    def newton_step(self, state: State, residual: Reals) -> Reals:
+        """The step that cancels the residual to first order.
+
+        Two changes of level are not known beforehand: the peak's, which the sidelobes follow,
+        and that at one more point, which moves the beam. Each gets a step of its own, and the
+        peak's and the position's equations then say how much of each to take.
+        """
+        u = np.concatenate([state.side_u, state.ripple_u, state.edges[:1]])
+        changes = np.zeros((len(u), 3))
+        changes[:-1, 0] = -residual[:-1]
+        changes[: len(state.side_u), 1] = 1
+        changes[-1, 2] = 1
+        steps = self.model.interpolate(state.roots, u, changes)
+
+        probes = np.r_[state.peak_u, state.ripple_u[0], state.position.u]
+        effects = self.model.gradient(state.roots, probes) @ steps
+        peak = effects[0] - effects[1] + changes[len(state.side_u)] - [0, 1, 0]
+        position = state.position.weights @ effects[2:] + [residual[-1], 0, 0]
+        shares = np.linalg.solve([peak[1:], position[1:]], [-peak[0], -position[0]])
+        return steps @ np.r_[1, shares]
+
+
+def _most_prominent(values: Reals, count: int) -> Integers:
+    """Index `count` of the alternating extrema, dropping the shallowest wiggles first."""
+    kept = np.arange(len(values))
+    while len(kept) > count:
+        shallowest = int(np.abs(np.diff(values[kept])).argmin())
+        kept = np.delete(kept, [shallowest, shallowest + 1])
+    return kept

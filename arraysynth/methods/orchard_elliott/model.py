@@ -1,0 +1,154 @@
+"""A pattern as a function of its roots, which are written as complex values of u."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.array_factor import ArrayFactor
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Complexes, Curve, Reals
+from arraysynth.core.roots import excitations_from_roots, log_product, reflected
+
+DB_PER_NEPER = 20 / np.log(10)
+_DENSE_UP_TO = 150  # unknowns; beyond this the closed form is faster than elimination
+
+
+class Roots(NamedTuple):
+    """The unknowns. A filled root lies at u = place − j·depth."""
+
+    nulls: Reals
+    places: Reals
+    depths: Reals
+    shift: Reals
+    """The centre of a continuous aperture's fixed zeros. Empty for an array."""
+
+    def stepped(self, step: Reals) -> "Roots":
+        """Add a step, which holds the four parts in order, with depths as logarithms."""
+        nulls, places, depths, shift = np.split(step, np.cumsum([len(part) for part in self[:3]]))
+        return Roots(
+            self.nulls + nulls,
+            self.places + places,
+            self.depths * np.exp(depths),
+            self.shift + shift,
+        )
+
+
+class Model(ABC):
+    """What the solver needs to know about a kind of aperture."""
+
+    lobe_width: float
+    order: int
+    """1 for single filled roots, 2 for mirrored pairs."""
+    filled: int
+    """How many filled roots, or pairs, there are."""
+    sidelobes: int
+    beam_gap: int
+    """Which gap of the fence holds the beam."""
+
+    def group(self, filled: int) -> list[int]:
+        """Where a filled root and any mirror image lie in the list of all roots."""
+        return list(range(filled, self.order * self.filled, self.filled))
+
+    @abstractmethod
+    def start(self, center_u: float, level_db: float) -> Roots:
+        """A first guess, with deep dips in the beam so that no extremum is missing."""
+
+    @abstractmethod
+    def fence(self, roots: Roots) -> Reals:
+        """The true nulls in rising order. Each gap holds one sidelobe, or the beam."""
+
+    @abstractmethod
+    def level(self, roots: Roots) -> Curve:
+        """The pattern in dB, up to a constant."""
+
+    @abstractmethod
+    def gradient(self, roots: Roots, u: Reals) -> Reals:
+        """How the level at each u changes with each entry of a step: shape (len(u), unknowns)."""
+
+    def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
+        """The steps that change the level at u by each column of `changes`, plus a constant.
+
+        There is one more point than there are unknowns.
+        """
+        jacobian = np.column_stack([self.gradient(roots, u), np.ones(len(u))])
+        return np.linalg.solve(jacobian, changes)[:-1]
+
+    def _filled_start(self, center_u: float, pitch: float) -> tuple[Reals, Reals]:
+        places = center_u + (np.arange(self.filled) - (self.filled - 1) / 2) * pitch
+        return places, np.full(self.filled, pitch * (0.12 if self.order == 1 else 0.22))
+
+
+class ArrayModel(Model):
+    """The polynomial of an equally spaced array."""
+
+    def __init__(self, array: Axis, filled: int, order: int) -> None:
+        self.array, self.filled, self.order = array, filled, order
+        self.lobe_width = array.lobe_width
+        self.sidelobes = array.elements - 2 - order * filled
+        self.beam_gap = 0
+
+    def start(self, center_u: float, level_db: float) -> Roots:
+        """Dolph-Chebyshev nulls, squeezed to make room for the filled roots."""
+        count, pitch = self.sidelobes + 1, self.array.period / (self.array.elements - 1)
+        stretch = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
+        turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / stretch) / np.pi
+        nulls = center_u + pitch * (self.order * self.filled / 2 + count * turns)
+        return Roots(nulls, *self._filled_start(center_u, self.order * pitch), np.empty(0))
+
+    def fence(self, roots: Roots) -> Reals:
+        return np.concatenate([roots.nulls[-1:] - self.array.period, roots.nulls])
+
+    def polynomial_roots(self, roots: Roots) -> Complexes:
+        """The roots in w: the filled ones outside the circle, any mirror images, the nulls."""
+        rate = 2j * np.pi * self.array.spacing
+        outside = np.exp(rate * (roots.places - 1j * roots.depths))
+        images = reflected(outside) if self.order == 2 else outside[:0]
+        return np.concatenate([outside, images, np.exp(rate * roots.nulls)])
+
+    def level(self, roots: Roots) -> Curve:
+        excitations = excitations_from_roots(self.polynomial_roots(roots))
+        return ArrayFactor(excitations, self.array.spacing).level_db
+
+    def gradient(self, roots: Roots, u: Reals) -> Reals:
+        """Each root adds 10·log10(sin²x + sinh²y), with x = πd·(u − place) and y = πd·depth."""
+        rate = np.pi * self.array.spacing
+        angle, count = rate * np.concatenate([roots.nulls, roots.places]), len(roots.nulls)
+        here = np.column_stack([np.sin(rate * u), np.cos(rate * u)])
+        sine = here @ np.array([np.cos(angle), -np.sin(angle)])
+        cosine = here @ (-DB_PER_NEPER * rate * np.array([np.sin(angle), np.cos(angle)]))
+        y = rate * roots.depths
+        share = self.order / (sine[:, count:] ** 2 + np.sinh(y) ** 2)
+        return np.hstack(
+            [
+                cosine[:, :count] / sine[:, :count],
+                cosine[:, count:] * sine[:, count:] * share,
+                DB_PER_NEPER * y * np.sinh(y) * np.cosh(y) * share,
+            ]
+        )
+
+    def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
+        """In O(N²) time and O(N) memory, by Lagrange's formula.
+
+        A step changes ln|F|² by a constant plus Σ −weight·δp/(w − p), over the roots p of |F|².
+        That is a rational function with known poles, so interpolating its numerator gives each
+        residue, and with it each δp, in closed form.
+        """
+        if len(u) <= _DENSE_UP_TO:
+            return super().interpolate(roots, u, changes)
+        rate, count = 2j * np.pi * self.array.spacing, len(roots.nulls)
+        w = np.exp(rate * u)
+        moved = np.exp(rate * np.concatenate([roots.nulls, roots.places - 1j * roots.depths]))
+        poles = np.concatenate([moved, reflected(moved[count:])])
+        at_points = log_product(w, poles) - log_product(w, w)
+        at_poles = log_product(moved, w) - log_product(poles, poles)[: len(moved)]
+        scale = at_points.real.max()
+        terms = np.exp(at_points - scale)[:, None] * changes * (2 / DB_PER_NEPER)
+        sums = np.vstack(
+            [np.reciprocal(moved[k : k + 32, None] - w) @ terms for k in range(0, len(moved), 32)]
+        )
+        steps = -(np.exp(at_poles + scale) / (rate * moved))[:, None] * sums
+        filled = steps[count:] / self.order
+        return np.vstack(
+            [steps[:count].real / 2, filled.real, -filled.imag / roots.depths[:, None]]
+        )

@@ -1,0 +1,28 @@
+"""Classic Woodward-Lawson synthesis: in-phase samples of the contour."""
+
+from math import ceil, floor
+
+import numpy as np
+
+from arraysynth.core.target import Target
+from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.errors import InfeasibleError
+from arraysynth.methods.candidate import Chooser, Source
+from arraysynth.solutions.factorization import factorize
+
+
+def synthesize(target: Target, choose: Chooser) -> Source:
+    assert target.sector is not None
+    array, (low, high) = target.array, target.sector
+    grid = BeamGrid(array, target.offset + target.steer_u / array.lobe_width)
+    first = ceil(low / array.lobe_width - grid.offset - 1e-9)
+    last = floor(high / array.lobe_width - grid.offset + 1e-9)
+    if last < first:
+        raise InfeasibleError("the sector lies between two beams, so there is nothing to sample")
+    if high - low > array.period * (1 + 1e-9):
+        raise InfeasibleError("the sector is wider than a period of the array factor")
+    index = np.arange(first, last + 1)[: array.elements]
+    level_db = target.wanted_db(grid.direction(index))
+    excitations = grid.from_samples(index, 10 ** ((level_db - level_db.max()) / 20))
+    family = factorize(excitations, array.spacing, (low + high) / 2, tolerance=1e-9)
+    return Source(target, family)
