@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Any
 from arraysynth.errors import InfeasibleError, SpecError
 
 if TYPE_CHECKING:
-    from arraysynth.design import Design, Solution
-    from arraysynth.formats.design_json import load
-    from arraysynth.pipeline import synthesize
-    from arraysynth.planar.design import PlanarDesign
+    from arraysynth.api import Design, PlanarDesign, load, synthesize
+    from arraysynth.solutions.equivalents import Solution
 
 __version__ = "1.0.0"
 __all__ = [
@@ -22,20 +20,12 @@ __all__ = [
     "synthesize",
 ]
 
-# Loaded on first use, so that the command line can configure NumPy before importing it.
-_HOMES = {
-    "Design": "design",
-    "PlanarDesign": "planar.design",
-    "Solution": "design",
-    "load": "formats.design_json",
-    "synthesize": "pipeline",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Load on first use, so that the command line can configure NumPy before importing it."""
+    if name not in __all__:
         raise AttributeError(f"module 'arraysynth' has no attribute {name!r}")
-    return getattr(import_module(f"arraysynth.{_HOMES[name]}"), name)
+    return getattr(import_module("arraysynth.api"), name)
 
 
 def __dir__() -> list[str]:

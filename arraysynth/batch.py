@@ -14,9 +14,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.formats.metrics import metrics
 from arraysynth.formats.table import Table
 from arraysynth.pipeline import build
-from arraysynth.report import views
+from arraysynth.report import summary as report
 from arraysynth.report.folder import write_design
 from arraysynth.spec.read import read_spec
 from arraysynth.text import plain, quantity, shown
@@ -128,16 +129,16 @@ def run(jobs: list[Job], workers: int) -> Iterator[Result]:
 def _attempt(job: Job) -> Result:
     try:
         resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
-        design = build(resolved, advise=False)
+        design = build(resolved)
         write_design(design, job.folder, resolved.inputs)
-        figures: dict[str, Any] = design.metrics | {"elements": design.excitations.size}
-        figures["solution"] = getattr(design, "solution_id", None)
+        figures: dict[str, Any] = metrics(design) | {"elements": design.excitations.size}
+        figures["solution"] = design.family and design.family.id
         figures["coverage_from_deg"], figures["coverage_to_deg"] = figures.get("coverage_deg") or (
             None,
             None,
         )
         return Result(
-            "ok", "; ".join(views.warnings(design)), {k: figures.get(k) for k in _FIGURES}
+            "ok", "; ".join(report.warnings(design)), {k: figures.get(k) for k in _FIGURES}
         )
     except InfeasibleError as error:
         return Result("infeasible", str(error), {})

@@ -1,232 +1,132 @@
-"""A finished design for a linear array, and its equivalent solutions."""
+"""A finished design, for a line or a plane."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
-from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from arraysynth.core.array_factor import ArrayFactor
-from arraysynth.core.numerics import Complexes, Reals, frozen
+from arraysynth.core.array import Line, Plane
+from arraysynth.core.coupling import Drive
+from arraysynth.core.numerics import Complexes, Points, Reals, field_db, frozen
 from arraysynth.core.target import Target
-from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import SpecError
-from arraysynth.measurement.line import Measurement, measure
-from arraysynth.solutions.family import Family
-from arraysynth.solutions.metrics import METRICS, Metric
-from arraysynth.solutions.ranking import Progress, Ranking, describe_count, rank
+from arraysynth.measurement.line_source import Departure, departure, measure_source
+from arraysynth.measurement.result import Cut
+from arraysynth.methods.candidate import Candidate
+from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.spec.model import Spec
 
-if TYPE_CHECKING:
-    from arraysynth.core.coupling import Drive, Network
-    from arraysynth.core.line_source import Departure, LineSource
-
-KEPT_SOLUTIONS = 64
-MAX_SET_VALUES = 2**23
+NO_SOLUTIONS = (
+    "a two-dimensional polynomial does not factorize, so a planar design has no roots and "
+    "no 2^Q equivalent solutions"
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """One of the sets of excitations that give a design's power pattern."""
-
-    id: int
-    excitations: Complexes = field(repr=False)
-    beams: Complexes = field(repr=False)
-    dynamic_range: float
-    smoothness: float
-    efficiency: float
-    active_vswr: float | None = None
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Design:
-    """A design for a linear array. Get one from `synthesize` or `load`.
-
-    `excitations`, `beams`, `roots`, `solution_id`, `metrics`, `pattern` and `solutions` are
-    offered to users. The other members are internal.
-    """
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Design(Candidate):
+    """A method's weights, with the spec that they answer. Users see it through `api.py`."""
 
     spec: Spec
-    target: Target
-    family: Family
-    notes: tuple[str, ...] = ()
-    network: "Network | None" = None
-    aperture: "LineSource | None" = None
-    rankings: dict[str, Ranking] = field(default_factory=dict)
-    """The best KEPT_SOLUTIONS by each metric that has been searched."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
+    @classmethod
+    def answering(cls, spec: Spec, found: Candidate, *notes: str) -> "Design":
+        parts: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(Candidate)}
+        parts["notes"] = (*notes, *found.notes)
+        return cls(spec=spec, **parts)
+
     @cached_property
     def excitations(self) -> Complexes:
-        """I_n for n = 1…N. The largest has amplitude 1."""
-        given, scaled = self.family.excitations, self._normalized(self.family.excitations)
+        """The weights, with the largest as 1 and with F real and positive at the peak."""
+        given = self.weights
+        scaled = self.equivalents.normalized(given, self.phase_u) if self.family else given
         return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
     @cached_property
     def beams(self) -> Complexes:
-        """The Woodward-Lawson coefficients b_i of the N distinct beams, by rising i."""
-        return frozen(self.grid.sample(self.excitations))
+        return frozen(self.array.beams(self.excitations))
+
+    def pattern(self, directions: Points) -> Complexes:
+        """The array factor."""
+        return self._factor(directions)
+
+    @cached_property
+    def _factor(self) -> Any:
+        return self.array.factor(self.excitations)
+
+    def level_db(self, u: Reals) -> Reals:
+        """A line's total pattern, relative to its peak."""
+        return self._factor.level_db(u) + self.array.element_db(u) - self.measured.peak_db
+
+    def map_db(self, u: Reals, v: Reals) -> Reals:
+        """A plane's pattern on a grid, relative to its peak."""
+        peak = self.pattern(np.array(self.measured.peak))
+        return field_db(self.plane.on_grid(self.excitations, u, v) / peak)
 
     @property
-    def roots(self) -> Complexes:
-        """The roots of Σ I_n·w^(n−1), leaving out those of end elements that are off."""
-        return frozen(self.family.roots.copy())
+    def planar(self) -> bool:
+        return isinstance(self.array, Plane)
 
     @property
-    def solution_id(self) -> int:
-        return self.family.id
+    def line(self) -> Line:
+        """The array, for the work that only a line allows. So too `cut` and `equivalents`."""
+        if not isinstance(self.array, Line):
+            raise SpecError("this is for linear arrays, and the design is planar")
+        return self.array
 
     @property
-    def metrics(self) -> dict[str, Any]:
-        """The measured figures, as in design.json."""
-        from arraysynth.formats.metrics import linear_metrics
-
-        return linear_metrics(self)
-
-    def pattern(self, u: ArrayLike) -> Complexes:
-        """The complex array factor F(u)."""
-        return self.factor(u)
-
-    def solutions(
-        self, top: int | None = KEPT_SOLUTIONS, sort: str | None = None, exhaustive: bool = False
-    ) -> list[Solution]:
-        """The best `top` solutions (None for all), by `sort` or else by the spec's metric.
-
-        Where there are too many to try in about a second, they are the best that a local search
-        finds, unless `exhaustive` is set.
-        """
-        if top is not None and (not isinstance(top, Integral) or top < 1):
-            raise SpecError(f"top must be a whole number from 1 up, or None, not {top!r}")
-        self.check_room_for_sets(top)
-        return list(self.described(self.ranking(top, sort, exhaustive=exhaustive).ids))
-
-    def __repr__(self) -> str:
-        return f"<Design: {self.target.array.elements} elements, solution {self.solution_id}>"
+    def plane(self) -> Plane:
+        if not isinstance(self.array, Plane):
+            raise SpecError("this is for planar arrays, and the design is linear")
+        return self.array
 
     @property
-    def grid(self) -> BeamGrid:
-        return BeamGrid(self.target.array, self.target.offset)
+    def cut(self) -> Cut:
+        if not isinstance(self.measured, Cut):
+            raise SpecError("this is for linear arrays, and the design is planar")
+        return self.measured
+
+    @cached_property
+    def equivalents(self) -> Equivalents:
+        if self.family is None:
+            raise SpecError(NO_SOLUTIONS)
+        sort = self.spec.solution if isinstance(self.spec.solution, str) else "dynamic_range"
+        return Equivalents(self.line, self.family, sort)
 
     @property
     def phase_u(self) -> float:
-        """The direction in which F is real and positive."""
-        return self.measured.phase_u if self.stored_phase_u is None else self.stored_phase_u
-
-    @cached_property
-    def waves(self) -> Complexes:
-        """What a feed must deliver: the currents or, with coupling, the incident waves."""
-        return self._incident / np.abs(self._incident).max()
-
-    def currents(self, waves: Complexes) -> Complexes:
-        """What each row of waves makes of the excitations. The design's own give them exactly."""
-        if self.network is None:
-            return waves
-        return waves @ self.network.response.T * np.abs(self._incident).max()
-
-    @property
-    def _incident(self) -> Complexes:
-        return self.excitations if self.drive is None else self.drive.incident
-
-    @cached_property
-    def drive(self) -> "Drive | None":
-        """With coupling, what the ports need."""
-        return None if self.network is None else self.network.drive(self.excitations)
+        return self.cut.phase_u if self.stored_phase_u is None else self.stored_phase_u
 
     @cached_property
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
-        _, _, values = next(self.scored([self.solution_id]))
-        return dict(zip(self.criteria, values[0].tolist(), strict=True))
+        _, _, values = next(self.equivalents.scored([self.equivalents.family.id]))
+        return dict(zip(self.equivalents.criteria, values[0].tolist(), strict=True))
 
     @cached_property
-    def continuous(self) -> "tuple[Measurement, Departure] | None":
+    def drive(self) -> Drive | None:
+        """With coupling, what the ports need."""
+        return self.array.network.drive(self.excitations) if self.array.network else None
+
+    @cached_property
+    def waves(self) -> Complexes:
+        """What a feed must deliver: the currents or, with coupling, the incident waves."""
+        incident = self.drive.incident if self.drive else self.excitations
+        return incident / np.abs(incident).max()
+
+    def currents(self, waves: Complexes) -> Complexes:
+        """What each row of waves makes of the excitations. The design's own give them exactly."""
+        if self.array.network is None or self.drive is None:
+            return waves
+        return waves @ self.array.network.response.T * np.abs(self.drive.incident).max()
+
+    @cached_property
+    def continuous(self) -> tuple[Cut, Departure] | None:
         """For a line source: its own pattern's figures, and the array's departure from them."""
-        if self.aperture is None:
+        if self.line_source is None:
             return None
-        measured = self.aperture.measure(self.target)
-        return measured, self.aperture.departure(self.target, measured, self.level_db)
-
-    @cached_property
-    def factor(self) -> ArrayFactor:
-        return ArrayFactor(self.excitations, self.target.array.spacing)
-
-    @cached_property
-    def measured(self) -> Measurement:
-        given = self.family.excitations
-        return measure(self.target, given / np.abs(given).max(), self.family.roots)
-
-    def level_db(self, u: Reals) -> Reals:
-        """The total pattern, relative to its peak."""
-        return self.factor.level_db(u) + self.target.element_db(u) - self.measured.beam.peak_db
-
-    @property
-    def sort(self) -> str:
-        return self.spec.solution if isinstance(self.spec.solution, str) else "dynamic_range"
-
-    @cached_property
-    def criteria(self) -> dict[str, Metric]:
-        if self.network is None:
-            return METRICS
-        return METRICS | {"active_vswr": self.network.metric(self.family.active)}
-
-    def ranking(
-        self,
-        top: int | None = KEPT_SOLUTIONS,
-        sort: str | None = None,
-        *,
-        exhaustive: bool = False,
-        progress: Progress | None = None,
-    ) -> Ranking:
-        sort, top = sort or self.sort, top or self.family.count
-        if sort not in self.criteria:
-            hint = "; active_vswr needs coupling in the spec" if sort == "active_vswr" else ""
-            raise SpecError(f"cannot sort by {sort!r}. Use one of {', '.join(self.criteria)}{hint}")
-        known = self.rankings.get(sort)
-        if known is None or top > KEPT_SOLUTIONS or exhaustive > known.exhaustive:
-            metric, wanted = self.criteria[sort], max(top, KEPT_SOLUTIONS)
-            known = rank(self.family, metric, wanted, exhaustive=exhaustive, progress=progress)
-            if top <= KEPT_SOLUTIONS and not exhaustive:
-                self.rankings[sort] = known
-        return Ranking(known.ids[:top], known.exhaustive)
-
-    def check_room_for_sets(self, top: int | None) -> None:
-        most = MAX_SET_VALUES // self.target.array.elements
-        if min(top or self.family.count, self.family.count) > most:
-            raise SpecError(
-                f"at most {most:,} sets of this size can be given at once, and this design has "
-                f"{describe_count(self.family)}. Ask for the best few with --top"
-            )
-
-    def scored(self, ids: Sequence[int]) -> Iterator[tuple[Sequence[int], Complexes, Reals]]:
-        """Batches of ids, with a row of excitations and a row of metrics for each."""
-        size = max(1, 2**16 // self.target.array.elements)
-        for start in range(0, len(ids), size):
-            batch = ids[start : start + size]
-            sets = self.family.sets(batch)
-            columns = sets[:, self.family.active].T
-            yield batch, sets, np.array([m.value(columns) for m in self.criteria.values()]).T
-
-    def described(self, ids: Sequence[int]) -> Iterator[Solution]:
-        for batch, sets, scores in self.scored(ids):
-            sets = self._normalized(sets)
-            for number, row, beams, values in zip(
-                batch, frozen(sets), frozen(self.grid.sample(sets)), scores.tolist(), strict=True
-            ):
-                yield Solution(number, row, beams, *values)
-
-    def with_solution(self, number: int) -> "Design":
-        if not 0 <= number < self.family.count:
-            raise SpecError(
-                f"there is no solution {number}: this design has {describe_count(self.family)}, "
-                "and their ids start at 0"
-            )
-        return replace(self, family=self.family.choose(number))
-
-    def _normalized(self, sets: Complexes) -> Complexes:
-        """Scale the largest amplitude to 1, and make F real and positive at the peak."""
-        at_peak = sets @ np.exp(2j * np.pi * self.target.array.positions * self.phase_u)
-        return sets * (np.exp(-1j * np.angle(at_peak)) / np.abs(sets).max(axis=-1))[..., None]
+        target = Target(self.line, self.mask)
+        measured = measure_source(self.line_source, target)
+        return measured, departure(self.line_source, target, measured, self.level_db)

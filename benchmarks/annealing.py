@@ -21,7 +21,7 @@ def run() -> Iterator[Result]:
     inner, outer = own_edges(design)
     u = np.r_[np.linspace(-1, 1, 32 * ELEMENTS), -inner, inner, -outer, outer]
     beam, side = np.abs(u) <= inner, np.abs(u) >= outer
-    kernel = design.grid.kernel(u)
+    kernel = design._design.line.grid.kernel(u)
 
     def quality(beams: Any) -> tuple[float, float]:
         level_db = 20 * np.log10(np.abs(kernel @ beams) + 1e-12)
@@ -40,7 +40,7 @@ def run() -> Iterator[Result]:
 
     ours = seconds(lambda: arraysynth.synthesize(spec))
     yield line("N = 16 flat top by Orchard-Elliott", ours, design.beams)
-    classic = np.r_[np.abs(design.grid.u) <= inner, np.zeros(ELEMENTS)]
+    classic = np.r_[np.abs(design._design.line.grid.u) <= inner, np.zeros(ELEMENTS)]
     limits = [(-0.2, 1.2)] * ELEMENTS + [(-np.pi, np.pi)] * ELEMENTS
     for seed in range(3):
         start = perf_counter()

@@ -58,7 +58,7 @@ def run() -> Iterator[Result]:
         ("csc2, N = 64, Q = 24", flat_top(64, 24, beam=cosecant)),
     ):
         design = arraysynth.synthesize(spec)
-        found = min(explore(design.family, METRICS["dynamic_range"], 1).values())
+        found = min(explore(design._design.family, METRICS["dynamic_range"], 1).values())
         best = design.solutions(top=1, exhaustive=True)[0].dynamic_range
         yield Result(f"local search, {name}", f"dynamic range {found:.3f}, true best {best:.3f}")
     for elements in (256, 1024):

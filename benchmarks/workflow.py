@@ -15,7 +15,7 @@ from benchmarks.harness import Result, at_least, at_most, command, flat_top, sec
 
 def run() -> Iterator[Result]:
     design: Any = arraysynth.synthesize(flat_top(64, 12))
-    ours = seconds(lambda: study(design, Errors(0.25, 2.0), 10_000, 0), 5)
+    ours = seconds(lambda: study(design._design, Errors(0.25, 2.0), 10_000, 0), 5)
     sets = np.tile(design.excitations, (100, 1))
     theirs = seconds(lambda: all(np.fft.fft(sets, 1024).size for _ in range(100)), 5)
     detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms"

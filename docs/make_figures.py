@@ -35,7 +35,7 @@ def row(beam_name, name, design):
     metrics = design.metrics
     ripples = metrics["filled_nulls"] // (1 if name == "complex" else 2)
     theta = np.linspace(-90, 90, 36001)
-    level_db = design.level_db(np.sin(np.radians(theta)))
+    level_db = design._design.level_db(np.sin(np.radians(theta)))
     low, high = metrics["coverage_deg"]
     down = level_db <= -30
     below, above = (
@@ -55,10 +55,10 @@ def comparison():
     grid = figure.subplots(2, 3, sharex=True, sharey=True)
     for (beam_name, beam), panels in zip(BEAMS.items(), grid, strict=True):
         for (name, design), axes in zip(designs(beam).items(), panels, strict=True):
-            figures.linear.draw_pattern(axes, design)
+            figures.linear.draw_pattern(axes, design._design)
             axes.set(title=f"{beam_name}, {name}", ylim=(-45, 3))
             table += row(beam_name, name, design)
-    figure.supxlabel(figures.linear.angle_label(design), fontsize=9)
+    figure.supxlabel(figures.linear.angle_label(design._design), fontsize=9)
     figure.supylabel("Level (dB)", fontsize=9)
     (DOCS / "images/comparison.png").write_bytes(figures.encode(figure, "png"))
     page = DOCS / "comparison.md"
@@ -69,7 +69,7 @@ with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     comparison()
     banner = Figure(figsize=(9, 2.6))
     parts = banner.subfigures(1, 2, width_ratios=(2, 1))
-    paper = arraysynth.synthesize(DOCS.parent / "specs/paper.yaml")
+    paper = arraysynth.synthesize(DOCS.parent / "specs/paper.yaml")._design
     figures.linear.pattern(parts[0], paper)
     figures.linear.ripple(parts[1], paper)
     (DOCS / "images/paper.png").write_bytes(figures.encode(banner, "png"))

@@ -1,1 +1,1 @@
-"""Thin commands. Each imports what it needs when it runs, to keep start-up short."""
+"""Thin commands, one module for each."""

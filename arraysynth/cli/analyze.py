@@ -4,14 +4,13 @@ from pathlib import Path
 
 import click
 
+from arraysynth import pipeline
 from arraysynth.cli import common
-from arraysynth.cli.common import (
-    PATH,
-    Number,
-    format_option,
-    quiet_option,
-)
+from arraysynth.cli.common import PATH, Number, format_option, quiet_option
 from arraysynth.errors import SpecError
+from arraysynth.readers.weights import read_weights
+from arraysynth.solutions.factorization import driven
+from arraysynth.spec.read import spec_from_options
 
 
 @click.command()
@@ -62,11 +61,6 @@ def analyze(
     Example:
       arraysynth analyze weights.csv --spacing 0.5
     """
-    from arraysynth import pipeline
-    from arraysynth.readers.weights import read_weights
-    from arraysynth.solutions.factorization import driven
-    from arraysynth.spec.read import spec_from_options
-
     given = read_weights(weights, columns)
     if len(driven(given.values)) < 2:
         raise SpecError(f"{weights}: only one element is driven, and an array needs at least 2")

@@ -5,7 +5,10 @@ from pathlib import Path
 
 import click
 
+from arraysynth.batch import EXIT_STATUS, plan, run, summary
 from arraysynth.cli.common import PATH, progress_bar, quiet_option, tell
+from arraysynth.formats.output import write_files
+from arraysynth.formats.table import csv_lines
 
 
 @click.command()
@@ -36,10 +39,6 @@ def batch(
     Example:
       arraysynth batch spec.yaml --vary array.elements=12:32 -o out/sweep
     """
-    from arraysynth.batch import EXIT_STATUS, plan, run, summary
-    from arraysynth.formats.output import write_files
-    from arraysynth.formats.table import csv_lines
-
     planned, results = plan(specs, vary, output), []
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with progress_bar("Designing", shown=not quiet) as progress:

@@ -7,25 +7,26 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
+from arraysynth import remedies
+from arraysynth.design import Design
 from arraysynth.errors import SpecError
+from arraysynth.formats.design_json import load
+from arraysynth.formats.output import Content, write_files
+from arraysynth.formats.table import Table, csv_lines, json_lines, json_text
+from arraysynth.pipeline import build
+from arraysynth.report import summary
+from arraysynth.report.folder import write_design
+from arraysynth.report.outcome import Outcome
+from arraysynth.spec.read import read_spec
 from arraysynth.text import printable
-
-if TYPE_CHECKING:
-    from arraysynth.design import Design
-    from arraysynth.formats.table import Table
-    from arraysynth.planar.design import PlanarDesign
-    from arraysynth.report.outcome import Outcome
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)
-METRIC = click.Choice(
-    ["dynamic_range", "smoothness", "efficiency", "active_vswr"], case_sensitive=False
-)
 DESIGN_HELP = (
     "DESIGN is a spec, a design.json or its folder. "
     "Default: the newest design under out/, else spec.yaml."
@@ -76,25 +77,18 @@ def stream(lines: Iterator[str]) -> None:
         sys.stdout.write(batch)
 
 
-def show_table(table: "Table", form: str) -> None:
-    from arraysynth.formats.table import csv_lines, json_lines
-
+def show_table(table: Table, form: str) -> None:
     stream((csv_lines if form == "csv" else json_lines)(table))
 
 
-def save_tables(tables: "dict[str, Table]", folder: Path, **texts: str) -> None:
-    from arraysynth.formats.output import Content, write_files
-    from arraysynth.formats.table import csv_lines
-
+def save_tables(tables: dict[str, Table], folder: Path, **texts: str) -> None:
     files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
     write_files({folder / name: content for name, content in (files | texts).items()})
     tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
 
 
-def present(outcome: "Outcome", form: str, folder: Path | None, texts: dict[str, str]) -> None:
+def present(outcome: Outcome, form: str, folder: Path | None, texts: dict[str, str]) -> None:
     """Show a hardware command's outcome, and write its files to any folder."""
-    from arraysynth.formats.table import json_text
-
     if folder:
         save_tables(outcome.tables, folder, **texts)
     if form == "text":
@@ -113,53 +107,29 @@ def present(outcome: "Outcome", form: str, folder: Path | None, texts: dict[str,
         tell("warning", warning)
 
 
-def deliver(
-    design: "Design | PlanarDesign", folder: Path, inputs: Iterable[Path], form: str, quiet: bool
-) -> None:
+def deliver(design: Design, folder: Path, inputs: Iterable[Path], form: str, quiet: bool) -> None:
     """Write a new design's files, and report on it."""
-    from arraysynth.report import views
-    from arraysynth.report.folder import write_design
-
     files = write_design(design, folder, inputs)
     if form == "json":
         show(files["design.json"].decode().splitlines())
     elif not quiet:
-        show([*views.report(design), "", *files["pattern.txt"].decode().splitlines()])
-    for warning in views.warnings(design):
+        show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
+    for warning in summary.warnings(design):
         tell("warning", warning)
     if not quiet:
         tell("", f"Wrote {len(files)} files in {folder}")
 
 
-def open_design(source: Path | None, solution: int | None = None) -> "Design | PlanarDesign":
-    from arraysynth.design import Design
-
+def open_design(source: Path | None, solution: int | None = None) -> Design:
     if source is None:
         source = _default_design()
         tell("", f"Using {source}")
     if source.is_dir() or source.suffix.lower() == ".json":
-        from arraysynth.formats.design_json import load
-
         design = load(source)
     else:
-        from arraysynth.pipeline import synthesize
-
-        design = synthesize(source)
-    if solution is None:
-        return design
-    if not isinstance(design, Design):
-        raise SpecError(f"--solution: {design.NO_SOLUTIONS}")
-    return design.with_solution(solution)
-
-
-def open_linear(source: Path | None, solution: int | None, command: str) -> "Design":
-    from arraysynth.design import Design
-
-    design = open_design(source, solution)
-    if not isinstance(design, Design):
-        reason = design.NO_SOLUTIONS if command == "solutions" else "this design is planar"
-        raise SpecError(f"{command} is for linear arrays: {reason}")
-    return design
+        with remedies.offered(resolved := read_spec(source)):
+            design = build(resolved)
+    return design if solution is None else design.choose(design.equivalents.checked(solution))
 
 
 def _default_design() -> Path:

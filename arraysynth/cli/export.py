@@ -5,24 +5,14 @@ from pathlib import Path
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import (
-    DESIGN_HELP,
-    PATH,
-    design_argument,
-    solution_option,
-)
+from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
+from arraysynth.formats.exports import WRITERS, export_design
+from arraysynth.formats.output import write_files
 
 
 @click.command(epilog=DESIGN_HELP)
 @design_argument
-@click.option(
-    "--to",
-    "kind",
-    required=True,
-    type=click.Choice(
-        ["hfss", "hfss-terminal", "cst", "feko", "nec", "msi", "mat"], case_sensitive=False
-    ),
-)
+@click.option("--to", "kind", required=True, type=click.Choice(list(WRITERS), case_sensitive=False))
 @click.option("-o", "--output", type=PATH, metavar="FILE", required=True)
 @click.option(
     "--names",
@@ -45,9 +35,6 @@ def export(
     Example:
       arraysynth export --to hfss --names 'Feed{n}:1' -o sources.csv
     """
-    from arraysynth.formats.exports import export_design
-    from arraysynth.formats.output import write_files
-
     design = common.open_design(source, solution)
     content, warnings = export_design(design, kind, output.stem, names, frequency)
     write_files({output: content}, keep=[source] if source else [])

@@ -14,6 +14,10 @@ from arraysynth.cli.common import (
     solution_option,
 )
 from arraysynth.errors import extra_needed
+from arraysynth.hardware.butler import Butler
+from arraysynth.hardware.rotman import proportioned
+from arraysynth.report.butler import butler_report
+from arraysynth.report.rotman import rotman_report
 
 _MOST_IN_TOUCHSTONE = 256
 folder_option = click.option(
@@ -43,11 +47,8 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
     Example:
       arraysynth feed butler out/spec -o out/butler
     """
-    from arraysynth.hardware.butler import Butler
-    from arraysynth.report.butler import butler_report
-
-    design = common.open_linear(source, solution, "feed butler")
-    network, count = Butler(design.target.array), design.target.array.elements
+    design = common.open_design(source, solution)
+    network, count = Butler(design.line), design.line.elements
     outcome, texts = butler_report(design, network), {}
     if output and count > _MOST_IN_TOUCHSTONE:
         outcome.warnings.append(
@@ -60,7 +61,7 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
     elif output:
         from arraysynth.formats import touchstone
 
-        names = [*network.names(design.target.angles), *(f"element{n + 1}" for n in range(count))]
+        names = [*network.names(design.mask.angles), *(f"element{n + 1}" for n in range(count))]
         texts[f"butler.s{2 * count}p"] = touchstone.write(
             network.scattering(),
             design.spec.array.frequency or 1e9,
@@ -107,9 +108,6 @@ def rotman(
     Example:
       arraysynth feed rotman out/spec --permittivity 3.55 -o out/lens
     """
-    from arraysynth.hardware.rotman import proportioned
-    from arraysynth.report.rotman import rotman_report
-
-    design = common.open_linear(source, solution, "feed rotman")
-    lens = proportioned(design.grid, focal_angle, focal_ratio, expansion, focal_length)
+    design = common.open_design(source, solution)
+    lens = proportioned(design.line.grid, focal_angle, focal_ratio, expansion, focal_length)
     common.present(rotman_report(design, lens, permittivity), form, output, {})

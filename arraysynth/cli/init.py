@@ -4,11 +4,9 @@ from pathlib import Path
 
 import click
 
-from arraysynth.cli.common import (
-    PATH,
-    tell,
-)
+from arraysynth.cli.common import PATH, tell
 from arraysynth.errors import SpecError
+from arraysynth.formats.output import write_files
 
 
 @click.command()
@@ -20,8 +18,6 @@ def init(name: Path) -> None:
     Example:
       arraysynth init radar    # writes radar.yaml
     """
-    from arraysynth.formats.output import write_files
-
     path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
     if path.exists():
         raise SpecError(f"{path} exists, and was left as it is. Give another name")

@@ -19,7 +19,13 @@ COMMANDS = "init synth samples solutions plot analyze feed tolerance export batc
 
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return COMMANDS.split()
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        """Import a command only when it is used, to keep start-up short."""
+        if name not in self.list_commands(ctx):
+            return None
+        return getattr(import_module(f"arraysynth.cli.{name}"), name)
 
     def invoke(self, ctx: click.Context) -> Any:
         with suppress(ValueError):  # unwind on termination, so that partial files are removed
@@ -59,7 +65,3 @@ def cli() -> None:
 
     Exit status: 0 if the design meets its spec, 1 if the spec cannot be met, 2 for bad input.
     """
-
-
-for _name in COMMANDS.split():
-    cli.add_command(getattr(import_module(f"arraysynth.cli.{_name}"), _name))

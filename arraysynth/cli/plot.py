@@ -2,17 +2,15 @@
 
 import sys
 from pathlib import Path
+from shutil import get_terminal_size
 
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import (
-    DESIGN_HELP,
-    PATH,
-    design_argument,
-    solution_option,
-)
+from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
 from arraysynth.errors import SpecError, extra_needed
+from arraysynth.formats.output import write_files
+from arraysynth.report import ascii_plot
 
 VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beams")
 
@@ -29,11 +27,6 @@ def plot(source: Path | None, output: Path | None, view: str | None, solution: i
     Example:
       arraysynth plot out/spec --view ripple -o ripple.pdf
     """
-    from shutil import get_terminal_size
-
-    from arraysynth.formats.output import write_files
-    from arraysynth.report import views
-
     kind = output.suffix.lower().lstrip(".") if output else "txt"
     if kind not in ("txt", "png", "svg", "pdf"):
         raise SpecError(f"{output}: the file's name must end in .png, .svg, .pdf or .txt")
@@ -44,10 +37,10 @@ def plot(source: Path | None, output: Path | None, view: str | None, solution: i
     design = common.open_design(source, solution)
     if output is None:
         width = get_terminal_size().columns if sys.stdout.isatty() else 80
-        common.show(views.text_plot(design, min(max(width, 44), 188)))
+        common.show(ascii_plot.draw(design, min(max(width, 44), 188)))
         return
     if kind == "txt":
-        write_files({output: "\n".join(views.text_plot(design)) + "\n"})
+        write_files({output: "\n".join(ascii_plot.draw(design)) + "\n"})
     else:
         from arraysynth.report.figures import render
 

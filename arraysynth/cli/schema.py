@@ -4,9 +4,8 @@ import json
 
 import click
 
-from arraysynth.cli.common import (
-    show,
-)
+from arraysynth.cli.common import show
+from arraysynth.spec.schema import json_schema
 
 
 @click.command()
@@ -17,6 +16,4 @@ def schema() -> None:
     Example:
       arraysynth schema > spec.schema.json
     """
-    from arraysynth.spec.schema import json_schema
-
     show(json.dumps(json_schema(), indent=2).splitlines())

@@ -5,12 +5,10 @@ from pathlib import Path
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import (
-    DESIGN_HELP,
-    PATH,
-    design_argument,
-    format_option,
-)
+from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, format_option
+from arraysynth.formats import design_tables
+from arraysynth.report import listings
+from arraysynth.solutions.metrics import METRIC_NAMES
 
 _FEW = 10
 
@@ -18,7 +16,11 @@ _FEW = 10
 @click.command(epilog=DESIGN_HELP)
 @design_argument
 @click.option("--enumerate", "everything", is_flag=True, help="List them all, up to 4,194,304.")
-@click.option("--sort", type=common.METRIC, help="Default: the spec's metric.")
+@click.option(
+    "--sort",
+    type=click.Choice(METRIC_NAMES, case_sensitive=False),
+    help="Default: the spec's metric.",
+)
 @click.option(
     "--top", type=click.IntRange(1), metavar="K", help=f"List the best K. Default: {_FEW}."
 )
@@ -40,19 +42,20 @@ def solutions(
     Example:
       arraysynth solutions --enumerate --sort smoothness -o out/sets
     """
-    from arraysynth.formats import design_tables
-    from arraysynth.report import listings
-
-    design = common.open_linear(source, None, "solutions")
+    design = common.open_design(source, None)
     top = top or (None if everything else _FEW)
     if output:
-        design.check_room_for_sets(top)
+        design.equivalents.check_room_for_sets(top)
     with common.progress_bar("Searching") as progress:
-        ids, complete = design.ranking(top, sort, exhaustive=exhaustive, progress=progress)
+        ids, complete = design.equivalents.ranking(
+            top, sort, exhaustive=exhaustive, progress=progress
+        )
     if output:
         common.save_tables(design_tables.solution_files(design, ids), output)
     if form == "text":
-        common.stream(listings.solution_lines(design, ids, sort or design.sort, complete))
+        common.stream(
+            listings.solution_lines(design, ids, sort or design.equivalents.sort, complete)
+        )
     else:
         common.show_table(design_tables.solutions(design, ids), form)
     if not complete:

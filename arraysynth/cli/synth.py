@@ -4,12 +4,11 @@ from pathlib import Path
 
 import click
 
+from arraysynth import remedies
 from arraysynth.cli import common
-from arraysynth.cli.common import (
-    PATH,
-    format_option,
-    quiet_option,
-)
+from arraysynth.cli.common import PATH, format_option, quiet_option
+from arraysynth.pipeline import build
+from arraysynth.spec.read import read_spec
 
 
 @click.command()
@@ -33,8 +32,7 @@ def synth(
     Example:
       arraysynth synth spec.yaml --set array.elements=24 -o out/wider
     """
-    from arraysynth.pipeline import build
-    from arraysynth.spec.read import read_spec
-
     resolved = read_spec(spec, settings)
-    common.deliver(build(resolved), output or Path("out", spec.stem), resolved.inputs, form, quiet)
+    with remedies.offered(resolved):
+        design = build(resolved)
+    common.deliver(design, output or Path("out", spec.stem), resolved.inputs, form, quiet)

@@ -13,6 +13,8 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
+from arraysynth.hardware.tolerance import Errors, study
+from arraysynth.report.tolerance import tolerance_report
 
 
 @click.command(epilog=DESIGN_HELP)
@@ -63,10 +65,7 @@ def tolerance(
     Example:
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
-    from arraysynth.hardware.tolerance import Errors, study
-    from arraysynth.report.tolerance import tolerance_report
-
-    design = common.open_linear(source, solution, "tolerance")
+    design = common.open_design(source, solution)
     given = {name: value for name, value in causes.items() if value is not None}
     errors = Errors(at=at, **given) if given else Errors(0.25, 2.0, at)
     results = study(design, errors, trials, seed)

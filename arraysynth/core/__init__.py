@@ -1,1 +1,1 @@
-"""Geometry, patterns, roots and measurement. Nothing here knows of specs or files."""
+"""The array, the mask, and the numerics under them. Nothing here knows of specs or files."""

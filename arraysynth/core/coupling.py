@@ -12,7 +12,6 @@ import numpy as np
 
 from arraysynth.core.geometry import Axis
 from arraysynth.core.numerics import Booleans, Complexes, Reals
-from arraysynth.solutions.metrics import Metric
 
 REFERENCE_OHM = 50.0
 
@@ -41,8 +40,8 @@ class Network:
         incident = (voltage + self.reference * currents) / (2 * np.sqrt(self.reference.real))
         with np.errstate(all="ignore"):
             active = np.where(currents == 0, np.inf, voltage / currents)
-        vswr = _vswr(_reflection(voltage, currents, self.reference))
-        return Drive(voltage, incident, active, vswr, (voltage * currents.conj()).real)
+        ratio = vswr(reflection(voltage, currents, self.reference))
+        return Drive(voltage, incident, active, ratio, (voltage * currents.conj()).real)
 
     @cached_property
     def response(self) -> Complexes:
@@ -50,26 +49,15 @@ class Network:
         loaded = self.impedance + np.diag(self.reference)
         return np.linalg.inv(loaded) * 2 * np.sqrt(self.reference.real)
 
-    def metric(self, active: slice) -> Metric:
-        """The worst port's active VSWR."""
-        impedance, reference = self.impedance[active, active], self.reference[active, None]
 
-        def worst(sets: Complexes) -> Reals:
-            return _reflection(impedance @ sets, sets, reference).max(axis=0)
-
-        # Sets with an absorbing port all have an infinite VSWR, but their reflections differ.
-        effort = 4 + len(impedance) / 16
-        return Metric(lambda sets: _vswr(worst(sets)), effort, mirror_symmetric=False, proxy=worst)
-
-
-def _reflection(voltage: Complexes, currents: Complexes, reference: Complexes) -> Reals:
+def reflection(voltage: Complexes, currents: Complexes, reference: Complexes) -> Reals:
     incident = np.maximum(np.abs(voltage + reference * currents), 1e-100)
     return np.abs(voltage - reference.conj() * currents) / incident
 
 
-def _vswr(reflection: Reals) -> Reals:
+def vswr(size: Reals) -> Reals:
     with np.errstate(divide="ignore"):
-        return (1 + reflection) / np.maximum(1 - reflection, 0)
+        return (1 + size) / np.maximum(1 - size, 0)
 
 
 def dipoles(array: Axis) -> Network:

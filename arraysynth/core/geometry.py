@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.numerics import Booleans, Reals
+from arraysynth.core.numerics import Booleans, Complexes, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
@@ -18,7 +18,7 @@ def visible(u: ArrayLike) -> Booleans:
     return np.abs(u) <= 1 + 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     """Equally spaced elements on a line, with lengths in wavelengths."""
 
@@ -39,6 +39,10 @@ class Axis:
     def lobe_width(self) -> float:
         """The distance in u between neighbouring orthogonal beams."""
         return self.period / self.elements
+
+    def steering(self, cosines: Reals) -> Complexes:
+        """exp(j2π·z_n·u), with the elements along a new last axis."""
+        return np.exp(2j * np.pi * cosines[..., None] * self.positions)
 
     def wrap(self, u: ArrayLike, start: float) -> Reals:
         """Move u by whole periods into [start, start + period)."""

@@ -1,20 +1,16 @@
 """A continuous line source whose pattern has had its inner zeros moved."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, gammasgn
 
-from arraysynth.core.extrema import extrema, grid, highest, highest_between, lowest
-from arraysynth.core.numerics import Complexes, Curve, Reals, field_db
-from arraysynth.core.target import Target
-from arraysynth.measurement.beam import measure_beam, part
-from arraysynth.measurement.line import POINTS_PER_LOBE, Feature, Measurement
+from arraysynth.core.numerics import Complexes, Reals, field_db
 
 
 def outer_zeros(x: Reals, nbar: int) -> Reals:
     """sinc(x)/Π(1 − x/n) over 0 < |n| < n̄, which is Γ(n̄)²/(Γ(n̄ + x)·Γ(n̄ − x))."""
+    from scipy.special import gammaln, gammasgn
+
     size = np.exp(2 * gammaln(nbar) - gammaln(nbar + x) - gammaln(nbar - x))
     return size * np.nan_to_num(gammasgn(nbar - np.abs(x)))
 
@@ -25,13 +21,6 @@ def moved_zeros(x: Reals, roots: Complexes) -> Complexes:
     for k, root in enumerate(roots):
         product *= (x - root) / (1 + k // 2)
     return product
-
-
-class Departure(NamedTuple):
-    """The largest difference between an array's levels and the line source's."""
-
-    beam_departure_db: float
-    sidelobe_departure_db: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,60 +60,3 @@ class LineSource:
     def _samples(self) -> tuple[Reals, Complexes]:
         whole = np.arange(1.0 - self.nbar, self.nbar)
         return whole, outer_zeros(whole, self.nbar) * moved_zeros(whole, self.roots)
-
-    def measure(self, target: Target) -> Measurement:
-        """The beam and the near sidelobes: those inside the first unmoved zeros."""
-        low, high = self.center_u + np.array([-1, 1]) * self.nbar / self.length
-        near = self.center_u + np.sort(self.roots.real) / self.length
-        hints = np.concatenate([near, (near[1:] + near[:-1]) / 2])
-        u = grid(
-            low, high, 1 / (POINTS_PER_LOBE * self.length), np.concatenate([hints, target.corners])
-        )
-        beam = measure_beam(target, self.level_db, u, target.anchor_u or 0.0, periodic=False)
-
-        def held(x: Reals) -> Reals:
-            return self.level_db(x) + target.lobe_weight_db(x) - beam.peak_db
-
-        lobes, fills = [], []
-        for side, start, stop in ((-1, beam.span[0], low), (1, beam.span[1], high)):
-            if abs(stop - start) * self.length < 1e-3:
-                continue
-            wanted = target.nulls[side > 0]
-            places, _, signs = extrema(
-                held if wanted else self.level_db, part(u, *sorted((start, stop)))
-            )
-            inner = places[(signs < 0) & (np.abs(places - start) * self.length > 1e-3)]
-            fence = np.sort(np.r_[start, inner, stop])
-            places, levels = (
-                v[::side].tolist() for v in highest_between(held, fence, target.weight_corners)
-            )
-            asked = [*target.lobes[side > 0], *[target.level_db] * len(places)]
-            for k, (place, level) in enumerate(zip(places, levels, strict=True)):
-                lobes.append(Feature(side, k + 1, place, level, level, asked[k]))
-            dips = fence[::side][: len(wanted)]
-            for k, (place, level) in enumerate(
-                zip(dips.tolist(), held(dips).tolist(), strict=True)
-            ):
-                fills.append(Feature(side, k + 1, place, level, level, wanted[k]))
-        return Measurement(beam, (), tuple(lobes), tuple(fills))
-
-    def far_sidelobe_db(self, target: Target, measured: Measurement) -> float:
-        """The highest visible level beyond the first unmoved zeros."""
-        reach, found = self.nbar / self.length, [-np.inf]
-        for low, high in ((-1, self.center_u - reach), (self.center_u + reach, 1)):
-            if low < high:
-                u = grid(low, high, 1 / (4 * self.length))
-                found.append(highest(lambda x: self.level_db(x) + target.element_db(x), u)[1])
-        return max(found) - measured.beam.peak_db
-
-    def departure(self, target: Target, measured: Measurement, array_db: Curve) -> Departure:
-        """Compare an array's normalized total pattern: over the beam, and at each near lobe."""
-        beam = measured.beam
-
-        def difference(u: Reals) -> Reals:
-            return array_db(u) - (self.level_db(u) + target.element_db(u) - beam.peak_db)
-
-        u = grid(*(beam.coverage or beam.half_power), 1 / (POINTS_PER_LOBE * self.length))
-        tops = np.array([lobe.u for lobe in measured.lobes])
-        in_beam = max(highest(difference, u)[1], -lowest(difference, u)[1])
-        return Departure(in_beam, float(np.abs(difference(tops)).max(initial=0)))

@@ -10,6 +10,8 @@ Reals = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
+Points = NDArray[Any]
+"""Directions or positions: real (u, or z) for a line, complex (u + jv, or x + jy) for a plane."""
 Curve = Callable[[Reals], Reals]
 """A level in dB as a function of u, for arrays of any shape."""
 

@@ -122,6 +122,11 @@ class Outline:
         winding = np.angle(np.roll(offset, -1, axis=1) * offset.conj()).sum(axis=1)
         return (np.abs(winding) < np.pi) & (self.distance(points) >= self.guard)
 
+    def zones(self, u: Reals, v: Reals) -> tuple[Booleans, Booleans]:
+        """On a grid: the footprint, and the sidelobe region."""
+        inside = self.inside(u, v)
+        return inside, ~(inside | self.near(u, v))
+
     def inside(self, u: Reals, v: Reals) -> Booleans:
         """On the grid of u (rows) and rising v (columns): count the edges crossed along v."""
         start, stop = self.corners, np.roll(self.corners, -1)

@@ -1,4 +1,4 @@
-"""The tables of a linear design."""
+"""The tables of a design."""
 
 from collections.abc import Iterator, Sequence
 from math import ceil
@@ -6,39 +6,50 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.geometry import visible
+from arraysynth.core.coupling import Drive
+from arraysynth.core.geometry import Angles, visible
+from arraysynth.core.line_source import LineSource
 from arraysynth.core.numerics import Complexes, Integers, Reals
-from arraysynth.design import Design, Solution
+from arraysynth.design import Design
 from arraysynth.formats.table import Table, complex_columns, from_columns
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
-    positions = design.target.array.positions.round(12)
+    at = design.array.positions.round(12)
+    places = {"x": at.real, "y": at.imag} if design.planar else {"position": at}
     cells = complex_columns(design.excitations if values is None else values)
-    return from_columns(element=range(1, len(positions) + 1), position=positions, **cells)
+    return from_columns(element=range(1, len(at) + 1), **places, **cells)
 
 
 def beams(design: Design, values: Complexes | None = None, index: Integers | None = None) -> Table:
-    """The N distinct beams, or those with the given i."""
-    index = design.grid.indices if index is None else index
-    place, sign = design.grid.fold(index)
-    u = design.grid.direction(index)
-    theta_deg = np.where(visible(u), design.target.angles.to_degrees(u).round(9), np.array(None))
-    cells = complex_columns((design.beams if values is None else values)[place] * sign)
-    return from_columns(i=index, u=u, theta_deg=theta_deg, **cells)
+    """The distinct beams or, for a line, those with the given i."""
+    values, grids = design.beams if values is None else values, design.array.grids
+    indices = [each.ravel() for each in np.meshgrid(*(g.indices for g in grids), indexing="ij")]
+    if index is not None:
+        place, sign = design.line.grid.fold(index)
+        indices, values = [index], values[place] * sign
+    cosines = [grid.direction(each) for grid, each in zip(grids, indices, strict=True)]
+    sine = np.hypot(*cosines) if design.planar else cosines[0]
+    angles = Angles("broadside") if design.planar else design.mask.angles
+    return from_columns(
+        **dict(zip("ij", indices, strict=False)),
+        **dict(zip("uv", cosines, strict=False)),
+        theta_deg=np.where(visible(sine), angles.to_degrees(sine).round(9), np.array(None)),
+        **complex_columns(values),
+    )
 
 
 def solutions(design: Design, ids: Sequence[int]) -> Table:
     def rows() -> Iterator[Sequence[Any]]:
-        for batch, _, scores in design.scored(ids):
+        for batch, _, scores in design.equivalents.scored(ids):
             yield from zip(batch, *scores.round(10).T.tolist(), strict=True)
 
-    return Table(("solution", *design.criteria), rows())
+    return Table(("solution", *design.equivalents.criteria), rows())
 
 
 def solution_files(design: Design, ids: Sequence[int]) -> dict[str, Table]:
     """solutions.csv, and those solutions' excitations and beams."""
-    sets: list[Solution] = list(design.described(ids))
+    sets = list(design.equivalents.described(ids, design.phase_u))
     return {
         "solutions.csv": solutions(design, ids),
         "excitation_sets.csv": Table(
@@ -54,8 +65,8 @@ def solution_files(design: Design, ids: Sequence[int]) -> dict[str, Table]:
 
 def pattern_directions(design: Design) -> tuple[Reals, Reals]:
     """Degrees and u: every 0.1 degree, or finer so that each lobe gets at least eight points."""
-    angles = design.target.angles
-    finer = min(ceil(8 * np.pi / design.target.array.lobe_width / 1800), 200)
+    angles = design.mask.angles
+    finer = min(ceil(8 * np.pi / design.line.lobe_width / 1800), 200)
     theta_deg = np.linspace(*angles.limits_deg, 1800 * finer + 1).round(9) + 0.0
     return theta_deg, angles.to_u(theta_deg)
 
@@ -70,9 +81,7 @@ def pattern(design: Design) -> Table:
     )
 
 
-def drive(design: Design) -> Table:
-    ports = design.drive
-    assert ports is not None
+def drive(ports: Drive) -> Table:
     columns: dict[str, list[Any]] = {"element": list(range(1, len(ports.voltage) + 1))}
     for name, values in (("voltage", ports.voltage), ("incident", ports.incident)):
         parts = complex_columns(values)
@@ -88,11 +97,9 @@ def drive(design: Design) -> Table:
     return from_columns(**columns)
 
 
-def aperture(design: Design) -> Table:
-    assert design.aperture is not None
-    source = design.aperture
-    z = np.linspace(-0.5, 0.5, max(2000, 16 * design.target.array.elements) + 1) * source.length
+def aperture(design: Design, source: LineSource) -> Table:
+    z = np.linspace(-0.5, 0.5, max(2000, 16 * design.line.elements) + 1) * source.length
     values = source.distribution(z)
-    at_peak = source.field(np.array([design.measured.beam.peak_u]))[0]
+    at_peak = source.field(np.array([design.cut.beam.peak_u]))[0]
     cells = complex_columns(values * np.exp(-1j * np.angle(at_peak)) / np.abs(values).max())
     return from_columns(position=z.round(12), **cells)

@@ -1,18 +1,42 @@
-"""A linear design's measured figures as plain data, with directions in degrees."""
+"""A design's measured figures as plain data, with directions in degrees."""
 
 from typing import Any
 
+import numpy as np
+
 from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
+from arraysynth.measurement import measure
 from arraysynth.measurement.beam import Beam
-from arraysynth.measurement.line import Feature, Measurement
+from arraysynth.measurement.result import Cut, Feature, Measurement
 
 
-def linear_metrics(design: Design) -> dict[str, Any]:
-    measured, angles = design.measured, design.target.angles
+def metrics(design: Design) -> dict[str, Any]:
+    return _plane_metrics(design) if design.planar else _line_metrics(design)
+
+
+def _plane_metrics(design: Design) -> dict[str, Any]:
+    def figures(measured: Measurement, weights: Complexes) -> dict[str, Any]:
+        names = ("ripple_db", "sidelobe_db", "least_directivity_dbi", "directivity_dbi")
+        size = np.abs(weights)
+        ratio = float(size.max() / size.min()) if size.min() else np.inf
+        return {name: getattr(measured, name) for name in names} | {"dynamic_range": ratio}
+
+    measured, start = design.measured, design.start
+    return figures(measured, design.excitations) | {
+        "peak_uv": [measured.peak.real, measured.peak.imag],
+        "grating_lobe_db": max((level_db for _, level_db in measured.grating_lobes), default=None),
+        "plain_samples": start
+        and figures(measure(design.array, design.mask, start.weights, None), start.weights),
+    }
+
+
+def _line_metrics(design: Design) -> dict[str, Any]:
+    measured, angles = design.cut, design.mask.angles
     metrics = {
-        "filled_nulls": design.family.filled_nulls,
-        "solutions": design.family.count,
+        "filled_nulls": design.equivalents.family.filled_nulls,
+        "solutions": design.equivalents.family.count,
         **design.scores,
         "directivity_dbi": measured.directivity_dbi,
         **_pattern_metrics(measured, angles),
@@ -25,7 +49,7 @@ def linear_metrics(design: Design) -> dict[str, Any]:
             for ceiling in measured.ceilings
         ],
         "grating_lobes": [
-            {"theta_deg": float(angles.to_degrees(u)), "level_db": level_db}
+            {"theta_deg": float(angles.to_degrees(u.real)), "level_db": level_db}
             for u, level_db in measured.grating_lobes
         ],
     }
@@ -35,7 +59,7 @@ def linear_metrics(design: Design) -> dict[str, Any]:
     return metrics
 
 
-def _pattern_metrics(measured: Measurement, angles: Angles) -> dict[str, Any]:
+def _pattern_metrics(measured: Cut, angles: Angles) -> dict[str, Any]:
     beam = measured.beam
     return {
         "ripple_db": beam.ripple_db,

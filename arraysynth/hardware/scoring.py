@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth import overlay
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.report import overlay as mask
 
 
 class Scores(NamedTuple):
@@ -26,11 +26,11 @@ class Scorer:
     def __init__(
         self, design: Design, ratios: tuple[float, ...] = (1.0,), per_lobe: int = 16
     ) -> None:
-        self.design, array = design, design.target.array
+        self.design, array = design, design.line
         self.size = 1 << (per_lobe * array.elements - 1).bit_length()
         # The worst level is often at an edge, which no FFT bin need hit.
-        edges = [-1.0, 1.0, *(mask.contour_interval(design) or ())]
-        edges += [end for region in design.target.regions for end in region[:2]]
+        edges = [-1.0, 1.0, *(overlay.contour_interval(design) or ())]
+        edges += [end for region in design.mask.regions for end in region[:2]]
         self._edges = np.clip(edges, -1, 1)
         phases = np.outer(np.arange(array.elements), np.outer(ratios, self._edges).ravel())
         self._to_edges = np.exp(2j * np.pi * array.spacing * phases).astype(np.complex64)
@@ -60,12 +60,12 @@ class Scorer:
     def _view(self, number: int, ratio: float) -> "_View":
         """For one frequency: which columns count for what, and with which weights."""
         design, count = self.design, len(self._edges)
-        target, measured = design.target, design.measured
-        per_u = self.size * target.array.spacing * ratio
+        array, mask, measured = design.line, design.mask, design.cut
+        per_u = self.size * array.spacing * ratio
         bins = np.arange(-int(per_u), int(per_u) + 1)
         u = np.concatenate([bins / per_u, self._edges])
         column = np.concatenate([bins % self.size, self.size + number * count + np.arange(count)])
-        gain_db = target.element_db(u)
+        gain_db = array.element_db(u)
 
         def picked(chosen: Booleans, level_db: Reals) -> tuple[Integers, Reals]:
             return column[chosen], (10 ** (level_db[chosen] / 20)).astype(np.float32)
@@ -81,15 +81,18 @@ class Scorer:
             raise SpecError(
                 "at the edge of this band the beam has left visible space. Narrow the band"
             )
-        contour_db, ceiling_db = mask.contour_db(design, u), mask.ceiling_db(design, u, u * ratio)
-        if not target.regions:
+        contour_db, ceiling_db = (
+            overlay.contour_db(design, u),
+            overlay.ceiling_db(design, u, u * ratio),
+        )
+        if not mask.regions:
             # A grating lobe counts too. If the design already has one, that sets its level.
             own_db = measured.sidelobe_db
             if own_db is not None:
                 exact = design.spec.method == "orchard-elliott"
                 ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), own_db, ceiling_db)
             if measured.grating_lobes:
-                repeat = target.array.wrap(u * ratio, low) <= high
+                repeat = array.wrap(u * ratio, low) <= high
                 ceiling_db[repeat] = max(level_db for _, level_db in measured.grating_lobes)
             ceiling_db[in_beam] = np.nan
         side = ~np.isnan(ceiling_db)

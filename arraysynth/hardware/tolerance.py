@@ -61,7 +61,7 @@ def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
         scatter += float(np.vdot(apart, apart).real) / trials
     floor_db = None
     if errors.amplitude_db or errors.phase_deg:
-        peak = design.pattern(design.measured.beam.peak_u)
+        peak = design.pattern(np.array(design.cut.beam.peak_u))
         floor_db = float(field_db(np.sqrt(scatter)) - field_db(peak))
     return Study(
         Scorer(design)(design.excitations[None])[0],
@@ -86,7 +86,7 @@ def disturbed(
 
 def _settings(design: Design, errors: Errors) -> Complexes:
     """What the attenuators and phase shifters are set to: the nearest of their steps."""
-    wanted = design.waves if errors.at == "elements" else design.grid.sample(design.waves)
+    wanted = design.waves if errors.at == "elements" else design.line.grid.sample(design.waves)
     largest = np.abs(wanted).max()
     level_db, phase = field_db(wanted / largest), np.angle(wanted)
     if errors.attenuator_step_db:
@@ -101,4 +101,6 @@ def _nearest(values: Reals, step: float) -> Reals:
 
 
 def _currents(design: Design, errors: Errors, values: Complexes) -> Complexes:
-    return design.currents(values if errors.at == "elements" else design.grid.excitations(values))
+    return design.currents(
+        values if errors.at == "elements" else design.line.grid.excitations(values)
+    )

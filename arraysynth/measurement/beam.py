@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arraysynth.core.contours import Contour
 from arraysynth.core.extrema import extrema, first_fall, grid, highest, lowest, outward, summits
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import FLOOR_DB, Booleans, Curve, Reals, value_at
 from arraysynth.core.target import Target
 
@@ -33,25 +35,26 @@ def measure_beam(
     target: Target, level: Curve, u: Reals, anchor_u: float, *, periodic: bool = True
 ) -> Beam:
     """Measure the beam at `anchor_u`, on a grid u that resolves every lobe and reaches past it."""
+    mask = target.mask
 
     def total(x: Reals) -> Reals:
-        return level(x) + target.element_db(x)
+        return level(x) + target.array.element_db(x)
 
     def error(x: Reals) -> Reals:
         return level(x) - target.wanted_db(x)
 
-    def held(x: Reals) -> Reals:
-        return level(x) + target.lobe_weight_db(x)
+    def credited(x: Reals) -> Reals:
+        return level(x) + target.credit_db(x)
 
-    places, values, signs = extrema(held if target.nulls.total else level, u)
+    places, values, signs = extrema(credited if mask.nulls.total else level, u)
     dips = signs < 0
-    if target.contour is not None:
-        inner = _shoulders(target, error, u, anchor_u)
-        if not target.nulls.total and not target.regions:
-            dips &= depths(values) > min(_NULL_DEPTH_DB, 2 * (target.ripple_db or 0) + 1)
+    if mask.contour is not None:
+        inner = _shoulders(target.mask, error, u, anchor_u)
+        if not mask.nulls.total and not mask.regions:
+            dips &= depths(values) > min(_NULL_DEPTH_DB, 2 * (mask.ripple_db or 0) + 1)
     else:
         inner = (anchor_u, anchor_u)
-        if target.peak_u is None:
+        if mask.peak_u is None:
             dips &= _ends_an_unknown_beam(values)
     minima = places[dips]
     low = float(minima[minima < inner[0]].max(initial=u[0]))
@@ -60,14 +63,16 @@ def measure_beam(
         low, high = anchor_u - target.array.period / 2, anchor_u + target.array.period / 2
     within = part(u, low, high)
 
-    seen = part(u, max(low, -1), min(high, 1)) if target.regions else within
-    peak_u, peak_db = last_highest(total, seen, tie_db(target))
+    seen = part(u, max(low, -1), min(high, 1)) if mask.regions else within
+    peak_u, peak_db = last_highest(total, seen, tie_db(target.mask))
     left, right = (
         first_fall(total, outward(within, peak_u, side), peak_db - 3.0103) for side in (-1, 1)
     )
-    if target.contour is None:
+    if mask.contour is None:
         return Beam((low, high), peak_u, peak_db, (left, right))
-    ripple_db, coverage, troughs, middle_db = _fit(target, error, within, anchor_u)
+    ripple_db, coverage, troughs, middle_db = _fit(
+        target.mask, mask.contour, error, within, anchor_u
+    )
     return Beam(
         (low, high),
         peak_u,
@@ -103,9 +108,9 @@ def _ends_an_unknown_beam(values: Reals) -> Booleans:
     )
 
 
-def tie_db(target: Target) -> float:
+def tie_db(mask: Mask) -> float:
     """Peaks that agree this well count as equal. A mask's crests are less exact than Newton's."""
-    return 3e-3 if target.regions else _TIE_DB
+    return 3e-3 if mask.regions else _TIE_DB
 
 
 def last_highest(curve: Curve, u: Reals, tie: float = _TIE_DB) -> tuple[float, float]:
@@ -117,15 +122,15 @@ def last_highest(curve: Curve, u: Reals, tie: float = _TIE_DB) -> tuple[float, f
     return float((real if len(real) else tied)[-1]), float(values.max())
 
 
-def _shoulders(target: Target, error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
+def _shoulders(mask: Mask, error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
     """Where the pattern has clearly left its contour, on each side."""
-    low, high = target.sector or (anchor_u, anchor_u)
-    if target.sector:
+    low, high = mask.sector or (anchor_u, anchor_u)
+    if mask.sector:
         level_db = lowest(error, part(u, low, high))[1]
     else:
         low, level_db = _nearest_crest(error, u, anchor_u)
         high = low
-    level_db -= 2 * (target.ripple_db or 0) + (0.05 if target.nulls.total else 4)
+    level_db -= 2 * (mask.ripple_db or 0) + (0.05 if mask.nulls.total else 4)
     return (
         first_fall(error, outward(u, low, -1), level_db),
         first_fall(error, outward(u, high, 1), level_db),
@@ -143,14 +148,13 @@ def _nearest_crest(error: Curve, u: Reals, anchor_u: float) -> tuple[float, floa
 
 
 def _fit(
-    target: Target, error: Curve, u: Reals, anchor_u: float
+    mask: Mask, contour: Contour, error: Curve, u: Reals, anchor_u: float
 ) -> tuple[float, tuple[float, float], int, float]:
     """The ripple, the coverage, the troughs in it, and the error's middle value."""
-    assert target.contour is not None
-    band_db = 2 * (target.ripple_db or 0.0)
+    band_db = 2 * (mask.ripple_db or 0.0)
     start, top = highest(error, u)
-    if target.sector:
-        sector = part(u, *target.sector)
+    if mask.sector:
+        sector = part(u, *mask.sector)
         most, least = highest(error, sector)[1], lowest(error, sector)[1]
         start = anchor_u
         if least < top - band_db - _BAND_SLACK_DB:
@@ -166,10 +170,18 @@ def _fit(
     )
     inside = (places > low) & (places < high)
     troughs = values[inside & (signs < 0)]
-    if not target.sector:
+    if not mask.sector:
         crests = places[(signs > 0) & (values > top - band_db - 3)]
-        ends = (crests[0], crests[-1]) if len(crests) > 1 and target.filled_nulls else (low, high)
+        ends = (crests[0], crests[-1]) if len(crests) > 1 and mask.filled_nulls else (low, high)
         most, least = top, lowest(error, part(u, *ends))[1]
-    known = (*target.contour.domain, *(target.sector or ()))
+    known = (*contour.domain, *(mask.sector or ()))
     coverage = max(low, min(known)), min(high, max(known))
     return (most - least) / 2, coverage, len(troughs), (most + least) / 2
+
+
+def overshoot_db(mask: Mask, beam: Beam) -> float:
+    """How far the peak rises above the whole sector, as a cosecant's does near its horizon."""
+    if mask.sector is None or mask.contour is None:
+        return 0.0
+    top_db = mask.contour.level_db(np.linspace(*mask.sector, 257)).max()
+    return -float(top_db + beam.contour_db + (beam.ripple_db or 0))

@@ -1,9 +1,8 @@
 """Holding a measured pattern against what was asked."""
 
-import numpy as np
-
-from arraysynth.core.target import Target
-from arraysynth.measurement.line import Measurement
+from arraysynth.core.array import Array
+from arraysynth.core.mask import Mask
+from arraysynth.measurement.result import Cut, Measurement
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
@@ -11,14 +10,16 @@ MOST_OVERSHOOT_DB = 6.0
 """Beyond this a design may meet its spec to the letter, but is hardly what was meant."""
 
 
-def faults(target: Target, measured: Measurement) -> list[str]:
-    """Say in what ways the pattern misses its target. Empty if it meets it."""
+def faults(array: Array, mask: Mask, measured: Measurement) -> list[str]:
+    """Say in what ways the pattern misses its mask. Empty if it meets it."""
+    if not isinstance(measured, Cut):
+        return []
     beam, found = measured.beam, []
-    if beam.ripple_db is not None and target.ripple_db is not None:
-        if not beam.ripple_db <= target.ripple_db + LEVEL_TOLERANCE_DB:
-            found.append(f"the ripple is +/-{beam.ripple_db:.3f} dB, not +/-{target.ripple_db:g}")
-        wanted = (target.filled_nulls or 0) // target.order
-        if not target.sector and beam.troughs < wanted:
+    if beam.ripple_db is not None and mask.ripple_db is not None:
+        if not beam.ripple_db <= mask.ripple_db + LEVEL_TOLERANCE_DB:
+            found.append(f"the ripple is +/-{beam.ripple_db:.3f} dB, not +/-{mask.ripple_db:g}")
+        wanted = (mask.filled_nulls or 0) // mask.roots_per_null
+        if not mask.sector and beam.troughs < wanted:
             found.append(f"the beam has {beam.troughs} ripples, not {wanted}")
     for ceiling in measured.ceilings:
         asked = ceiling.region.level_db
@@ -28,24 +29,16 @@ def faults(target: Target, measured: Measurement) -> list[str]:
         found.append(
             f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
         )
-    if target.regions:
+    if mask.regions:
         return found
-    if target.peak_u is not None:
-        miss = abs(beam.peak_u - target.peak_u) / target.array.lobe_width
+    if mask.peak_u is not None:
+        miss = abs(beam.peak_u - mask.peak_u) / array.lobe_width
         if not miss < 1e-3:
             found.append(f"the peak is {miss:.3g} beamwidths from its place")
-    if len(measured.lobes) < target.lobes.total:
+    if len(measured.lobes) < mask.lobes.total:
         found.append(f"there are only {len(measured.lobes)} sidelobes")
     for name, features in (("sidelobe", measured.lobes), ("filled null", measured.fills)):
-        misses = [abs(f.held_db - f.asked_db) for f in features if f.asked_db is not None]
+        misses = [abs(f.credited_db - f.asked_db) for f in features if f.asked_db is not None]
         if not all(miss <= LEVEL_TOLERANCE_DB for miss in misses):
             found.append(f"a {name} is {max(misses):.3f} dB off its level")
     return found
-
-
-def overshoot_db(target: Target, measured: Measurement) -> float:
-    """How far the peak rises above the whole sector, as a cosecant's does near its horizon."""
-    if target.sector is None or target.contour is None:
-        return 0.0
-    top_db = target.contour.level_db(np.linspace(*target.sector, 257)).max()
-    return -float(top_db + measured.beam.contour_db + (measured.beam.ripple_db or 0))

@@ -1,1 +1,38 @@
-"""The sources of a pattern. Each turns a `Target` into a `Source`."""
+"""The methods. Each is a module with `synthesize(array, mask, thorough) -> Candidate`.
+
+Without `thorough`, a method gives up at its first failure: the search for remedies tries many.
+"""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from arraysynth.core.array import Array
+from arraysynth.core.mask import Mask
+from arraysynth.methods.candidate import Candidate
+
+
+class Method(NamedTuple):
+    module: str
+    """Imported when needed."""
+    title: str
+    exact: bool
+    """Whether the array's own pattern must meet the mask."""
+    doubles_at: int = 128
+    growth: int = 1
+
+    def run(self, array: Array, mask: Mask, thorough: bool) -> Candidate:
+        return import_module(f"{__name__}.{self.module}").synthesize(array, mask, thorough)
+
+    def effort(self, elements: int) -> float:
+        """About how many small designs take as long as one of this size."""
+        return 1 + (elements / self.doubles_at) ** self.growth
+
+
+METHODS = {
+    "orchard-elliott": Method("orchard_elliott", "Orchard-Elliott", exact=True),
+    "woodward": Method("woodward", "classic Woodward-Lawson", exact=False),
+    "line-source": Method("line_source", "sampled Orchard-Elliott line source", exact=False),
+    "convex": Method("convex", "linear program on the mask", True, doubles_at=32, growth=2),
+}
+"""By the name that a spec gives."""
+FOOTPRINT = Method("footprint", "refined circular Taylor samples", exact=True)

@@ -1,24 +1,49 @@
-"""What every source of a pattern returns."""
+"""What every method returns."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
+from arraysynth.core.array import Array
+from arraysynth.core.line_source import LineSource
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Complexes
 from arraysynth.core.target import Target
+from arraysynth.measurement import measure
+from arraysynth.measurement.result import Measurement
 from arraysynth.solutions.family import Family
 
-if TYPE_CHECKING:
-    from arraysynth.core.line_source import LineSource
 
-Chooser = Callable[[Family], int]
-"""Picks a solution's id as the spec asks."""
+class TaylorStart(NamedTuple):
+    """The circular Taylor pattern that a footprint was refined from."""
+
+    roots: Complexes
+    weights: Complexes
 
 
-@dataclass(frozen=True)
-class Source:
-    target: Target
-    """With any quantity that was left to be minimized filled in."""
-    family: Family
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """The array and the mask have any quantity that was left to be minimized filled in."""
+
+    array: Array
+    mask: Mask
+    weights: Complexes
+    family: Family | None = None
+    """The roots and equivalent solutions, where the pattern factorizes."""
     notes: tuple[str, ...] = ()
-    aperture: "LineSource | None" = None
-    """The continuous source that `family.excitations` samples, if any."""
+    line_source: LineSource | None = None
+    start: TaylorStart | None = None
+
+    @classmethod
+    def of(cls, target: Target, family: Family, *notes: str) -> Self:
+        return cls(target.array, target.mask, family.excitations, family, notes)
+
+    @cached_property
+    def measured(self) -> Measurement:
+        roots = self.family.roots if self.family else None
+        return measure(self.array, self.mask, self.weights, roots)
+
+    def choose(self, number: int) -> Self:
+        """The same pattern from another of the equivalent solutions."""
+        family = self.family and self.family.choose(number)
+        return replace(self, weights=family.excitations, family=family) if family else self

@@ -5,8 +5,8 @@ import numpy as np
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
-from arraysynth.measurement.line import measure
-from arraysynth.methods.candidate import Source
+from arraysynth.measurement.line import measure_line
+from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
@@ -15,11 +15,11 @@ _DEEP_NULL = 0.06  # |ln|w||·N at which a null is about 30 dB below the lobes b
 
 def from_weights(
     target: Target, weights: Complexes, errors: Reals, tolerance: float | None
-) -> Source:
+) -> Candidate:
     """`errors` bounds each weight's rounding error. A `tolerance` overrides their use."""
     scale = np.abs(weights).max()
     weights, errors = weights / scale, errors / scale
-    center_u = sum(measure(target, weights, weights[:0]).beam.span) / 2
+    center_u = sum(measure_line(target, weights, weights[:0]).beam.span) / 2
     if tolerance is None:
         # Three standard deviations of the pattern's error, or its worst case if that is less.
         noise = float(min(np.sqrt(3) * np.linalg.norm(errors), errors.sum()))
@@ -40,8 +40,8 @@ def from_weights(
     else:
         family = factorize(weights, target.array.spacing, center_u, tolerance=tolerance, noise=None)
         rule = f"A root counts as on the circle if |ln|w|| <= {tolerance:g}, as --tolerance asks."
-    return Source(
-        target, family, (f"{rule} {_margins(family)}".strip(), _agreement(family, target))
+    return Candidate.of(
+        target, family, f"{rule} {_margins(family)}".strip(), *_agreement(family, target)
     )
 
 
@@ -56,10 +56,10 @@ def _margins(family: Family) -> str:
     )
 
 
-def _agreement(family: Family, target: Target) -> str:
+def _agreement(family: Family, target: Target) -> list[str]:
     """Compare the sets' power patterns with the given one: all of them, or 64 spread evenly."""
     if family.count == 1:
-        return ""
+        return []
     tried = min(family.count, 64)
     u = np.arange(4 * len(family.excitations)) * target.array.lobe_width / 4
     given, *others = (
@@ -71,7 +71,7 @@ def _agreement(family: Family, target: Target) -> str:
     )
     difference = np.abs(np.array(others) - given).max() / given.max()
     which = "the sets" if tried == family.count else f"{tried} sets tried"
-    return (
+    return [
         f"The power patterns of {which} differ from the given one by at most {difference:.1e} of "
         "its peak."
-    )
+    ]

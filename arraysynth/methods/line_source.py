@@ -3,25 +3,29 @@
 from dataclasses import replace
 from functools import partial
 from math import ceil
+from typing import Any
 
 import numpy as np
 
+from arraysynth.core.array import Line
 from arraysynth.core.line_source import LineSource, outer_zeros
+from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import InfeasibleError
+from arraysynth.measurement.line_source import far_sidelobe_db, measure_source
 from arraysynth.measurement.verdict import LEVEL_TOLERANCE_DB, faults
-from arraysynth.methods.candidate import Chooser, Source
+from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.orchard_elliott.continuous import ContinuousModel
 from arraysynth.methods.orchard_elliott.coverage import listed_lobes, place_roots
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family, inside_counts
 
 
-def synthesize(target: Target, choose: Chooser) -> Source:
-    assert target.nbar is not None
-    nbar, order, width = target.nbar, target.order, target.array.lobe_width
-    least_below, least_above = listed_lobes(target)
+def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+    target = Target(array, mask)
+    nbar, order, width = mask.nbar, mask.roots_per_null, array.lobe_width
+    least_below, least_above = listed_lobes(target.mask)
 
     def build(filled: int) -> ContinuousModel:
         nulls = 2 * (nbar - 1) - order * filled
@@ -32,28 +36,35 @@ def synthesize(target: Target, choose: Chooser) -> Source:
         )
 
     room = min(2 * (nbar - 1) - least_below - least_above, target.array.elements - 2)
-    model, placed = place_roots(target, build, room)
+    model, placed = place_roots(target, build, room, thorough)
     source = LineSource(1 / width, float(placed.shift[0]), model.zeros(placed))
     _verify(target, source)
 
-    # The solution is chosen on the line source, so that the beams are exactly its samples.
     groups = [model.group(k) for k in np.argsort(-placed.places)]
+    return _sampled(target, source, groups)
+
+
+def _sampled(target: Target, source: LineSource, groups: list[list[int]]) -> Candidate:
     family = _equivalent_array(target, source, groups)
-    roots = source.roots.copy()
-    for group, digit in zip(groups, family.to_digits([choose(family)])[0], strict=True):
-        inside = np.arange(order) < inside_counts(order)[digit]
-        roots[group] = roots[group].real + 1j * np.abs(roots[group].imag) * np.where(inside, 1, -1)
-    source = replace(source, roots=roots)
-    return Source(target, _equivalent_array(target, source, groups), aperture=source)
+
+    class Sampled(Candidate):
+        def choose(self, number: int) -> Any:
+            """The choice is made on the line source, so that the beams are exactly its samples."""
+            order, roots = target.mask.roots_per_null, source.roots.copy()
+            for group, digit in zip(groups, family.to_digits([number])[0], strict=True):
+                sign = np.where(np.arange(order) < inside_counts(order)[digit], 1, -1)
+                roots[group] = roots[group].real + 1j * np.abs(roots[group].imag) * sign
+            return _sampled(target, replace(source, roots=roots), groups)
+
+    return replace(Sampled.of(target, family), line_source=source)
 
 
 def _verify(target: Target, source: LineSource) -> None:
-    assert target.level_db is not None
-    measured = source.measure(target)
-    found = faults(target, measured)
-    far_db = source.far_sidelobe_db(target, measured)
-    if far_db > target.level_db + LEVEL_TOLERANCE_DB:
-        found.append(f"the sidelobes beyond nbar = {target.nbar} rise to {far_db:.2f} dB")
+    measured = measure_source(source, target)
+    found = faults(target.array, target.mask, measured)
+    far_db = far_sidelobe_db(source, target, measured)
+    if far_db > target.mask.ceiling_db + LEVEL_TOLERANCE_DB:
+        found.append(f"the sidelobes beyond nbar = {target.mask.nbar} rise to {far_db:.2f} dB")
     if found:
         raise InfeasibleError(f"the line source misses the spec: {'; '.join(found)}")
 
@@ -61,7 +72,7 @@ def _verify(target: Target, source: LineSource) -> None:
 def _equivalent_array(target: Target, source: LineSource, groups: list[list[int]]) -> Family:
     """Sample the N beams nearest the source's centre, and find the filled roots' counterparts."""
     array = target.array
-    grid = BeamGrid(array, target.offset + target.steer_u / array.lobe_width)
+    grid = BeamGrid(array, target.array.offset + target.mask.steer_u / array.lobe_width)
     first = ceil(source.center_u / array.lobe_width - grid.offset - array.elements / 2 - 1e-6)
     index = first + np.arange(array.elements)
     excitations = grid.from_samples(index, source.field(grid.direction(index)))

@@ -4,17 +4,19 @@ from math import ceil, floor
 
 import numpy as np
 
+from arraysynth.core.array import Line
+from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import InfeasibleError
-from arraysynth.methods.candidate import Chooser, Source
+from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.factorization import factorize
 
 
-def synthesize(target: Target, choose: Chooser) -> Source:
-    assert target.sector is not None
-    array, (low, high) = target.array, target.sector
-    grid = BeamGrid(array, target.offset + target.steer_u / array.lobe_width)
+def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+    target = Target(array, mask)
+    low, high = mask.sector or (0.0, 0.0)
+    grid = BeamGrid(array, array.offset + mask.steer_u / array.lobe_width)
     first = ceil(low / array.lobe_width - grid.offset - 1e-9)
     last = floor(high / array.lobe_width - grid.offset + 1e-9)
     if last < first:
@@ -25,4 +27,4 @@ def synthesize(target: Target, choose: Chooser) -> Source:
     level_db = target.wanted_db(grid.direction(index))
     excitations = grid.from_samples(index, 10 ** ((level_db - level_db.max()) / 20))
     family = factorize(excitations, array.spacing, (low + high) / 2, tolerance=1e-9)
-    return Source(target, family)
+    return Candidate.of(target, family)

@@ -3,34 +3,34 @@
 import numpy as np
 
 from arraysynth.core.numerics import Reals
-from arraysynth.planar.design import PlanarDesign
+from arraysynth.design import Design
 from arraysynth.report.layout import WIDTH, paragraphs
 
 _MARGIN = 6
 
 
-def draw(design: PlanarDesign, width: int = WIDTH) -> list[str]:
+def draw(design: Design, width: int = WIDTH) -> list[str]:
     """Each character shows the highest level in its cell, so no lobe is lost between them."""
     mask, quarter = design.mask, min((width - _MARGIN - 4) // 8, 8)
     across, up = 8 * quarter + 1, 4 * quarter + 1
 
     def points(cells: int) -> Reals:
-        each = max(3, int(16 / mask.lobe_width / cells) | 1)
+        each = max(3, int(16 / design.array.lobe_width / cells) | 1)
         return (np.linspace(-1, 1, cells)[:, None] + np.linspace(-1, 1, each) / (cells - 1)).ravel()
 
     u, v = points(across), points(up)
-    level_db = np.where(np.hypot(u[:, None], v) <= 1, design.level_db(u, v), -np.inf)
+    level_db = np.where(np.hypot(u[:, None], v) <= 1, design.map_db(u, v), -np.inf)
     cells = level_db.reshape(across, -1, up, len(v) // up).max(axis=(1, 3))
     steps = {
-        "#": -2 * mask.ripple_db,
+        "#": -2 * mask.footprint.ripple_db,
         "+": -3.0,
         "=": -10.0,
-        ":": mask.level_db,
-        ".": mask.level_db - 6,
+        ":": mask.ceiling_db,
+        ".": mask.ceiling_db - 6,
     }
     bands: dict[str, float] = {}
     for mark, floor_db in steps.items():
-        if mark == "#" or mask.level_db < floor_db < min(bands.values()) or mark in ":.":
+        if mark == "#" or mask.ceiling_db < floor_db < min(bands.values()) or mark in ":.":
             bands[mark] = floor_db
     canvas = np.full(cells.shape, " ")
     for mark, floor_db in reversed(bands.items()):

@@ -4,9 +4,10 @@ from math import ceil
 
 import numpy as np
 
+from arraysynth import overlay
 from arraysynth.core.extrema import grid, summits
 from arraysynth.design import Design
-from arraysynth.report import overlay as mask
+from arraysynth.report import ascii_map
 from arraysynth.report.layout import WIDTH
 
 _MARGIN = 6
@@ -15,13 +16,15 @@ _MOST_ROWS = 25
 
 def draw(design: Design, width: int = WIDTH) -> list[str]:
     """Each column shows the whole range of levels in its angles, so no lobe's peak is lost."""
-    angles = design.target.angles
+    if design.planar:
+        return ascii_map.draw(design, width)
+    angles = design.mask.angles
     count = 6 * ((width - _MARGIN - 2) // 6) + 1  # a tick every 30 degrees falls on a column
     first_deg = angles.limits_deg[0]
     pitch_deg = 180 / (count - 1)
 
     centres = angles.to_u(first_deg + pitch_deg * np.arange(count))
-    u = grid(-1, 1, design.target.array.lobe_width / 16, centres)
+    u = grid(-1, 1, design.line.lobe_width / 16, centres)
     u = np.concatenate([u, summits(design.level_db, u)[0]])
     column = np.rint((angles.to_degrees(u) - first_deg) / pitch_deg).astype(int)
     # Neighbouring columns share the point between them, so that the trace has no gaps.
@@ -32,7 +35,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     np.maximum.at(highest, column, level_db)
     np.minimum.at(lowest, column, level_db)
 
-    top_db, bottom_db = 10 * ceil((max(highest.max(), 0) - 0.5) / 10), mask.floor_db(design)
+    top_db, bottom_db = 10 * ceil((max(highest.max(), 0) - 0.5) / 10), overlay.floor_db(design)
     step_db = next((s for s in (2, 2.5, 5) if (top_db - bottom_db) / s <= _MOST_ROWS), 10)
     rows = round((top_db - bottom_db) / step_db) + 1
 
@@ -40,7 +43,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
         return max(round((top_db - level) / step_db - 0.01), 0)  # no level is a tie
 
     canvas = [[" "] * count for _ in range(rows)]
-    ceiling, contour = mask.ceiling_db(design, centres), mask.contour_db(design, centres)
+    ceiling, contour = overlay.ceiling_db(design, centres), overlay.contour_db(design, centres)
     for k in range(count):
         marks = {} if np.isnan(ceiling[k]) else {row(ceiling[k]): "-"}
         marks |= dict.fromkeys(range(row(highest[k]), min(row(lowest[k]) + 1, rows)), ":")

@@ -3,13 +3,12 @@
 from arraysynth.design import Design
 from arraysynth.formats.table import Table, from_columns
 from arraysynth.hardware.butler import Butler
-from arraysynth.report.feed_tables import coupling_note, drive_columns
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
-from arraysynth.report.outcome import Outcome
+from arraysynth.report.outcome import Outcome, coupling_note, drive_columns
 
 
 def butler_report(design: Design, butler: Butler) -> Outcome:
-    angles = design.target.angles
+    angles = design.mask.angles
     drives, names = butler.drives(design.waves), butler.names(angles)
     ports = from_columns(
         port=range(1, len(names) + 1),

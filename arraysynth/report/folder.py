@@ -5,21 +5,15 @@ import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from arraysynth.design import Design
 from arraysynth.formats import design_json, design_tables
 from arraysynth.formats.output import write_files
 from arraysynth.formats.table import csv_lines, json_text
-from arraysynth.report import views
-
-if TYPE_CHECKING:
-    from arraysynth.planar.design import PlanarDesign
+from arraysynth.report import ascii_plot
 
 
-def write_design(
-    design: "Design | PlanarDesign", folder: Path, inputs: Iterable[Path]
-) -> dict[str, bytes]:
+def write_design(design: Design, folder: Path, inputs: Iterable[Path]) -> dict[str, bytes]:
     """Write the files, design.json last, and return them by name."""
     files = {name: text.encode() for name, text in _texts(design).items()}
     listing = {name: zlib.crc32(content) for name, content in files.items()}
@@ -34,27 +28,21 @@ def write_design(
     return files
 
 
-def _texts(design: "Design | PlanarDesign") -> dict[str, str]:
-    if isinstance(design, Design):
-        tables = {
-            "excitations.csv": design_tables.excitations(design),
-            "beams.csv": design_tables.beams(design),
-            **design_tables.solution_files(design, design.ranking().ids),
-            "pattern.csv": design_tables.pattern(design),
-        }
-        if design.network is not None:
-            tables["drive.csv"] = design_tables.drive(design)
-        if design.aperture is not None:
-            tables["aperture.csv"] = design_tables.aperture(design)
-    else:
-        from arraysynth.formats import planar_tables
-
-        tables = {
-            "excitations.csv": planar_tables.excitations(design),
-            "beams.csv": planar_tables.beams(design),
-        }
+def _texts(design: Design) -> dict[str, str]:
+    tables = {
+        "excitations.csv": design_tables.excitations(design),
+        "beams.csv": design_tables.beams(design),
+    }
+    if design.family is not None:
+        tables |= design_tables.solution_files(design, design.equivalents.ranking().ids)
+    if not design.planar:
+        tables["pattern.csv"] = design_tables.pattern(design)
+    if design.drive is not None:
+        tables["drive.csv"] = design_tables.drive(design.drive)
+    if design.line_source is not None:
+        tables["aperture.csv"] = design_tables.aperture(design, design.line_source)
     texts = {name: "".join(csv_lines(table)) for name, table in tables.items()}
-    return texts | {"pattern.txt": "\n".join(views.text_plot(design)) + "\n"}
+    return texts | {"pattern.txt": "\n".join(ascii_plot.draw(design)) + "\n"}
 
 
 def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:

@@ -14,13 +14,14 @@ from arraysynth.solutions.ranking import describe_count
 
 def table_indices(design: Design) -> Integers:
     """The rows of the paper's table: every visible direction, then any beam that has none."""
-    grid = design.grid
+    grid = design.line.grid
     seen = grid.visible_indices()
     return merged(seen, np.delete(grid.indices, grid.fold(seen)[0])).astype(int)
 
 
-def beam_lines(design: Design, index: Integers) -> list[str]:
-    grid, angles = design.grid, design.target.angles
+def beam_lines(design: Design, index: Integers | None) -> list[str]:
+    grid, angles = design.line.grid, design.mask.angles
+    index = grid.indices if index is None else index
     listed: dict[int, int] = {}
     # The distinct beam itself is the original wherever it is listed.
     for i in sorted(
@@ -35,7 +36,7 @@ def beam_lines(design: Design, index: Integers) -> list[str]:
         numbers = [fixed(u, 4), fixed(theta, 2, "invisible"), fixed(amplitude, 4), fixed(phase, 2)]
         rows.append([str(i), *numbers, remark])
     title = [
-        f"Woodward-Lawson beam coefficients of solution {design.solution_id}",
+        f"Woodward-Lawson beam coefficients of solution {design.equivalents.family.id}",
         f"Angles: {angles.description}",
     ]
     notes = ["Drive each beam once: leave out the rows marked as the same beam."] * (
@@ -49,19 +50,28 @@ def beam_lines(design: Design, index: Integers) -> list[str]:
 def solution_lines(
     design: Design, ids: Sequence[int], sort: str, exhaustive: bool
 ) -> Iterator[str]:
-    count = design.family.count
+    count = design.equivalents.family.count
     if count == 1:
         yield "1 solution: no other set of excitations gives this power pattern.\n"
     else:
         which = (
             "All" if len(ids) == count else f"The {len(ids):,} best" + " found" * (not exhaustive)
         )
-        total = describe_count(design.family)
+        total = describe_count(design.equivalents.family)
         yield f"{total} solutions share this power pattern. {which}, by {sort}:\n"
     table = design_tables.solutions(design, ids)
     width = max(8, len(str(max(ids))))
     yield f"\n{'solution':>{width}}" + "".join(f"{name:>15}" for name in table.columns[1:]) + "\n"
-    chosen = design.solution_id
+    chosen = design.equivalents.family.id
     for number, *scores in table.rows:
         cells = "".join(f"{score:15.4f}" if score < 1e7 else f"{score:15.4g}" for score in scores)
         yield f"{number:>{width}}{cells}{'  chosen' * (number == chosen)}\n"
+
+
+def planar_beam_lines(design: Design) -> list[str]:
+    rows = [["i", "j", "u", "v", "amplitude", "phase (deg)"]]
+    for i, j, u, v, _, amplitude, _, phase, *_ in design_tables.beams(design).rows:
+        rows.append(
+            [str(i), str(j), fixed(u, 4), fixed(v, 4), fixed(amplitude, 4), fixed(phase, 2)]
+        )
+    return ["Woodward-Lawson beam coefficients", "", *columns(rows, left=())]

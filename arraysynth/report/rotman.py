@@ -12,15 +12,14 @@ from arraysynth.formats import design_tables
 from arraysynth.formats.table import Table, from_columns, number_or_none
 from arraysynth.hardware import rotman
 from arraysynth.hardware.scoring import Scorer
-from arraysynth.report.feed_tables import coupling_note, drive_columns
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
-from arraysynth.report.outcome import Outcome
+from arraysynth.report.outcome import Outcome, coupling_note, drive_columns
 
 _NEEDED_SHARE = 1e-6
 
 
 def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Outcome:
-    grid, angles, frequency = design.grid, design.target.angles, design.spec.array.frequency
+    grid, angles, frequency = design.line.grid, design.mask.angles, design.spec.array.frequency
     fed = rotman.feed(lens, grid, design.waves)
     u = grid.u[fed.reached]
     scale = lens.focal_length / np.sqrt(permittivity)
@@ -148,8 +147,8 @@ def _pattern_table(design: Design, cases: dict[str, Complexes]) -> Table:
     levels = {}
     for name, currents in cases.items():
         level_db = field_db(
-            ArrayFactor(currents, design.target.array.spacing)(u)
-        ) + design.target.element_db(u)
+            ArrayFactor(currents, design.line.spacing)(u)
+        ) + design.array.element_db(u)
         levels[f"{name}_db"] = (level_db - level_db.max()).round(6)
     return from_columns(theta_deg=theta_deg, u=u.round(12), **levels)
 
@@ -157,7 +156,7 @@ def _pattern_table(design: Design, cases: dict[str, Complexes]) -> Table:
 def _reach_warning(design: Design, figures: dict[str, Any]) -> list[str]:
     if not (missing := figures["unreached_beams"]):
         return []
-    enough = np.abs(design.grid.u).max() / np.sin(np.radians(rotman.MAX_PORT_ANGLE_DEG))
+    enough = np.abs(design.line.grid.u).max() / np.sin(np.radians(rotman.MAX_PORT_ANGLE_DEG))
     listed = ", ".join(map(str, missing[:12])) + ", ..." * (len(missing) > 12)
     return [
         f"the lens cannot reach {plural(len(missing), 'beam')} that the design needs "

@@ -1,14 +1,21 @@
 """All the excitation sets that share one power pattern."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.core.roots import reflected, root_directions, scaled_value, unit_circle
+
+
+class Ranking(NamedTuple):
+    ids: list[int]
+    """Best first."""
+    exhaustive: bool
 
 
 def inside_counts(order: int) -> tuple[int, ...]:
@@ -30,6 +37,8 @@ class Family:
     """Indices of the off-circle roots, by falling u. Roots that coincide, or mirror each other,
     share a group, and those inside the circle come first in it."""
     first_active: int = 0
+    rankings: dict[str, Ranking] = field(default_factory=dict)
+    """The best few by each metric that has been searched."""
 
     @classmethod
     def ordered(

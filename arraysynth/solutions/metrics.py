@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth.core.coupling import Network, reflection, vswr
 from arraysynth.core.numerics import Complexes, Reals
 
 
@@ -49,8 +50,22 @@ def efficiency(sets: Complexes) -> Reals:
     return power.mean(axis=0) / power.max(axis=0)
 
 
+def active_vswr(network: Network, active: slice) -> Metric:
+    """The worst port's."""
+    impedance, reference = network.impedance[active, active], network.reference[active, None]
+
+    def worst(sets: Complexes) -> Reals:
+        return reflection(impedance @ sets, sets, reference).max(axis=0)
+
+    # Sets with an absorbing port all have an infinite VSWR, but their reflections differ.
+    effort = 4 + len(impedance) / 16
+    return Metric(lambda sets: vswr(worst(sets)), effort, mirror_symmetric=False, proxy=worst)
+
+
 METRICS = {
     "dynamic_range": Metric(dynamic_range),
     "smoothness": Metric(smoothness, effort=4),
     "efficiency": Metric(efficiency, higher_is_better=True),
 }
+COUPLED_METRICS = {"active_vswr": active_vswr}
+METRIC_NAMES = (*METRICS, *COUPLED_METRICS)

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.numerics import Integers, Reals
 from arraysynth.errors import SpecError
-from arraysynth.solutions.family import Family
+from arraysynth.solutions.family import Family, Ranking
 from arraysynth.solutions.metrics import Metric
 
 TIE = 1e-9
@@ -20,12 +19,6 @@ _BLOCK_VALUES = 2**16  # excitations in one block, which should stay in the cach
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done."""
-
-
-class Ranking(NamedTuple):
-    ids: list[int]
-    """Best first."""
-    exhaustive: bool
 
 
 def rank(

@@ -1,1 +1,1 @@
-"""The spec: its typed model, how it is read, and how it becomes a `Target`."""
+"""The spec: its typed model, how it is read, and how it becomes an `Array` and a `Mask`."""

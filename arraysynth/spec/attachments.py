@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec.structs import replace
 
+from arraysynth.core.coupling import Network
 from arraysynth.core.elements import tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
@@ -16,23 +16,33 @@ from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.pattern_file import Choice, read_pattern
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
-from arraysynth.spec.model import Coupling, Element, Outline, PatternFile, Points, Spec
+from arraysynth.spec.model import (
+    Beam,
+    Coupling,
+    Element,
+    Footprint,
+    Outline,
+    PatternFile,
+    Points,
+    Spec,
+)
 from arraysynth.spec.problem import Key, Problem
-from arraysynth.spec.resolve import Resolved
+from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import read_text
-
-if TYPE_CHECKING:
-    from arraysynth.core.coupling import Network
 
 Table = list[tuple[float, float]]
 
 
-def with_tables(spec: Spec, resolved: Resolved) -> Spec:
-    """Give the contour and the element as sorted lists of points."""
-    assert spec.beam is not None
-    if spec.beam.contour is not None:
-        contour = _points(spec, spec.beam.contour, ("beam", "contour"), resolved)
-        spec = replace(spec, beam=replace(spec.beam, contour=contour))
+def with_contour(spec: Spec, beam: Beam, resolved: Resolved) -> Beam:
+    """Give any contour as a sorted list of points."""
+    if beam.contour is None:
+        return beam
+    return replace(beam, contour=_points(spec, beam.contour, ("beam", "contour"), resolved))
+
+
+def with_element(spec: Spec, resolved: Resolved) -> Spec:
+    """Give an element's file as a sorted list of points."""
     element = spec.element
     if not isinstance(element, Element):
         return spec
@@ -57,8 +67,7 @@ def _points(spec: Spec, given: Table | str | PatternFile, key: Key, resolved: Re
         with _reading(choice.file, key, resolved) as path:
             points, note = read_pattern(path, keys, Angles(spec.angles), spec.array.frequency)
         resolved.notes.append(f"{str(key[-1]).capitalize()}: {note}")
-        given = coerce(points, Points, key)
-    assert isinstance(given, list)
+        return _points(spec, coerce(points, Points, key), key, resolved)
     for k, (angle, _) in enumerate(given):
         rules.check_angle(spec, (*key, k), angle)
     for (angle, _), (following, _) in pairwise(sorted(given)):
@@ -87,12 +96,9 @@ def _element_notes(angles: Angles, table: Table) -> list[str]:
     return notes
 
 
-def with_outline(spec: Spec, resolved: Resolved) -> Spec:
+def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
     """Give a polygon as a list of corners, and check the outline."""
-    from arraysynth.spec.to_mask import to_mask
-
-    footprint, key = spec.footprint, ("footprint", "polygon")
-    assert footprint is not None
+    key = ("footprint", "polygon")
     if isinstance(footprint.polygon, str):
         with _reading(footprint.polygon, key, resolved) as path:
             sheet = parse_sheet(read_text(path), path)
@@ -106,7 +112,7 @@ def with_outline(spec: Spec, resolved: Resolved) -> Spec:
     return spec
 
 
-def read_network(spec: Spec, resolved: Resolved) -> "Network | None":
+def read_network(spec: Spec, resolved: Resolved) -> Network | None:
     """The coupling from a Touchstone file. That of dipoles is computed, not read."""
     if not isinstance(spec.coupling, Coupling):
         if spec.element == "collinear-dipole":

@@ -1,10 +1,12 @@
 """The spec as typed data. Reading, validation and the JSON Schema all follow these classes."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
 from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.methods import METHODS
+from arraysynth.solutions.metrics import METRIC_NAMES
 
 MAX_POINTS = 20_000
 LENGTH_PATTERN = r"^\s*[0-9.,eE+-]+\s*([uµμmcMC]?[mM]|[iI][nN]|[mM][iI][lL])\s*$"
@@ -34,8 +36,11 @@ Points = Annotated[
     Meta(min_length=2, max_length=MAX_POINTS),
 ]
 Outline = Annotated[list[tuple[Cosine, Cosine]], Meta(min_length=3, max_length=1000)]
-MetricName = Literal["dynamic_range", "smoothness", "efficiency", "active_vswr"]
-MethodName = Literal["orchard-elliott", "woodward", "line-source", "convex"]
+if TYPE_CHECKING:
+    MetricName = str
+    MethodName = str
+else:
+    MetricName, MethodName = Literal[METRIC_NAMES], Literal[tuple(METHODS)]
 
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
@@ -98,6 +103,12 @@ class Beam(Section, frozen=True, omit_defaults=True):
         Points | FilePath | PatternFile | None, _doc("[[degrees, dB], ...], or a file.")
     ] = None
     phase: Annotated[Literal["complex", "real"], _doc("real: an equiphase pattern.")] = "complex"
+
+    @property
+    def placed_by(self) -> dict[str, float]:
+        """The angles that place the beam, by key."""
+        named = {"from": self.from_, "to": self.to, "peak": self.peak, "center": self.center}
+        return {key: angle for key, angle in named.items() if angle is not None}
 
 
 class Region(Section, frozen=True, omit_defaults=True):

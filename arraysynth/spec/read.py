@@ -5,14 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
-from arraysynth.spec import yaml_tree
+from arraysynth.spec import rules, yaml_tree
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
-from arraysynth.spec.resolve import Resolved, resolve, with_wavelengths
+from arraysynth.spec.resolve import resolve, with_wavelengths
+from arraysynth.spec.resolved import Resolved
 from arraysynth.text import MAX_SPEC_BYTES, read_text, shown
 
 SpecSource = str | PathLike[str] | Mapping[str, Any]
@@ -33,6 +35,30 @@ def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
         return resolve(coerce(data, Spec), origin, path)
     except Problem as problem:
         raise origin.explain(problem) from None
+
+
+def with_changes(spec: Spec, changes: Mapping[str, Any]) -> Spec:
+    """A resolved spec with other values at some dotted keys."""
+    data = msgspec.to_builtins(spec)
+    for name, value in changes.items():
+        data = _with_value(data, tuple(name.split(".")), value)
+    try:
+        return restored(data)
+    except Problem as problem:
+        raise SpecError(str(problem)) from None
+
+
+def restored(data: dict[str, Any]) -> Spec:
+    """A resolved spec from its plain data. It names no file that must be read."""
+    array = dict(data["array"])
+    if "frequency" in array:
+        array["frequency"] = f"{array['frequency']} Hz"
+    spec: Spec = coerce(data | {"array": array}, Spec)
+    if spec.footprint is not None:
+        rules.check_planar(spec, spec.footprint)
+    elif spec.beam is not None:
+        rules.check_linear(spec, spec.beam)
+    return spec
 
 
 def _apply(data: Any, setting: str, origin: Origin) -> Any:

@@ -1,8 +1,6 @@
 """Completing a spec: defaults, signs, units and the contents of the files that it names."""
 
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -10,26 +8,10 @@ from arraysynth.core.geometry import SPEED_OF_LIGHT, Angles
 from arraysynth.spec import rules
 from arraysynth.spec.model import Array, Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.spec.resolved import Resolved
 from arraysynth.text import quantity
 
-if TYPE_CHECKING:
-    from arraysynth.core.coupling import Network
-
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
-
-
-@dataclass
-class Resolved:
-    """A spec that stands on its own, and what was learnt on the way."""
-
-    spec: Spec
-    origin: Origin
-    folder: Path
-    """What the spec's paths are relative to."""
-    inputs: list[Path] = field(default_factory=list)
-    """Every file that was read."""
-    notes: list[str] = field(default_factory=list)
-    network: "Network | None" = None
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
@@ -38,18 +20,18 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
     if spec.footprint is not None:
         from arraysynth.spec.attachments import with_outline
 
-        rules.check_planar(spec)
-        result.spec = with_outline(spec, result)
+        rules.check_planar(spec, spec.footprint)
+        result.spec = with_outline(spec, spec.footprint, result)
         return result
-    if spec.beam is None:
+    if (beam := spec.beam) is None:
         raise Problem("beam", "this key is missing. Add it, such as beam: {shape: pencil}")
-    if spec.beam.contour is not None or isinstance(spec.element, Element):
-        from arraysynth.spec.attachments import with_tables
+    if beam.contour is not None or isinstance(spec.element, Element):
+        from arraysynth.spec.attachments import with_contour, with_element
 
-        spec = with_tables(spec, result)
-    spec = _with_defaults(spec)
-    rules.check_linear(spec)
-    rules.check_tables(spec)
+        beam, spec = with_contour(spec, beam, result), with_element(spec, result)
+    beam = _with_place(beam, Angles(spec.angles))
+    spec = _with_method(replace(spec, beam=beam), beam)
+    rules.check_linear(spec, beam)
     if spec.coupling is not None:
         from arraysynth.spec.attachments import read_network
 
@@ -106,19 +88,20 @@ def _with_negative_levels(spec: Spec) -> Spec:
     )
 
 
-def _with_defaults(spec: Spec) -> Spec:
-    assert spec.beam is not None
-    beam: Beam = spec.beam
-    broadside = float(Angles(spec.angles).to_degrees(0.0))
-    method = spec.method or ("convex" if spec.sidelobes.regions else "orchard-elliott")
-    if all(angle is None for angle in (beam.from_, beam.to, beam.peak, beam.center)):
-        if beam.shape == "pencil":
-            beam = replace(beam, peak=broadside)
-        elif isinstance(beam.contour, list):
-            beam = replace(beam, from_=beam.contour[0][0], to=beam.contour[-1][0])
+def _with_place(beam: Beam, angles: Angles) -> Beam:
+    broadside = float(angles.to_degrees(0.0))
+    if not beam.placed_by and beam.shape == "pencil":
+        beam = replace(beam, peak=broadside)
+    elif not beam.placed_by and isinstance(beam.contour, list):
+        beam = replace(beam, from_=beam.contour[0][0], to=beam.contour[-1][0])
     if beam.shape.startswith("csc2") and beam.horizon is None:
         beam = replace(beam, horizon=broadside)
+    return beam
+
+
+def _with_method(spec: Spec, beam: Beam) -> Spec:
+    method = spec.method or ("convex" if spec.sidelobes.regions else "orchard-elliott")
     solution = spec.solution
     if solution is None:
         solution = 0 if beam.phase == "real" or method == "woodward" else "dynamic_range"
-    return replace(spec, beam=beam, method=method, solution=solution)
+    return replace(spec, method=method, solution=solution)

@@ -3,15 +3,14 @@
 from typing import Any
 
 from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, Angles
-from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.model import Beam, Footprint, Spec
 from arraysynth.spec.problem import Key, Problem
 
 MAX_PLANAR_SIDE = 256
 
 
-def check_planar(spec: Spec) -> None:
-    footprint, sidelobes = spec.footprint, spec.sidelobes
-    assert footprint is not None
+def check_planar(spec: Spec, footprint: Footprint) -> None:
+    sidelobes = spec.sidelobes
     if not isinstance(spec.array.elements, tuple):
         raise Problem("array.elements", "a footprint needs a planar array. Write [Nx, Ny]")
     if max(spec.array.elements) > MAX_PLANAR_SIDE:
@@ -43,9 +42,7 @@ def check_planar(spec: Spec) -> None:
     )
 
 
-def check_linear(spec: Spec) -> None:
-    beam = spec.beam
-    assert beam is not None
+def check_linear(spec: Spec, beam: Beam) -> None:
     if isinstance(spec.array.elements, tuple):
         raise Problem("array.elements", "a planar array takes a footprint in place of a beam")
     _check_angles(spec, beam)
@@ -55,6 +52,7 @@ def check_linear(spec: Spec) -> None:
     _check_nulls(spec)
     if spec.solution == "active_vswr" and spec.coupling is None:
         raise Problem("solution", "active_vswr needs the coupling key, such as coupling: dipoles")
+    _check_tables(spec, beam)
 
 
 def _refuse(given: dict[str, Any], reason: str) -> None:
@@ -64,13 +62,8 @@ def _refuse(given: dict[str, Any], reason: str) -> None:
 
 
 def _check_angles(spec: Spec, beam: Beam) -> None:
-    named: dict[Key, float | None] = {
-        ("beam", "from"): beam.from_,
-        ("beam", "to"): beam.to,
-        ("beam", "peak"): beam.peak,
-        ("beam", "center"): beam.center,
-        ("beam", "horizon"): beam.horizon,
-    }
+    named: dict[Key, float | None] = {("beam", key): angle for key, angle in beam.placed_by.items()}
+    named["beam", "horizon"] = beam.horizon
     for k, region in enumerate(spec.sidelobes.regions):
         named["sidelobes", "regions", k, "from"] = region.from_
         named["sidelobes", "regions", k, "to"] = region.to
@@ -138,7 +131,7 @@ def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
         )
     if sidelobes.level_db == "min" and all(r.level_db is not None for r in sidelobes.regions):
         raise Problem("sidelobes.level_db", "min needs a region that has no level of its own")
-    inside = [angle for angle in (beam.from_, beam.to, beam.peak) if angle is not None]
+    inside = list(beam.placed_by.values())
     for k, region in enumerate(sidelobes.regions):
         key = ("sidelobes", "regions", k)
         low, high = sorted([region.from_, region.to])
@@ -157,8 +150,8 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
         raise Problem("beam.contour", "a table needs it. Add [[degrees, dB], ...] or a file's path")
     if not beam.shape.startswith("csc2"):
         _refuse({"beam.horizon": beam.horizon}, "only csc2 and csc2cos have a horizon")
-    else:
-        _check_horizon(beam)
+    elif beam.horizon is not None:
+        _check_horizon(beam, beam.horizon)
     if beam.shape == "pencil":
         _refuse(
             {
@@ -176,15 +169,14 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
         raise Problem("beam.filled_nulls", "a real pattern fills nulls in pairs. Make it even")
 
 
-def _check_horizon(beam: Beam) -> None:
-    assert beam.horizon is not None
+def _check_horizon(beam: Beam, horizon: float) -> None:
     named = {"beam.from": beam.from_, "beam.to": beam.to, "beam.peak": beam.peak}
-    heights = {key: angle - beam.horizon for key, angle in named.items() if angle is not None}
+    heights = {key: angle - horizon for key, angle in named.items() if angle is not None}
     for key, height in heights.items():
         if abs(height) < 0.001 or height * next(iter(heights.values())) < 0:
             raise Problem(
                 key,
-                f"a cosecant is infinite at its horizon, {beam.horizon:g} degrees. Keep the beam "
+                f"a cosecant is infinite at its horizon, {horizon:g} degrees. Keep the beam "
                 "to one side of it, or move beam.horizon",
             )
         if abs(height) > 90 or (abs(height) == 90 and beam.shape == "csc2cos"):
@@ -236,12 +228,9 @@ def _check_nulls(spec: Spec) -> None:
                 )
 
 
-def check_tables(spec: Spec) -> None:
+def _check_tables(spec: Spec, beam: Beam) -> None:
     """The beam must lie where its contour and its element are known, and in visible space."""
-    beam, angles = spec.beam, Angles(spec.angles)
-    assert beam is not None
-    named = {"from": beam.from_, "to": beam.to, "peak": beam.peak, "center": beam.center}
-    asked = {key: angle for key, angle in named.items() if angle is not None}
+    angles, asked = Angles(spec.angles), beam.placed_by
     middle = float(angles.to_u(list(asked.values())).mean()) + spec.steer_u
     if abs(middle) > 1 + 1e-9:
         raise Problem(

@@ -1,51 +1,84 @@
-"""From a resolved spec with a footprint to a planar `Mask`."""
+"""From a resolved spec to its `Mask`. This is where angles become u."""
 
-import numpy as np
+from msgspec.structs import replace
 
-from arraysynth.core import outline
-from arraysynth.core.geometry import Axis
-from arraysynth.core.numerics import Complexes
-from arraysynth.core.woodward_lawson import BeamGrid
-from arraysynth.planar.mask import Mask
-from arraysynth.spec.model import Footprint, Spec
-from arraysynth.spec.problem import Problem
+from arraysynth.core import contours
+from arraysynth.core.array import Array
+from arraysynth.core.geometry import Angles
+from arraysynth.core.mask import Footprint, Mask, Pencil, Placed, Region, Sector, Sides
+from arraysynth.spec.model import Beam, Spec
 
 
 def to_mask(spec: Spec) -> Mask:
-    footprint, shape, spacing = spec.footprint, spec.array.elements, spec.array.spacing
-    assert footprint is not None and isinstance(shape, tuple) and isinstance(spacing, float)
-    assert isinstance(spec.sidelobes.level_db, float)
-    corners = _corners(footprint)
-    if np.abs(corners).max() > 1 + 1e-4:
-        raise Problem(
-            "footprint",
-            f"the outline reaches {np.abs(corners).max():.3g} from the centre, outside visible "
-            "space. u and v are direction cosines, with u^2 + v^2 <= 1",
-        )
-    if (width := max(np.ptp(corners.real), np.ptp(corners.imag))) >= 1 / spacing:
-        raise Problem(
-            "array.spacing",
-            f"the pattern repeats every {1 / spacing:.3g}, and the outline is {width:.3g} wide. "
-            f"Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
-        )
-    along_x, along_y = (BeamGrid(Axis(count, spacing), spec.sampling.offset) for count in shape)
-    shape_of = outline.Outline(corners, footprint.guard)
-    return Mask((along_x, along_y), shape_of, footprint.ripple_db, spec.sidelobes.level_db)
+    """A quantity that is to be minimized becomes None."""
+    angles, lobes = Angles(spec.angles), spec.sidelobes
+
+    def sides(left: list[float], right: list[float]) -> Sides:
+        below, above = (right, left) if angles.side(1) == "left" else (left, right)
+        return Sides(tuple(below), tuple(above))
+
+    level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
+    return Mask(
+        _beam(spec, spec.beam) if spec.beam else _footprint(spec),
+        level_db,
+        tuple(
+            Region(*_directions(spec, r.from_, r.to), r.level_db or level_db) for r in lobes.regions
+        ),
+        sides(lobes.left, lobes.right),
+        sides(spec.nulls.left, spec.nulls.right),
+        spec.beam is not None and spec.beam.phase == "real",
+        lobes.nbar or 0,
+        angles,
+        spec.steer_u,
+    )
 
 
-def _corners(footprint: Footprint) -> Complexes:
-    if footprint.ellipse is not None:
-        return outline.ellipse(footprint.ellipse.center, footprint.ellipse.radii)
-    assert isinstance(footprint.polygon, list)
-    given = np.array([complex(*point) for point in footprint.polygon])
-    kept = np.flatnonzero(np.abs(given - np.roll(given, -1)) > 1e-12)  # a closed ring repeats one
-    if len(kept) < 3:
-        raise Problem("footprint.polygon", "an outline needs at least 3 different corners")
-    if edges := outline.crossing(given[kept]):
-        first, second = kept[list(edges)] + 1
-        raise Problem(
-            "footprint.polygon",
-            f"the outline crosses or touches itself: the edges from corners {first} and {second} "
-            "meet. List the corners in order round the outline",
-        )
-    return given[kept]
+def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
+    """The least and the greatest u."""
+    u = (Angles(spec.angles).to_u(theta_deg) + spec.steer_u).tolist()
+    return min(u), max(u)
+
+
+def _beam(spec: Spec, beam: Beam) -> Pencil | Sector | Placed:
+    low, high = _directions(spec, *beam.placed_by.values())
+    contour = _contour(beam, Angles(spec.angles))
+    if contour is None:
+        return Pencil(low)
+    ripple_db = beam.ripple_db if isinstance(beam.ripple_db, float) else None
+    shape = contour.moved(spec.steer_u), ripple_db, beam.filled_nulls
+    if beam.from_ is None:
+        return Placed(*shape, low, by_peak=beam.peak is not None)
+    return Sector(*shape, low, high)
+
+
+def _footprint(spec: Spec) -> Footprint | None:
+    if spec.footprint is None:
+        return None
+    from arraysynth.spec.to_outline import to_outline
+
+    outline = to_outline(spec.footprint, float(spec.array.spacing))
+    return Footprint(outline, spec.footprint.ripple_db)
+
+
+def with_minimum(spec: Spec, array: Array, reached: Mask) -> tuple[Spec, list[str]]:
+    """Replace a `min` by the value that was reached, with a note that says so."""
+    if spec.array.elements == "min":
+        count = len(array.positions)
+        note = f"The fewest elements that meet the mask: {count}."
+        return replace(spec, array=replace(spec.array, elements=count)), [note]
+    if spec.beam and spec.beam.ripple_db == "min":
+        note = f"The least ripple that the mask allows: +/-{reached.ripple_db:.3f} dB."
+        return replace(spec, beam=replace(spec.beam, ripple_db=reached.ripple_db)), [note]
+    if spec.sidelobes.level_db == "min":
+        note = f"The lowest sidelobe level that the mask allows: {reached.level_db:.2f} dB."
+        return replace(spec, sidelobes=replace(spec.sidelobes, level_db=reached.level_db)), [note]
+    return spec, []
+
+
+def _contour(beam: Beam, angles: Angles) -> contours.Contour | None:
+    asked = list(beam.placed_by.values())
+    if isinstance(beam.contour, list):
+        return contours.table(angles, beam.contour, asked)
+    if beam.horizon is not None:
+        return contours.cosecant(angles, beam.horizon, asked, cosine=beam.shape == "csc2cos")
+    return contours.flat() if beam.shape == "flat" else None

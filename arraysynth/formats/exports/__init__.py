@@ -1,15 +1,11 @@
 """Writing a design for other programs."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.formats.exports import matlab, msi, nec, source_tables
 from arraysynth.formats.exports.ports import Ports, ports_of
-
-if TYPE_CHECKING:
-    from arraysynth.design import Design
-    from arraysynth.planar.design import PlanarDesign
 
 WRITERS: dict[str, Callable[[Ports], str | bytes]] = {
     "hfss": source_tables.hfss_modal,
@@ -23,7 +19,7 @@ WRITERS: dict[str, Callable[[Ports], str | bytes]] = {
 
 
 def export_design(
-    design: "Design | PlanarDesign", kind: str, title: str, names: str | None, frequency: str | None
+    design: Design, kind: str, title: str, names: str | None, frequency: str | None
 ) -> tuple[str | bytes, list[str]]:
     """Return the file's content, and any warnings."""
     if names is not None and not kind.startswith("hfss"):

@@ -3,7 +3,6 @@
 import io
 from typing import Any
 
-from arraysynth.design import Design
 from arraysynth.formats.exports.ports import Ports
 
 _HEADER = b"MATLAB 5.0 MAT-file, written by arraysynth".ljust(116)
@@ -14,19 +13,18 @@ def mat_file(ports: Ports) -> bytes:
 
     design = ports.design
     data: dict[str, Any] = {
-        "excitations": design.excitations.ravel(),
+        "excitations": design.excitations,
         "positions": ports.positions,
         "spacing": design.spec.array.spacing,
-        "beams": design.beams,
+        "beams": design.beams.reshape(design.array.shape),
     }
     if ports.frequency:
         data["frequency"] = ports.frequency
-    if isinstance(design, Design):
-        data |= {"beam_u": design.grid.u, "roots": design.roots}
-        if (drive := design.drive) is not None:
-            data |= {"voltages": drive.voltage, "incident_waves": drive.incident}
-    else:
-        data |= {"beam_u": design.mask.grids[0].u, "beam_v": design.mask.grids[1].u}
+    data |= {f"beam_{name}": grid.u for name, grid in zip("uv", design.array.grids, strict=False)}
+    if design.family is not None:
+        data["roots"] = design.family.roots
+    if design.drive is not None:
+        data |= {"voltages": design.drive.voltage, "incident_waves": design.drive.incident}
     file = io.BytesIO()
     savemat(file, data, oned_as="column")
     return _HEADER + file.getvalue()[len(_HEADER) :]  # SciPy's own header holds the time

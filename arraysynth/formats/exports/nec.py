@@ -29,5 +29,5 @@ def deck(ports: Ports) -> str:
         for tag, voltage in enumerate(ports.voltages.tolist(), 1)
         if abs(voltage) > 1e-9
     ]
-    step = 0.25 if design.target.array.lobe_width > 0.04 else 0.05
+    step = 0.25 if design.line.lobe_width > 0.04 else 0.05
     return "\n".join([*cards, f"RP 0 1 {round(180 / step) + 1} 1000 90 0 0 {step}", "EN"]) + "\n"

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +12,12 @@ from arraysynth.errors import SpecError
 from arraysynth.spec.read import frequency_from_option
 from arraysynth.text import shown
 
-if TYPE_CHECKING:
-    from arraysynth.planar.design import PlanarDesign
-
 _NUMBER = re.compile(r"\{n(?::0([1-9])d?)?\}")
 
 
 @dataclass(frozen=True)
 class Ports:
-    design: "Design | PlanarDesign"
+    design: Design
     title: str
     name_pattern: str | None
     frequency: float | None
@@ -58,7 +54,7 @@ class Ports:
         return self.positions * SPEED_OF_LIGHT / self.needed_frequency(kind)
 
     def linear(self, reason: str) -> Design:
-        if not isinstance(self.design, Design):
+        if self.design.planar:
             raise SpecError(
                 f"{reason}, so it does not suit a planar design. Use hfss, hfss-terminal, cst, "
                 "feko or mat"
@@ -66,9 +62,7 @@ class Ports:
         return self.design
 
 
-def ports_of(
-    design: "Design | PlanarDesign", title: str, names: str | None, option: str | None
-) -> Ports:
+def ports_of(design: Design, title: str, names: str | None, option: str | None) -> Ports:
     frequency = design.spec.array.frequency
     if option is not None:
         given = frequency_from_option(option)
@@ -77,14 +71,10 @@ def ports_of(
                 f"--frequency: the design is for {frequency / 1e9:g} GHz. Change the spec instead"
             )
         frequency = given
-    voltages = waves = design.excitations.ravel()
-    positions = np.zeros((len(waves), 3))
-    if isinstance(design, Design):
-        positions[:, 0], waves = design.target.array.positions, design.waves
-        if design.drive is not None:
-            voltages = design.drive.voltage
-    else:
-        positions[:, :2] = design.positions
+    at = design.array.positions
+    positions = np.column_stack([at.real, at.imag, np.zeros(len(at))])
+    waves = design.excitations if design.planar else design.waves
+    voltages = design.drive.voltage if design.drive else design.excitations
     return Ports(
         design, title, names, frequency, positions, waves, voltages / np.abs(voltages).max()
     )

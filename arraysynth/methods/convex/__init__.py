@@ -1,6 +1,94 @@
-"""Masks by angle: a linear program on the pattern, then factorization into roots."""
+"""Masks by angle: a linear program on the pattern, solved for whichever figure is left free."""
 
-from arraysynth.methods.convex.advice import remedies
-from arraysynth.methods.convex.search import synthesize
+from collections.abc import Callable
+from dataclasses import replace
 
-__all__ = ["remedies", "synthesize"]
+import numpy as np
+
+from arraysynth.core.array import Line
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
+from arraysynth.core.mask import Mask
+from arraysynth.core.target import Target
+from arraysynth.errors import InfeasibleError
+from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.convex.solve import MOST_RIPPLE_DB, Impossible, solve
+
+
+def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+    target = Target(array, mask)
+    if repeats_in_a_region(target):
+        raise Impossible(
+            "no excitation at this spacing can meet the mask: the beam repeats as a grating lobe "
+            "inside a sidelobe region. Reduce array.spacing, or leave those angles out"
+        )
+    if target.array.elements == 0:
+        return fewest_elements(target)
+    if target.mask.contour is not None and target.mask.ripple_db is None:
+        return solve(target, "ripple")
+    return solve(
+        target, "level" if any(r.level_db is None for r in target.mask.regions) else "margin"
+    )
+
+
+def repeats_in_a_region(target: Target) -> bool:
+    """Whether a repeat of the beam's strongest part must break a ceiling, whatever N is."""
+    mask = target.mask
+    u, level_db = np.array([mask.anchor_u]), np.zeros(1)
+    if mask.sector and mask.contour:
+        u = np.linspace(*mask.sector, 201)
+        wanted_db = mask.contour.level_db(u)
+        level_db = wanted_db - wanted_db.max() - 2 * (mask.ripple_db or MOST_RIPPLE_DB)
+    seen, gain_db = target.appearances(u)
+    repeat_db = level_db + gain_db - target.array.element_db(u)
+    return any(
+        (
+            repeat_db[(seen >= low) & (seen <= high)]
+            > (ceiling_db or -1.2 - 2 * (mask.ripple_db or 0)) + 0.1
+        ).any()
+        for low, high, ceiling_db in mask.regions
+    )
+
+
+def fewest_elements(target: Target) -> Candidate:
+    """Whatever N elements can do, N + 1 can too; for an equiphase pattern, N + 2."""
+    results: dict[int, Candidate | None] = {}
+    unproven: set[int] = set()
+
+    def works(count: int) -> bool:
+        if count not in results:
+            results[count] = None
+            try:
+                results[count] = solve(Target(target.array.resized(count), target.mask), "margin")
+            except Impossible:
+                pass
+            except InfeasibleError:
+                unproven.add(count)
+        return results[count] is not None
+
+    stride = 2 if target.mask.equiphase else 1
+    for first in range(2, 2 + stride):
+        most = min((n for n, source in results.items() if source), default=MAX_CONVEX_ELEMENTS)
+        _bisect(range(first, most + 1, stride), works)
+    count = min((n for n, source in results.items() if source), default=None)
+    source = count and results[count]
+    if not source:
+        kind = "no design was found with" if unproven else "this mask cannot be met by"
+        raise InfeasibleError(f"{kind} {MAX_CONVEX_ELEMENTS} elements or fewer, the method's limit")
+    doubts = [
+        f"{n} elements were not shown to be too few."
+        for n in sorted(unproven)
+        if 0 < (count or 0) - n <= stride
+    ]
+    return replace(source, notes=(*source.notes, *doubts))
+
+
+def _bisect(counts: range, works: Callable[[int], bool]) -> None:
+    """Call `works` until the first count for which it holds has been tried."""
+    failing, step = -1, 8
+    while counts and not works(counts[working := min(failing + step, len(counts) - 1)]):
+        if working == len(counts) - 1:
+            return
+        failing, step = working, step + step // 2
+    while counts and working - failing > 1:
+        middle = (working + failing) // 2
+        failing, working = (failing, middle) if works(counts[middle]) else (middle, working)

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arraysynth.core.extrema import grid, highest
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Curve, Reals
 from arraysynth.core.target import Target
 
@@ -27,15 +28,16 @@ class Bound(NamedTuple):
     """The first working points: how many for each lobe's width, and at what offset."""
 
 
-def decibels(target: Target) -> int:
+def decibels(mask: Mask) -> int:
     """dB for a factor of ten in V."""
-    return 20 if target.real else 10
+    return 20 if mask.equiphase else 10
 
 
 def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
     """s = 1 stands for `scale_db`: the margin, or the level. For the ripple, s is ±s in V."""
-    per_decade = decibels(target)
-    middle = target.anchor_u or 0.0
+    mask = target.mask
+    per_decade = decibels(target.mask)
+    middle = mask.anchor_u
     circle = middle - target.array.period / 2, middle + target.array.period / 2
 
     def weight(level_db: Curve, sign: float = 1.0, offset_db: float = 0.0) -> Curve:
@@ -44,30 +46,30 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
     top, bottom = band(target, goal)
     low, high = beam_zone(target)
     bounds = []
-    for sign in (1, -1) if target.real else (1,):
-        held = weight(target.lobe_weight_db, sign)
-        bounds.append(Bound(low, high, held, top, (1, 0)))
+    for sign in (1, -1) if mask.equiphase else (1,):
+        credited = weight(target.credit_db, sign)
+        bounds.append(Bound(low, high, credited, top, (1, 0)))
         if high < low + target.array.period:
-            bounds.append(Bound(high, low + target.array.period, held, (0, 1, 0), (1, 0)))
-    if target.sector and (contour := target.contour):
-        strongest_db = highest(contour.level_db, grid(*target.sector, 1e-3, contour.corners))[1]
+            bounds.append(Bound(high, low + target.array.period, credited, (0, 1, 0), (1, 0)))
+    if mask.sector and (contour := mask.contour):
+        strongest_db = highest(contour.level_db, grid(*mask.sector, 1e-3, contour.corners))[1]
 
         def over_contour(u: Reals) -> Reals:
-            return target.element_db(u) - contour.level_db(u) + strongest_db
+            return target.array.element_db(u) - contour.level_db(u) + strongest_db
 
-        bounds.append(Bound(*target.sector, weight(over_contour), top, (2, 0)))
-        bounds.append(Bound(*target.sector, weight(over_contour, -1), bottom, (2, 0)))
+        bounds.append(Bound(*mask.sector, weight(over_contour), top, (2, 0)))
+        bounds.append(Bound(*mask.sector, weight(over_contour, -1), bottom, (2, 0)))
 
-    for low, high, asked_db in target.regions:
+    for low, high, asked_db in mask.regions:
         free = goal == "margin" or asked_db is None
         level_db = (asked_db or 0.0) + scale_db * free
         if (low := max(low, -1)) < (high := min(high, 1)):
             terms = (0.0, 0.0, 1.0) if free else (0.0, 1.0, 0.0)
-            for sign in (1, -1) if target.real else (1,):
+            for sign in (1, -1) if mask.equiphase else (1,):
                 bounds.append(
-                    Bound(low, high, weight(target.element_db, sign, level_db), terms, (2, 0))
+                    Bound(low, high, weight(target.array.element_db, sign, level_db), terms, (2, 0))
                 )
-    if not target.real:
+    if not mask.equiphase:
         scale = local_scale(target, goal, scale_db)
         bounds.append(Bound(*circle, lambda u: -1 / scale(u), (0, 0, 0), (2, 0.5)))
     return bounds
@@ -75,11 +77,12 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
 
 def beam_zone(target: Target) -> tuple[float, float]:
     """Where the peak may lie: the sector, and a lobe's width of the gap on each side."""
-    anchor, width = target.anchor_u or 0.0, target.array.lobe_width
-    low, high = target.sector or (anchor, anchor)
+    mask = target.mask
+    anchor, width = mask.anchor_u, target.array.lobe_width
+    low, high = mask.sector or (anchor, anchor)
     return (
-        max([low - width, -1, *(r.high for r in target.regions if r.high < anchor)]),
-        min([high + width, 1, *(r.low for r in target.regions if r.low > anchor)]),
+        max([low - width, -1, *(r.high for r in mask.regions if r.high < anchor)]),
+        min([high + width, 1, *(r.low for r in mask.regions if r.low > anchor)]),
     )
 
 
@@ -89,12 +92,12 @@ def local_scale(target: Target, goal: Goal, scale_db: float) -> Curve:
 
     def scale(u: Reals) -> Reals:
         level_db = np.zeros_like(u)
-        for low, high, asked_db in target.regions:
+        for low, high, asked_db in target.mask.regions:
             ceiling_db = (asked_db or 0.0) + scale_db * (goal == "margin" or asked_db is None)
             off = np.abs(array.wrap(u - (low + high) / 2, -array.period / 2)) - (high - low) / 2
             lobes = np.maximum(off / array.lobe_width - 0.5, 0)
             level_db = np.minimum(level_db, ceiling_db + 30 * np.log10(1 + lobes))
-        return 10 ** ((level_db - target.lobe_weight_db(u)) / decibels(target))
+        return 10 ** ((level_db - target.credit_db(u)) / decibels(target.mask))
 
     return scale
 
@@ -103,8 +106,8 @@ def band(target: Target, goal: Goal) -> tuple[tuple[float, float, float], ...]:
     """The terms of the beam's upper and lower bounds."""
     if goal == "ripple":
         return (1, 0, 1), (-1, 0, 1)
-    return (1, 0, 0), (-(10 ** (-2 * (target.ripple_db or 0) / decibels(target))), 0, 0)
+    return (1, 0, 0), (-(10 ** (-2 * (target.mask.ripple_db or 0) / decibels(target.mask))), 0, 0)
 
 
 def ripple_db(target: Target, s: float) -> float:
-    return float(decibels(target) * np.log10((1 + s) / (1 - s)) / 2) if s < 1 else np.inf
+    return float(decibels(target.mask) * np.log10((1 + s) / (1 - s)) / 2) if s < 1 else np.inf

@@ -10,7 +10,7 @@ from arraysynth.core.geometry import Axis
 from arraysynth.core.numerics import Complexes, Curve, Reals
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
-from arraysynth.methods.convex import bounds as mask
+from arraysynth.methods.convex import bounds
 from arraysynth.methods.convex.bounds import Bound, Goal
 from arraysynth.methods.convex.simplex import NumericalTrouble, Vertex, minimize
 
@@ -40,15 +40,17 @@ class Program:
     reach, which flatters them: that form is the one that can prove a mask impossible."""
 
     def __init__(self, target: Target, goal: Goal, peak_u: float | None = None) -> None:
-        self.target, self.goal = target, goal
-        self.peak_u = target.peak_u if peak_u is None else peak_u
+        self.target, self.array, self.mask, self.goal = target, target.array, target.mask, goal
+        self.peak_u = target.mask.peak_u if peak_u is None else peak_u
         count = target.array.elements
-        self.nodes = BeamGrid(Axis(count if target.real else 2 * count - 1, target.array.spacing))
-        self.per_decade = mask.decibels(target)
-        lowest_db = min((r.level_db for r in target.regions if r.level_db), default=0.0)
+        self.nodes = BeamGrid(
+            Axis(count if target.mask.equiphase else 2 * count - 1, target.array.spacing)
+        )
+        self.per_decade = bounds.decibels(target.mask)
+        lowest_db = min((r.level_db for r in target.mask.regions if r.level_db), default=0.0)
         # The first guess is a mild one: rows scaled for a level far out of reach upset HiGHS.
         self.scale_db = {"level": -30.0, "margin": max(0.0, -40 - lowest_db), "ripple": 0.0}[goal]
-        self.bounds = mask.mask_bounds(target, goal, self.scale_db)
+        self.bounds = bounds.mask_bounds(target, goal, self.scale_db)
         self.points = [self._seed(bound) for bound in self.bounds]
         self.floor_db = LOWEST_LEVEL_DB
         if goal == "margin":
@@ -67,7 +69,7 @@ class Program:
             free, s = vertex.x[size : size + 2]
             levels = np.array([1, free, s] if self.goal == "ripple" else [free, 1, s])
             coefficients = self.nodes.excitations(vertex.x[:size].astype(complex))
-            factor = ArrayFactor(coefficients, self.target.array.spacing)
+            factor = ArrayFactor(coefficients, self.array.spacing)
 
             def values(u: Reals, factor: ArrayFactor = factor) -> Reals:
                 return factor(u).real
@@ -83,20 +85,18 @@ class Program:
             last_db = value_db
             if rescale:
                 self.scale_db = value_db
-                self.bounds = mask.mask_bounds(self.target, self.goal, self.scale_db)
+                self.bounds = bounds.mask_bounds(self.target, self.goal, self.scale_db)
         raise NumericalTrouble(f"the working set did not settle in {_MAX_ROUNDS} rounds")
 
     def _seed(self, bound: Bound) -> Reals:
         density, offset = bound.seed
-        count = max(
-            int(np.ceil((bound.high - bound.low) * density / self.target.array.lobe_width)), 4
-        )
+        count = max(int(np.ceil((bound.high - bound.low) * density / self.array.lobe_width)), 4)
         steps = np.arange(count + (not offset)) + offset
         return bound.low + (bound.high - bound.low) * steps / count
 
     def _value_db(self, s: float) -> float:
         if self.goal == "ripple":
-            return mask.ripple_db(self.target, s)
+            return bounds.ripple_db(self.target, s)
         return self.scale_db + self.per_decade * float(np.log10(s))
 
     def _matrices(self) -> tuple[Reals, Reals, Reals, float]:
@@ -118,9 +118,8 @@ class Program:
             at = np.array([self.peak_u])
             reference[:size] = -self.bounds[0].weight(at) * self.nodes.kernel(at)[0]
         blocks += [reference[None], np.r_[np.zeros(size), 0, 0, -1][None]]
-        if self.target.contour is None:  # a pencil's peak is level, and the top of the pattern
-            assert self.peak_u is not None
-            u = self.peak_u + np.array([-1e-3, 1e-3]) * self.target.array.lobe_width
+        if self.mask.contour is None:  # a pencil's peak is level, and the top of the pattern
+            u = self.mask.anchor_u + np.array([-1e-3, 1e-3]) * self.array.lobe_width
             slope = np.array([-500, 500]) * self.bounds[0].weight(u) @ self.nodes.kernel(u)
             blocks.append(np.array([[*(sign * slope), 0, -1e-5, 0] for sign in (1, -1)]))
             blocks.append(np.r_[np.zeros(size), 1, -1 - 1e-5, 0][None])
@@ -135,9 +134,9 @@ class Program:
         # Among equal optima, take the one that radiates least, which keeps the gaps clean.
         # The stress on low regions keeps their share above the solver's tolerance.
         share = _TIE_BREAK / size * (0.01 if self.goal == "ripple" else 1)
-        stress = mask.local_scale(self.target, self.goal, self.scale_db)(self.nodes.u) ** -0.5
+        stress = bounds.local_scale(self.target, self.goal, self.scale_db)(self.nodes.u) ** -0.5
         cost = np.r_[share * stress, 0, 1]
-        if self.target.real:
+        if self.mask.equiphase:
             own, unit = np.eye(size, size + 2), np.eye(size)
             rows = np.block([[rows, np.zeros((len(rows), size))], [own, -unit], [-own, -unit]])
             limits = np.r_[limits, np.zeros(2 * size)]
@@ -145,8 +144,8 @@ class Program:
         return cost / share, rows, limits, floor
 
     def _grid(self, low: float, high: float) -> Reals:
-        extra = np.concatenate([self.target.corners, self.target.weight_corners])
-        return grid(low, high, self.target.array.lobe_width / 32, extra)
+        extra = np.concatenate([self.mask.corners, self.target.credit_corners])
+        return grid(low, high, self.array.lobe_width / 32, extra)
 
     def _violations(self, bound: Bound, values: Curve, levels: Reals, done: int) -> Reals:
         places, excess = summits(
@@ -154,8 +153,8 @@ class Program:
         )
         limit = float(levels @ bound.terms)
         tolerance = _VIOLATION * (abs(limit) or min(1.0, float(levels[1])))
-        if bound.terms[0] and self.target.sector:  # a small ripple deserves a finer look
-            tolerance = min(tolerance, 0.005 * (mask.band(self.target, self.goal) @ levels).sum())
+        if bound.terms[0] and self.mask.sector:  # a small ripple deserves a finer look
+            tolerance = min(tolerance, 0.005 * (bounds.band(self.target, self.goal) @ levels).sum())
         # A mask with room to spare settles slowly. The result is measured in any case.
         return places[excess - limit > max(tolerance, 1e-6) * np.clip(done / 8, 1, 4)]
 
@@ -177,9 +176,9 @@ class Program:
         self, value_db: float, coefficients: Complexes, values: Curve, levels: Reals, at_floor: bool
     ) -> Optimum:
         def total(u: Reals) -> Reals:
-            return np.abs(values(u)) * 10 ** (self.target.element_db(u) / self.per_decade)
+            return np.abs(values(u)) * 10 ** (self.array.element_db(u) / self.per_decade)
 
-        peak_u, peak = highest(total, self._grid(*mask.beam_zone(self.target)))
+        peak_u, peak = highest(total, self._grid(*bounds.beam_zone(self.target)))
         shortfall_db = self.per_decade * float(np.log10(max(levels[1], 1e-30) / max(peak, 1e-30)))
-        scale = mask.local_scale(self.target, self.goal, self.scale_db)
+        scale = bounds.local_scale(self.target, self.goal, self.scale_db)
         return Optimum(value_db, coefficients, scale, peak_u, shortfall_db, at_floor)

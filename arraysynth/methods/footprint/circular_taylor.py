@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import j1, jn_zeros
 
 from arraysynth.core import contours
-from arraysynth.core.geometry import Angles, Axis
+from arraysynth.core.array import Line
 from arraysynth.core.line_source import moved_zeros
+from arraysynth.core.mask import Mask, Placed
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
@@ -43,15 +44,8 @@ def flat_top(
     model = ContinuousModel(
         outer, edge, 1.0, filled=2 * ripples, order=order, below=nulls, above=nulls
     )
-    unit_lobes = Axis(2, 0.5)
-    target = Target(
-        unit_lobes,
-        Angles("axis"),
-        contours.flat(),
-        center_u=0.0,
-        ripple_db=ripple_db,
-        level_db=level_db,
-    )
+    beam = Placed(contours.flat(), ripple_db, None, 0.0, by_peak=False)
+    target = Target(Line(2, 0.5), Mask(beam, level_db))  # two elements make a lobe 1 wide
     state = newton.solve(target, model)
     if state is None:
         raise InfeasibleError("no circular Taylor pattern was found with this ripple and level")

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth.core.array import Plane
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Complexes, Reals
-from arraysynth.planar.mask import Mask
 
 _PER_LOBE = 8
 _CHECK_EVERY = 10
@@ -27,26 +28,28 @@ class Aim(NamedTuple):
 class Projector:
     """Single precision and the two steering matrices beat a padded FFT at these sizes."""
 
-    def __init__(self, mask: Mask) -> None:
-        self.mask = mask
-        u, v = mask.axes(_PER_LOBE, least=64)
-        inside, outside = mask.zones(u, v)
+    def __init__(self, array: Plane, mask: Mask) -> None:
+        self.array, self.mask, outline = array, mask, mask.footprint.outline
+        u, v = array.one_period(outline.middle, _PER_LOBE, least=64)
+        inside, outside = outline.zones(u, v)
         step = min(u[1] - u[0], v[1] - v[0])
-        rim, guard_rim = mask.outline.rim(step), mask.outline.guard_rim(step)
+        rim, guard_rim = outline.rim(step), outline.guard_rim(step)
         points = np.concatenate([rim, guard_rim])
         self.shape, self.size = inside.shape, inside.size
         self.inside = np.r_[inside.ravel(), np.arange(len(points)) < len(rim)]
         self.outside = np.r_[outside.ravel(), np.arange(len(points)) >= len(rim)]
         self.rows, self.columns, self.rim_x, self.rim_y = (
-            mask.steering(axis, cosines).astype(np.complex64)
-            for axis, cosines in ((0, u), (1, v), (0, points.real), (1, points.imag))
+            axis.steering(cosines).astype(np.complex64)
+            for axis, cosines in zip(
+                [array.x, array.y] * 2, (u, v, points.real, points.imag), strict=True
+            )
         )
         self.step = 1 / self._largest_gain()
 
     def refine(self, start: Complexes, rounds: int, aim: Aim) -> Iterator[tuple[Complexes, float]]:
         """Now and then, yield the excitations and how far they are from the mask on this grid."""
-        floor = 10 ** (-2 * self.mask.ripple_db * aim.ripple_share / 20)
-        ceiling = 10 ** ((self.mask.level_db - aim.below_db) / 20)
+        floor = 10 ** (-2 * self.mask.footprint.ripple_db * aim.ripple_share / 20)
+        ceiling = 10 ** ((self.mask.ceiling_db - aim.below_db) / 20)
         lower = np.where(self.inside, floor, 0).astype(np.float32)
         upper = np.where(self.outside, ceiling, 1).astype(np.float32)
         level = (
@@ -87,7 +90,7 @@ class Projector:
 
     def _largest_gain(self) -> float:
         """The rims add to the grid's gain of 1; power iteration finds by how much."""
-        probe = np.random.default_rng(0).standard_normal(self.mask.shape).astype(np.complex64)
+        probe = np.random.default_rng(0).standard_normal(self.array.shape).astype(np.complex64)
         for _ in range(20):
             probe = self._gather(self._radiate(probe / np.linalg.norm(probe)))
         return float(np.linalg.norm(probe))
@@ -95,5 +98,5 @@ class Projector:
 
 def miss_db(mask: Mask, ripple_db: float, sidelobe_db: float | None) -> float:
     """By how many dB the ripple's size or the sidelobes exceed the mask; negative if neither."""
-    ripple_miss = 20 * float(np.log10(max(ripple_db, 1e-9) / mask.ripple_db))
-    return ripple_miss if sidelobe_db is None else max(ripple_miss, sidelobe_db - mask.level_db)
+    ripple_miss = 20 * float(np.log10(max(ripple_db, 1e-9) / mask.footprint.ripple_db))
+    return ripple_miss if sidelobe_db is None else max(ripple_miss, sidelobe_db - mask.ceiling_db)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import ceil
 from typing import TypeVar
 
+from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.orchard_elliott import newton
@@ -14,70 +15,74 @@ from arraysynth.methods.orchard_elliott.model import Model, Roots
 M = TypeVar("M", bound=Model)
 
 
-def place_roots(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots]:
+def place_roots(
+    target: Target, build: Callable[[int], M], room: int, thorough: bool
+) -> tuple[M, Roots]:
     """Solve the target on the model that `build` makes for a number of filled roots or pairs.
 
     `room` is how many roots can leave the circle while every listed sidelobe still exists.
     """
-    for variant in _variants(target):
-        if found := _place(variant, build, room):
+    for variant in _variants(target) if thorough else [target]:
+        if found := _place(variant, build, room, thorough):
             return found
     raise InfeasibleError(
         "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
     )
 
 
-def listed_lobes(target: Target) -> list[int]:
+def listed_lobes(mask: Mask) -> list[int]:
     """Below and above the beam, how many listed sidelobes must lie between true nulls."""
-    sides = zip(target.lobes, target.nulls, strict=True)
+    sides = zip(mask.lobes, mask.nulls, strict=True)
     return [max(0, len(lobes) - len(nulls)) for lobes, nulls in sides]
 
 
 def _variants(target: Target) -> Iterator[Target]:
     """The target, then the same with gentler shapes outside the sector, where any will do."""
+    mask = target.mask
     yield target
-    contour = target.contour
-    if target.persistent and target.sector and contour and not target.wanted_is_level:
-        bare = replace(contour, domain=target.sector, tail_lobes=4.0)
-        yield replace(target, contour=bare)
+    contour = mask.contour
+    if mask.sector and contour and not target.wanted_is_level:
+        bare = replace(contour, domain=mask.sector, tail_lobes=4.0)
+        yield target.with_beam(contour=bare)
         if contour.strong_side:
-            yield replace(target, contour=replace(bare, strong_side=0, tail_lobes=1.5))
+            yield target.with_beam(contour=replace(bare, strong_side=0, tail_lobes=1.5))
 
 
-def _place(target: Target, build: Callable[[int], M], room: int) -> tuple[M, Roots] | None:
-    order = target.order
-    most = room // order - target.nulls.total
-    asked = 0 if target.contour is None else target.filled_nulls
+def _place(
+    target: Target, build: Callable[[int], M], room: int, thorough: bool
+) -> tuple[M, Roots] | None:
+    mask = target.mask
+    order = mask.roots_per_null
+    most = room // order - mask.nulls.total
+    asked = mask.filled_nulls
     if most < (asked or 0) // order:
         raise InfeasibleError(
             "there are too few roots for the filled nulls and the listed sidelobes: "
-            f"{order * ((asked or 0) // order + target.nulls.total) - room} more would be needed"
+            f"{order * ((asked or 0) // order - most) - room % order} more would be needed"
         )
 
     def attempt(count: int) -> tuple[M, State | None]:
-        model = build(count + target.nulls.total)
+        model = build(count + mask.nulls.total)
         return model, newton.solve(target, model)
 
     if asked is None:
-        return _fewest(target, attempt, most)
+        return _fewest(target, attempt, most, 2 if thorough else 1)
     model, state = attempt(asked // order)
     if state is None:
         return None
-    if target.sector and _shortfall(target, state) > 0:
-        raise InfeasibleError(_too_narrow(target, state, f"with filled_nulls: {asked}"))
+    if mask.sector and _shortfall(target.mask, state) > 0:
+        raise InfeasibleError(_too_narrow(target.mask, state, f"with filled_nulls: {asked}"))
     return model, state.roots
 
 
 def _fewest(
-    target: Target, attempt: Callable[[int], tuple[M, State | None]], most: int
+    target: Target, attempt: Callable[[int], tuple[M, State | None]], most: int, most_failures: int
 ) -> tuple[M, Roots] | None:
     """Each root widens the beam by about a lobe's width, so the shortfall points to the answer."""
-    assert target.sector is not None
-    pitch = target.array.lobe_width * target.order
+    pitch = target.array.lobe_width * target.mask.roots_per_null
     too_few, enough, best, widest = -1, most + 1, None, None
     failed: set[int] = set()
-    guess = round((target.sector[1] - target.sector[0]) / pitch)
-    most_failures = 2 if target.persistent else 1
+    guess = round(_width(target.mask) / pitch)
     while len(failed) < most_failures:
         untried = [count for count in range(too_few + 1, enough) if count not in failed]
         if not untried:
@@ -87,7 +92,7 @@ def _fewest(
         if state is None:
             failed.add(count)
             continue
-        shortfall = _shortfall(target, state)
+        shortfall = _shortfall(target.mask, state)
         guess = count + ceil(shortfall / pitch)
         if shortfall > 0:
             too_few, widest = count, state
@@ -96,17 +101,21 @@ def _fewest(
     if best:
         return best
     if widest and too_few == most:
-        raise InfeasibleError(_too_narrow(target, widest, "with every available null filled"))
+        raise InfeasibleError(_too_narrow(target.mask, widest, "with every available null filled"))
     return None
 
 
-def _shortfall(target: Target, state: State) -> float:
-    assert target.sector is not None
-    return (target.sector[1] - target.sector[0]) - (state.edges[1] - state.edges[0])
+def _width(mask: Mask) -> float:
+    low, high = mask.sector or (0.0, 0.0)
+    return high - low
 
 
-def _too_narrow(target: Target, state: State, condition: str) -> str:
-    low, high = target.angles.interval_deg(
-        (state.edges[0] - target.steer_u, state.edges[1] - target.steer_u)
+def _shortfall(mask: Mask, state: State) -> float:
+    return _width(mask) - (state.edges[1] - state.edges[0])
+
+
+def _too_narrow(mask: Mask, state: State, condition: str) -> str:
+    low, high = mask.angles.interval_deg(
+        (state.edges[0] - mask.steer_u, state.edges[1] - mask.steer_u)
     )
     return f"the sector is not covered: {condition}, the beam spans {low:.2f} to {high:.2f} deg"

@@ -71,10 +71,10 @@ class Equations:
 
     def __init__(self, target: Target, model: Model, stage: Stage) -> None:
         self.target, self.model, self.stage = target, model, stage
-        self.ripple_db = max(target.ripple_db or 0.0, stage.swing_db)
-        self.signs = (-1.0) ** np.arange(2 * (model.filled - target.nulls.total) + 1)
-        fills = target.nulls
-        levels = target.lobe_levels(model.sidelobes + fills.total)
+        self.ripple_db = max(target.mask.ripple_db or 0.0, stage.swing_db)
+        self.signs = (-1.0) ** np.arange(2 * (model.filled - target.mask.nulls.total) + 1)
+        fills = target.mask.nulls
+        levels = target.mask.lobe_levels(model.sidelobes + fills.total)
         free = levels[len(fills.above) : len(levels) - len(fills.below)]
         self.side_levels = np.concatenate(
             [
@@ -99,11 +99,11 @@ class Equations:
             return None
         level = model.level(roots)
 
-        def held(u: Reals) -> Reals:
-            return level(u) + target.lobe_weight_db(u)
+        def credited(u: Reals) -> Reals:
+            return level(u) + target.credit_db(u)
 
         def total(u: Reals) -> Reals:
-            return level(u) + target.element_db(u)
+            return level(u) + target.array.element_db(u)
 
         def error(u: Reals) -> Reals:
             return level(u) - self.stage.shaping * target.wanted_db(u)
@@ -112,9 +112,9 @@ class Equations:
             fence[model.beam_gap],
             fence[model.beam_gap + 1],
             model.lobe_width / _GRID_PER_LOBE,
-            np.concatenate([target.corners, roots.places]),
+            np.concatenate([target.mask.corners, roots.places]),
         )
-        fills = self._fills(held, u)
+        fills = self._fills(credited, u)
         if fills is None:
             return None
         fill_u, fill_db, u = fills
@@ -126,9 +126,9 @@ class Equations:
             peak_u, peak_db = float(ripple_u[ripple_db.argmax()]), float(ripple_db.max())
         else:
             peak_u, peak_db = highest(total, u)
-        lobes = highest_between(held, fence, target.weight_corners)
+        lobes = highest_between(credited, fence, target.credit_corners)
         lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
-        if target.peak_u is None:
+        if target.mask.peak_u is None:
             edges = (
                 first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
                 first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
@@ -136,7 +136,7 @@ class Equations:
             position = self._edge_position(error, edges, ripple_u)
         else:
             edges = (u[0] + ripple_u[0]) / 2, (u[-1] + ripple_u[-1]) / 2
-            position = self._peak_position(total, peak_u, target.peak_u)
+            position = self._peak_position(total, peak_u, target.mask.peak_u)
         ripple_error = ripple_db - self.signs * self.ripple_db
         return State(
             roots,
@@ -150,17 +150,17 @@ class Equations:
             edges,
         )
 
-    def _fills(self, held: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
+    def _fills(self, credited: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
         """The lobes and filled nulls beside the beam, and the part of the grid between them."""
-        below, above = (2 * len(side) for side in self.target.nulls)
+        below, above = (2 * len(side) for side in self.target.mask.nulls)
         if not below + above:
             return np.empty(0), np.empty(0), u
-        index, sign = turning_points(held(u))
+        index, sign = turning_points(credited(u))
         if len(index) <= below + above or sign[0] < 0 or sign[-1] < 0:
             return None
         chosen = np.r_[:below, len(index) - above : len(index)]
         beam = u[index[below - 1] if below else 0 : index[-above] + 1 if above else None]
-        return *polish(held, u, index[chosen], sign[chosen]), beam
+        return *polish(credited, u, index[chosen], sign[chosen]), beam
 
     def _ripples(
         self, error: Curve, u: Reals, expected_u: Reals | None
@@ -182,11 +182,10 @@ class Equations:
     def _edge_position(self, error: Curve, edges: tuple[float, float], crests: Reals) -> Position:
         """Hold the strong edge, or the middle between both edges."""
         target, step = self.target, 1e-5 * self.model.lobe_width
-        assert target.contour is not None
-        share, wanted = np.array([0.5, 0.5]), target.anchor_u or 0.0
-        if target.sector and target.contour.strong_side:
-            end = int(target.contour.strong_side > 0)
-            share, wanted = np.eye(2)[end], target.sector[end]
+        share, wanted = np.array([0.5, 0.5]), target.mask.anchor_u
+        if target.mask.sector and target.mask.strong_side:
+            end = int(target.mask.strong_side > 0)
+            share, wanted = np.eye(2)[end], target.mask.sector[end]
         at = np.array(edges)
         slope = (error(at + step) - error(at - step)) / (2 * step)
         scale = _POSITION_DB_PER_LOBE / self.model.lobe_width

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.core.target import Target
 from arraysynth.methods.orchard_elliott.equations import Equations, Stage, State
@@ -25,11 +26,11 @@ _MAX_SETBACKS = 6
 def solve(target: Target, model: Model) -> State | None:
     """Place the roots. None if no solution was found."""
     with np.errstate(all="ignore"):
-        final = _final_swing_db(target)
+        final = _final_swing_db(target.mask)
         first = max(final, _EASY_SWING_DB)
         state = _first_state(target, model, first)
         if state is not None and final < first:
-            ratio = _STAGE_RATIO_AT_CORNERS if target.corners else _STAGE_RATIO
+            ratio = _STAGE_RATIO_AT_CORNERS if target.mask.corners else _STAGE_RATIO
             state = _follow(
                 target,
                 model,
@@ -42,26 +43,27 @@ def solve(target: Target, model: Model) -> State | None:
         return _converge(Equations(target, model, Stage(final)), state, _CONVERGED_DB)
 
 
-def _final_swing_db(target: Target) -> float:
+def _final_swing_db(mask: Mask) -> float:
     """Half the depth of the shallowest dip that was asked for."""
-    swings = [target.ripple_db or _EASY_SWING_DB]
-    for lobes, nulls in zip(target.lobes, target.nulls, strict=True):
-        levels = [0.0, *lobes, *[target.level_db or 0.0] * len(nulls)]
+    swings = [mask.ripple_db or _EASY_SWING_DB]
+    for lobes, nulls in zip(mask.lobes, mask.nulls, strict=True):
+        levels = [0.0, *lobes, *[mask.level_db or 0.0] * len(nulls)]
         swings += [(min(levels[k : k + 2]) - null) / 2 for k, null in enumerate(nulls)]
     return min(swings)
 
 
 def _first_state(target: Target, model: Model, swing_db: float) -> State | None:
     """Solve with a large ripple: at once if possible, else by bending a flat beam into shape."""
-    center = target.anchor_u or 0.0
-    side = target.contour.strong_side if target.contour else 0
+    mask = target.mask
+    center = mask.anchor_u
+    side = mask.strong_side
     if side:
-        strong = target.sector[int(side > 0)] if target.sector else center
-        beam = model.filled - target.nulls.total
+        strong = mask.sector[int(side > 0)] if mask.sector else center
+        beam = model.filled - mask.nulls.total
         center = strong - side * (model.order * beam + 0.5) * model.lobe_width / 2
-    imbalance = len(target.nulls.above) - len(target.nulls.below)
+    imbalance = len(mask.nulls.above) - len(mask.nulls.below)
     center += imbalance * model.order * model.lobe_width / 2
-    roots = model.start(center, target.level_db or -20.0)
+    roots = model.start(center, mask.level_db or -20.0)
     for shaping in (1.0, 0.0):
         equations = Equations(target, model, Stage(swing_db, shaping))
         state = equations.evaluate(roots, None)

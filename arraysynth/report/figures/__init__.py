@@ -1,7 +1,7 @@
 """Figures, drawn by matplotlib."""
 
 import io
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -9,9 +9,6 @@ from matplotlib.figure import Figure
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.report.figures import linear, planar
-
-if TYPE_CHECKING:
-    from arraysynth.planar.design import PlanarDesign
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -29,8 +26,8 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def render(design: "Design | PlanarDesign", view: str, kind: str) -> bytes:
-    views: dict[str, Any] = linear.VIEWS if isinstance(design, Design) else planar.VIEWS
+def render(design: Design, view: str, kind: str) -> bytes:
+    views: dict[str, Any] = planar.VIEWS if design.planar else linear.VIEWS
     if view not in views:
         raise SpecError(
             f"--view {view} is for linear arrays. A planar design has {', '.join(views)}"

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
+from arraysynth import overlay
 from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, merged
 from arraysynth.core.roots import reflected
 from arraysynth.design import Design
-from arraysynth.report import overlay as mask
 
 BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
 
@@ -23,22 +23,22 @@ def pattern(figure: FigureBase, design: Design) -> None:
 
 
 def draw_pattern(axes: Axes, design: Design) -> None:
-    angles = design.target.angles
+    angles = design.mask.angles
     u = _directions(design, -1, 1)
     top_db = _trace(axes, design, u, angles.to_degrees(u))
-    axes.set(xlim=angles.limits_deg, ylim=(mask.floor_db(design), top_db + 3))
+    axes.set(xlim=angles.limits_deg, ylim=(overlay.floor_db(design), top_db + 3))
     axes.xaxis.set_major_locator(MultipleLocator(30))
 
 
 def polar(figure: Figure, design: Design) -> None:
     figure.set_layout_engine("none")
     axes: Any = figure.add_subplot(projection="polar")
-    angles, u = design.target.angles, _directions(design, -1, 1)
-    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)), mask.floor_db(design))
+    angles, u = design.mask.angles, _directions(design, -1, 1)
+    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)), overlay.floor_db(design))
     if angles.name == "broadside":
         axes.set(theta_zero_location="N", theta_direction=-1)
     low, high = angles.limits_deg
-    axes.set(thetamin=low, thetamax=high, ylim=(mask.floor_db(design), top_db + 2))
+    axes.set(thetamin=low, thetamax=high, ylim=(overlay.floor_db(design), top_db + 2))
     axes.set_thetagrids(np.arange(low, high + 1, 30))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
     axes.set_position((0.08, -0.15, 0.84, 1.36))  # a half circle fills only half of its square
@@ -49,49 +49,51 @@ def polar(figure: Figure, design: Design) -> None:
 
 def ripple(figure: FigureBase, design: Design) -> None:
     """The error against the contour; for a beam without one, the top of the main lobe."""
-    axes, target, beam = figure.add_subplot(), design.target, design.measured.beam
-    low, high = mask.contour_interval(design) or beam.half_power
+    axes, mask, beam = figure.add_subplot(), design.mask, design.cut.beam
+    low, high = overlay.contour_interval(design) or beam.half_power
     u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
-    theta_deg = target.angles.to_degrees(u)
+    theta_deg = mask.angles.to_degrees(u)
     axes.set(xlabel=angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
-    if target.contour is None:
+    if mask.contour is None:
         axes.plot(theta_deg, design.level_db(u), color=BLUE)
         axes.set(ylabel="Level (dB)")
         return
-    error_db = design.level_db(u) - target.contour.level_db(u) - beam.contour_db
+    error_db = design.level_db(u) - mask.contour.level_db(u) - beam.contour_db
     axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
-    if target.ripple_db:
-        ends, limit = target.angles.to_degrees([low, high]), target.ripple_db
+    if mask.ripple_db:
+        ends, limit = mask.angles.to_degrees([low, high]), mask.ripple_db
         label = f"Asked: ±{limit:g} dB"
         axes.fill_between(ends, -limit, limit, color=ORANGE, alpha=0.25, lw=0, label=label)
-    reach = 2 * max(beam.ripple_db or 0, target.ripple_db or 0, 0.001)
+    reach = 2 * max(beam.ripple_db or 0, mask.ripple_db or 0, 0.001)
     axes.set(ylabel="Level less contour (dB)", ylim=(-reach, reach))
     _legend(axes)
 
 
 def roots(figure: FigureBase, design: Design) -> None:
-    axes, array = figure.add_subplot(), design.target.array
+    axes, array = figure.add_subplot(), design.line
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     axes.plot(circle.real, circle.imag, color=GREY, lw=0.8, ls=":")
     seen = np.exp(2j * np.pi * min(array.spacing, 0.5) * np.linspace(-1, 1, 361))
     axes.plot(seen.real, seen.imag, color=GREY, lw=0.8)
-    filled = np.zeros(len(design.roots), bool)
-    filled[design.family.members] = True
+    family = design.equivalents.family
+    points = family.roots
+    filled = np.zeros(len(points), bool)
+    filled[family.members] = True
     size = float(np.clip(160 / array.elements, 1.5, 5))
-    for points, colour, face, label in (
-        (design.roots[~filled], BLUE, BLUE, "Nulls"),
-        (design.roots[filled], RED, RED, "Filled roots"),
-        (reflected(design.roots[filled]), RED, "none", "Their images"),
+    for some, colour, face, label in (
+        (points[~filled], BLUE, BLUE, "Nulls"),
+        (points[filled], RED, RED, "Filled roots"),
+        (reflected(points[filled]), RED, "none", "Their images"),
     ):
-        if len(points):
+        if len(some):
             axes.plot(
-                points.real, points.imag, "o", ms=size, color=colour, mfc=face, mew=0.8, label=label
+                some.real, some.imag, "o", ms=size, color=colour, mfc=face, mew=0.8, label=label
             )
-    reach = 1.12 * np.exp(np.abs(np.log(np.abs(design.roots))).max(initial=0).clip(0, 1.2))
+    reach = 1.12 * np.exp(np.abs(np.log(np.abs(points))).max(initial=0).clip(0, 1.2))
     axes.set(
         aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach), xlabel="Re $w$", ylabel="Im $w$"
     )
-    if len(design.roots):
+    if len(points):
         _legend(axes)
 
 
@@ -101,7 +103,7 @@ def excitations(figure: FigureBase, design: Design) -> None:
 
 
 def beams(figure: FigureBase, design: Design) -> None:
-    index = design.grid.indices.astype(float)
+    index = design.line.grid.indices.astype(float)
     _amplitude_and_phase(figure, index, design.beams, "Beam $i$", "$|b_i|$")
 
 
@@ -114,14 +116,14 @@ def overview(figure: Figure, design: Design) -> None:
 
 
 def angle_label(design: Design) -> str:
-    origin = "end-fire" if design.target.angles.name == "axis" else "broadside"
+    origin = "end-fire" if design.mask.angles.name == "axis" else "broadside"
     return f"Angle from {origin} (degrees)"
 
 
 def _directions(design: Design, low: float, high: float) -> Reals:
-    angles = design.target.angles
-    count = int(np.clip(24 * (high - low) / design.target.array.lobe_width, 1500, 100_000))
-    ends = np.clip(mask.contour_interval(design) or (low, high), low, high)
+    angles = design.mask.angles
+    count = int(np.clip(24 * (high - low) / design.line.lobe_width, 1500, 100_000))
+    ends = np.clip(overlay.contour_interval(design) or (low, high), low, high)
     by_angle = angles.to_u(np.linspace(*angles.interval_deg((low, high)), 721))
     return merged(np.linspace(low, high, count), by_angle, ends)
 
@@ -130,13 +132,13 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
     """Draw the pattern and its mask against x, and return the highest level."""
     level_db = design.level_db(u)
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
-    contour_db, ceiling_db = mask.contour_db(design, u), mask.ceiling_db(design, u)
+    contour_db, ceiling_db = overlay.contour_db(design, u), overlay.ceiling_db(design, u)
     if not np.isnan(contour_db).all():
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
     if not np.isnan(ceiling_db).all():
         axes.plot(x, ceiling_db, color=RED, lw=0.9, ls="--", label="Sidelobe levels")
-    if design.target.element is not None:
-        gain_db = design.target.element_db(u)
+    if design.array.element is not None:
+        gain_db = design.array.element_db(u)
         axes.plot(
             x,
             np.maximum(gain_db - gain_db.max(), floor_db),

@@ -53,7 +53,7 @@ def test_ids_and_ranking_match_a_plain_search(metric, phase, base):
 
 def test_local_search_comes_near_the_true_best():
     design = flat(40, 18)
-    found = min(explore(design.family, METRICS["dynamic_range"], 1).values())
+    found = min(explore(design._design.family, METRICS["dynamic_range"], 1).values())
     assert found <= 1.05 * design.solutions(top=1, exhaustive=True)[0].dynamic_range
 
 
@@ -69,7 +69,7 @@ def test_a_hundred_filled_nulls(synth, run):
 
 
 def test_an_integer_solution_needs_no_search():
-    assert flat(64, 40).rankings == {}
+    assert flat(64, 40)._design.family.rankings == {}
 
 
 @pytest.mark.parametrize("options", [{"sort": "beauty"}, {"sort": "active_vswr"}, {"top": 0}])

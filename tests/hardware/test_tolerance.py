@@ -23,7 +23,7 @@ def test_the_error_floor_matches_the_closed_form(paper, synth, study, at):
     amplitude, phase = (0.5 * np.log(10) / 20) ** 2, np.radians(4) ** 2
     variance = np.exp(2 * amplitude) - np.exp(amplitude - phase)
     floor = variance * np.sum(np.abs(paper.excitations) ** 2)
-    sets = np.vstack(list(disturbed(paper, Errors(0.5, 4, at), 4000, 1, 500)))
+    sets = np.vstack(list(disturbed(paper._design, Errors(0.5, 4, at), 4000, 1, 500)))
     assert np.fft.fft(sets, 64).var(axis=0).mean() == pytest.approx(floor, rel=0.03)
     synth(PAPER)
     reported = study("--amplitude-db", 0.5, "--phase-deg", 4, "--at", at)["error_floor_db"]

@@ -70,7 +70,7 @@ def test_a_noisy_table_gives_a_design_for_the_true_element(seed):
     noisy[:, 1] += np.random.default_rng(seed).normal(0, 0.3, len(noisy))
     asked = spec(24, sector("csc2", 6, 40, 0.2), element={"table": noisy})
     design = synthesize(asked)
-    assert "smoothed" in design.notes[0]
+    assert "smoothed" in design._design.notes[0]
     assert (
         ripple_db(asked, lambda u: db(field(design.excitations, 0.5, u) * GAINS["table"][1](u)))
         < 0.4

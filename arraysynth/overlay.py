@@ -9,15 +9,15 @@ from arraysynth.design import Design
 
 
 def contour_interval(design: Design) -> tuple[float, float] | None:
-    return design.target.sector or design.measured.beam.coverage
+    return design.mask.sector or design.cut.beam.coverage
 
 
 def contour_db(design: Design, u: Reals) -> Reals:
     """The contour at its fitted level; NaN outside the sector."""
-    contour, interval = design.target.contour, contour_interval(design)
+    contour, interval = design.mask.contour, contour_interval(design)
     if contour is None or interval is None:
         return np.full(u.shape, np.nan)
-    level_db = contour.level_db(np.clip(u, *interval)) + design.measured.beam.contour_db
+    level_db = contour.level_db(np.clip(u, *interval)) + design.cut.beam.contour_db
     return np.where((u >= interval[0] - 1e-12) & (u <= interval[1] + 1e-12), level_db, np.nan)
 
 
@@ -26,18 +26,18 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
 
     Away from the design frequency, `array_u` says which part of the pattern each direction sees.
     """
-    target, measured = design.target, design.measured
+    mask, measured = design.mask, design.cut
     levels = np.full(u.shape, np.nan)
-    for region in target.regions:
+    for region in mask.regions:
         inside = (u >= region.low - 1e-12) & (u <= region.high + 1e-12)
         levels[inside] = np.fmin(levels[inside], region.level_db or np.nan)
     asked = [lobe.asked_db for lobe in measured.lobes]
-    if target.regions or not asked or None in asked:
+    if mask.regions or not asked or None in asked:
         return levels
     fence = np.array(measured.fence)
     lobe = (
         np.searchsorted(
-            fence, target.array.wrap(u if array_u is None else array_u, fence[0]), side="right"
+            fence, design.line.wrap(u if array_u is None else array_u, fence[0]), side="right"
         )
         - 1
     )
@@ -46,7 +46,7 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
 
 def floor_db(design: Design) -> int:
     """A round level some way below everything of interest."""
-    measured, interval = design.measured, contour_interval(design)
+    measured, interval = design.cut, contour_interval(design)
     levels = [-20.0, *(fill.level_db for fill in measured.fills)]
     levels += [ceiling.level_db for ceiling in measured.ceilings]
     levels += [lobe.asked_db for lobe in measured.lobes if lobe.asked_db is not None]

@@ -1,14 +1,13 @@
 """One mask on one array: a measured design, a proof that there is none, or neither."""
 
 from contextlib import suppress
-from dataclasses import replace
 from math import ceil
 
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
-from arraysynth.measurement.line import measure
+from arraysynth.measurement.line import measure_line
 from arraysynth.measurement.verdict import faults
-from arraysynth.methods.candidate import Source
+from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.bounds import Goal
 from arraysynth.methods.convex.program import LOWEST_LEVEL_DB, Optimum, Program
 from arraysynth.methods.convex.simplex import NumericalTrouble
@@ -25,31 +24,31 @@ class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
 
 
-def solve(target: Target, goal: Goal) -> Source:
+def solve(target: Target, goal: Goal) -> Candidate:
     optimum = optimize(target, goal, _GIVE_UP_DB[goal])
     try:
         family = _family(target, optimum)
     except NumericalTrouble as trouble:
         raise _undecided(str(trouble)) from None
-    measured = measure(target, family.excitations, family.roots)
+    measured = measure_line(target, family.excitations, family.roots)
     notes = []
     if goal == "ripple":
-        target = replace(
-            target, ripple_db=max(ceil((measured.beam.ripple_db or 0) * 1e4) / 1e4, 0.001)
+        target = target.with_beam(
+            ripple_db=max(ceil((measured.beam.ripple_db or 0) * 1e4) / 1e4, 0.001)
         )
     elif goal == "level":
         level_db = (
             ceil(max(c.level_db for c in measured.ceilings if not c.region.level_db) * 1e3) / 1e3
         )
-        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in target.regions)
-        target = replace(target, level_db=level_db, regions=regions)
+        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in target.mask.regions)
+        target = target.asking(level_db=level_db, regions=regions)
         if optimum.at_floor:
             notes.append(f"The search stops at {LOWEST_LEVEL_DB:g} dB; this mask may allow less.")
         if level_db > optimum.value_db + 0.02:
             raise _undecided("the factorization lost accuracy")
-    if missed := faults(target, measured):
+    if missed := faults(target.array, target.mask, measured):
         raise _undecided("; ".join(missed))
-    return Source(target, family, tuple(notes))
+    return Candidate.of(target, family, *notes)
 
 
 def optimize(target: Target, goal: Goal, give_up_db: float) -> Optimum:
@@ -61,7 +60,7 @@ def optimize(target: Target, goal: Goal, give_up_db: float) -> Optimum:
                 raise
             optimum = None
         if optimum is None or optimum.value_db > give_up_db:
-            kind = "equiphase excitation" if target.real else "excitation"
+            kind = "equiphase excitation" if target.mask.equiphase else "excitation"
             raise Impossible(f"no {kind} of this array can meet the mask")
         if optimum.shortfall_db > _SLACK_DB:
             optimum = _from_true_peak(target, goal, optimum)
@@ -78,24 +77,27 @@ def optimize(target: Target, goal: Goal, give_up_db: float) -> Optimum:
 def _part_is_impossible(target: Target, goal: Goal) -> bool:
     """HiGHS's word that a program has no solution is not taken as proof. Instead, parts of the
     mask are posed as programs that always have one, and their optima are compared with the spec."""
-    ripple_db = target.ripple_db or MOST_RIPPLE_DB
-    if target.contour is not None:
-        least = Program(replace(target, regions=()), "ripple").solve(ripple_db + _SLACK_DB)
+    mask = target.mask
+    ripple_db = mask.ripple_db or MOST_RIPPLE_DB
+    if mask.contour is not None:
+        least = Program(target.asking(regions=()), "ripple").solve(ripple_db + _SLACK_DB)
         if least.value_db > ripple_db + _SLACK_DB:
             return True
-    fixed = tuple(region for region in target.regions if region.level_db is not None)
+    fixed = tuple(region for region in mask.regions if region.level_db is not None)
     if goal == "margin" or not fixed:
         return False
-    part = replace(target, regions=fixed, ripple_db=ripple_db)
+    part = target.asking(regions=fixed)
+    if mask.contour is not None:
+        part = part.with_beam(ripple_db=ripple_db)
     return Program(part, "margin").solve(_SLACK_DB).value_db > _SLACK_DB
 
 
 def _from_true_peak(target: Target, goal: Goal, flattered: Optimum) -> Optimum:
     """A sloping beam may peak below the top of its band. Refer the ceilings to the level in
     one direction instead, and move that direction to the peak until they agree."""
-    assert target.contour is not None and target.sector is not None
-    results = []
-    for peak_u in (flattered.peak_u, target.sector[target.contour.strong_side > 0]):
+    mask = target.mask
+    ends, results = mask.sector or (mask.anchor_u,) * 2, []
+    for peak_u in (flattered.peak_u, ends[mask.strong_side > 0]):
         with suppress(NumericalTrouble):
             for _ in range(6):
                 results.append(Program(target, goal, peak_u).solve())
@@ -110,8 +112,8 @@ def _from_true_peak(target: Target, goal: Goal, flattered: Optimum) -> Optimum:
 
 
 def _family(target: Target, optimum: Optimum) -> Family:
-    center_u = target.anchor_u or 0.0
-    if target.real:
+    center_u = target.mask.anchor_u
+    if target.mask.equiphase:
         return factorize(optimum.coefficients, target.array.spacing, center_u, tolerance=1e-9)
     return spectral_factor(optimum.coefficients, optimum.scale, target.array, center_u)
 

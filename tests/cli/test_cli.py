@@ -11,7 +11,7 @@ import pytest
 from oracle import FIXTURES, PAPER, ROOT, column, db, field, rows, spec, values
 
 import arraysynth
-from arraysynth.cli.main import cli
+from arraysynth.cli.main import COMMANDS
 
 COMMAND = [sys.executable, "-m", "arraysynth"]
 VALUES = "amplitude,amplitude_db,phase_deg,real,imag"
@@ -175,7 +175,7 @@ def test_synth_imports_nothing_heavy(here):
 
 
 def test_help_and_completion(run):
-    for name in [*cli.commands, "feed butler", "feed rotman"]:
+    for name in [*COMMANDS.split(), "feed butler", "feed rotman"]:
         assert re.search(rf"Example:\s+arraysynth {name}", run(*name.split(), "--help").stdout)
     words = {
         "_ARRAYSYNTH_COMPLETE": "bash_complete",
@@ -216,3 +216,12 @@ def test_the_public_names():
         "synthesize",
     ]
     assert [getattr(arraysynth, name).__name__ for name in arraysynth.__all__] == names
+
+
+def test_a_design_shows_only_what_is_documented(paper):
+    planar = arraysynth.load(FIXTURES / "format1/planar.json")
+    shared = {"excitations", "beams", "metrics", "pattern", "solutions"}
+    assert {name for name in dir(planar) if name[0] != "_"} == shared
+    assert {name for name in dir(paper) if name[0] != "_"} == shared | {"roots", "solution_id"}
+    assert not isinstance(planar, arraysynth.Design)
+    assert not isinstance(paper, arraysynth.PlanarDesign)

@@ -1,0 +1,137 @@
+"""The array: what field do these weights give in these directions?"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from arraysynth.core.array_factor import ArrayFactor
+from arraysynth.core.coupling import Network, dipoles
+from arraysynth.core.geometry import Axis
+from arraysynth.core.numerics import Complexes, Curve, Points, Reals
+from arraysynth.core.woodward_lawson import BeamGrid
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Array(ABC):
+    """Weights are flat, in the order of `positions`. Lengths are in wavelengths."""
+
+    element: Curve | None = None
+    """None for isotropic elements."""
+    coupling: Network | Literal["dipoles"] | None = None
+    offset: float = 0.0
+    """Of the beam grid, in beam spacings."""
+
+    @property
+    @abstractmethod
+    def positions(self) -> Points: ...
+
+    @property
+    @abstractmethod
+    def grids(self) -> tuple[BeamGrid, ...]:
+        """The Woodward-Lawson beams along each axis."""
+
+    @property
+    @abstractmethod
+    def lobe_width(self) -> float:
+        """In u, from one null to the next, for equal weights along the longest side."""
+
+    @abstractmethod
+    def factor(self, weights: Complexes) -> Callable[[Points], Complexes]:
+        """The array factor, F = Σ I_n·exp(j2π·position_n·direction)."""
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(grid.array.elements for grid in self.grids)
+
+    @cached_property
+    def network(self) -> Network | None:
+        return dipoles(self.grids[0].array) if self.coupling == "dipoles" else self.coupling
+
+    def element_db(self, u: Reals) -> Reals:
+        """The element factor. Invisible directions take that of the nearer end-fire."""
+        return np.zeros(u.shape) if self.element is None else self.element(np.clip(u, -1, 1))
+
+    def beams(self, weights: Complexes) -> Complexes:
+        """The Woodward-Lawson coefficients: F in each direction of the beam grid."""
+        values = weights.reshape(self.shape)
+        for grid in self.grids:
+            values = grid.sample(values.T)
+        return values.ravel()
+
+    def from_beams(self, beams: Complexes) -> Complexes:
+        values = beams.reshape(self.shape)
+        for grid in self.grids:
+            values = grid.excitations(values.T)
+        return values.ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Axis, Array):
+    """Equally spaced elements along x."""
+
+    @cached_property
+    def grid(self) -> BeamGrid:
+        return BeamGrid(Axis(self.elements, self.spacing), self.offset)
+
+    @property
+    def grids(self) -> tuple[BeamGrid]:
+        return (self.grid,)
+
+    def factor(self, weights: Complexes) -> ArrayFactor:
+        return ArrayFactor(weights, self.spacing)
+
+    def resized(self, elements: int) -> "Line":
+        return replace(self, elements=elements)
+
+
+@dataclass(frozen=True, eq=False)
+class Plane(Array):
+    """A square grid in x and y. Elements run by rising x, and within each by rising y."""
+
+    x: Axis
+    y: Axis
+
+    @property
+    def positions(self) -> Complexes:
+        return (self.x.positions[:, None] + 1j * self.y.positions).ravel()
+
+    @property
+    def grids(self) -> tuple[BeamGrid, BeamGrid]:
+        return BeamGrid(self.x, self.offset), BeamGrid(self.y, self.offset)
+
+    @property
+    def period(self) -> float:
+        return self.x.period
+
+    @property
+    def lobe_width(self) -> float:
+        return self.period / max(self.shape)
+
+    def factor(self, weights: Complexes) -> Callable[[Points], Complexes]:
+        table = weights.reshape(self.shape)
+
+        def at(points: Points) -> Complexes:
+            values = [
+                ((self.x.steering(part.real) @ table) * self.y.steering(part.imag)).sum(axis=1)
+                for part in np.array_split(points.ravel(), points.size // 4096 + 1)
+            ]
+            return np.concatenate(values).reshape(points.shape)
+
+        return at
+
+    def on_grid(self, weights: Complexes, u: Reals, v: Reals) -> Complexes:
+        """F for each u (row) and v (column)."""
+        return self.x.steering(u) @ weights.reshape(self.shape) @ self.y.steering(v).T
+
+    def one_period(self, middle: complex, per_lobe: int, least: int) -> tuple[Reals, Reals]:
+        """The u and v of a grid over one period of the pattern."""
+        u, v = (
+            centre
+            + self.period * np.linspace(-0.5, 0.5, max(per_lobe * count, least), endpoint=False)
+            for centre, count in zip((middle.real, middle.imag), self.shape, strict=True)
+        )
+        return u, v

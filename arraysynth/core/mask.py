@@ -1,0 +1,155 @@
+"""What was asked: a main beam, and bounds on the levels outside it."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from arraysynth.core.contours import Contour
+from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Reals
+
+if TYPE_CHECKING:
+    from arraysynth.core.outline import Outline
+
+
+@dataclass(frozen=True)
+class Pencil:
+    peak_u: float
+
+
+@dataclass(frozen=True)
+class Shaped:
+    """A beam that follows a contour."""
+
+    contour: Contour
+    ripple_db: float | None
+    """None where it is to be minimized, or is not aimed at."""
+    filled_nulls: int | None
+    """None for as few as will do."""
+
+
+@dataclass(frozen=True)
+class Sector(Shaped):
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Placed(Shaped):
+    """Placed by its peak or by its centre, and as wide as its filled nulls make it."""
+
+    u: float
+    by_peak: bool
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """A flat top over an outline in (u, v)."""
+
+    outline: "Outline"
+    ripple_db: float
+
+
+class Region(NamedTuple):
+    """A ceiling over an interval of u. Without a level, it is to be as low as possible."""
+
+    low: float
+    high: float
+    level_db: float | None
+
+
+class Sides(NamedTuple):
+    """Levels listed from the beam outward, toward smaller and toward larger u."""
+
+    below: tuple[float, ...] = ()
+    above: tuple[float, ...] = ()
+
+    @property
+    def total(self) -> int:
+        return len(self.below) + len(self.above)
+
+
+_NO_LEVELS, _FROM_AXIS = Sides(), Angles("axis")
+
+
+@dataclass(frozen=True)
+class Mask:
+    """Levels are in dB relative to the peak. Every direction already includes `steer_u`."""
+
+    beam: Pencil | Sector | Placed | Footprint | None = None
+    """None for given weights, of which nothing is asked."""
+    level_db: float | None = None
+    """For every sidelobe that has no level of its own."""
+    regions: tuple[Region, ...] = ()
+    lobes: Sides = _NO_LEVELS
+    nulls: Sides = _NO_LEVELS
+    equiphase: bool = False
+    nbar: int = 0
+    """For a line source: the first zero that stays in place."""
+    angles: Angles = _FROM_AXIS
+    steer_u: float = 0.0
+
+    @property
+    def contour(self) -> Contour | None:
+        return self.beam.contour if isinstance(self.beam, Shaped) else None
+
+    @property
+    def ripple_db(self) -> float | None:
+        return self.beam.ripple_db if isinstance(self.beam, Shaped | Footprint) else None
+
+    @property
+    def filled_nulls(self) -> int | None:
+        return self.beam.filled_nulls if isinstance(self.beam, Shaped) else 0
+
+    @property
+    def sector(self) -> tuple[float, float] | None:
+        return (self.beam.low, self.beam.high) if isinstance(self.beam, Sector) else None
+
+    @property
+    def peak_u(self) -> float | None:
+        placed = isinstance(self.beam, Placed) and self.beam.by_peak
+        return self.anchor_u if placed or isinstance(self.beam, Pencil) else None
+
+    @property
+    def anchor_u(self) -> float:
+        """A direction in the asked beam; broadside if there is none."""
+        if isinstance(self.beam, Sector):
+            return (self.beam.low + self.beam.high) / 2
+        if isinstance(self.beam, Placed):
+            return self.beam.u
+        return self.beam.peak_u if isinstance(self.beam, Pencil) else 0.0
+
+    @property
+    def footprint(self) -> Footprint:
+        if not isinstance(self.beam, Footprint):
+            raise TypeError("a planar array's mask has a footprint")
+        return self.beam
+
+    @property
+    def ceiling_db(self) -> float:
+        """`level_db`, or without one the peak's own level."""
+        return self.level_db or 0.0
+
+    @property
+    def roots_per_null(self) -> int:
+        """It takes a mirrored pair of roots to fill a null of an equiphase pattern."""
+        return 2 if self.equiphase else 1
+
+    @property
+    def strong_side(self) -> int:
+        return self.contour.strong_side if self.contour else 0
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return self.contour.corners if self.contour else ()
+
+    def with_beam(self, **changes: object) -> "Mask":
+        return replace(self, beam=replace(self.beam, **changes))  # type: ignore[type-var]
+
+    def lobe_levels(self, count: int) -> Reals:
+        """The levels of `count` sidelobes, round the circle from just above the beam."""
+        levels = np.full(count, self.ceiling_db)
+        levels[: len(self.lobes.above)] = self.lobes.above
+        levels[count - len(self.lobes.below) :] = self.lobes.below[::-1]
+        return levels

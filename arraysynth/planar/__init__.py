@@ -1,1 +1,0 @@
-"""Planar arrays: flat-topped footprints in (u, v)."""

@@ -1,0 +1,194 @@
+"""What to change in a spec that cannot be met. Every remedy has been tried, and works."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from math import ceil, floor
+from typing import Any
+
+from arraysynth import pipeline
+from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.design import Design
+from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.measurement.verdict import MOST_OVERSHOOT_DB
+from arraysynth.spec.read import with_changes
+from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_mask import to_mask
+
+Change = dict[str, Any]
+"""Values by dotted key, as --set takes them."""
+Remedy = tuple[str, Change] | None
+
+_FINDERS = "filled_nulls spacing nbar elements ripple sidelobes sector lists"
+_WANTED = 3
+# Work is counted in small designs, not in seconds, so that a busy machine gives the same answer.
+_BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
+
+
+@contextmanager
+def offered(resolved: Resolved) -> Iterator[None]:
+    """Add remedies to a failure to meet this spec."""
+    try:
+        yield
+    except InfeasibleError as failure:
+        if resolved.spec.footprint is not None:
+            raise
+        lines = [f"  - {text} ({_settings(change)})" for text, change in _Search(resolved).run()]
+        head = "Each of these changes has been tried:"
+        if not lines:
+            head = "No single change that was tried mends it; several together may."
+        raise InfeasibleError("\n".join([f"{failure}.", head, *lines])) from None
+
+
+def _settings(change: Change) -> str:
+    return json.dumps(change).replace('"', "")[1:-1]
+
+
+class _Search:
+    def __init__(self, resolved: Resolved) -> None:
+        self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
+        self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
+        self.spent = self.allowed = 0.0
+
+    def run(self) -> list[tuple[str, Change]]:
+        found: list[tuple[str, Change]] = []
+        for name in [
+            "filled_nulls",
+            "spacing",
+            "nbar",
+            "elements",
+            "ripple",
+            "sidelobes",
+            "sector",
+            "lists",
+        ]:
+            budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
+            self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
+            if len(found) < _WANTED and (remedy := getattr(self, name)()):
+                found.append(remedy)
+        return found
+
+    def attempt(self, change: Change) -> Design | None:
+        """The design, if a short search finds one that is worth recommending."""
+        if self.spent >= self.allowed:
+            return None
+        count = change.get("array.elements", self.count or 64)
+        self.spent += pipeline.method_of(self.spec).effort(count)
+        try:
+            spec = with_changes(self.spec, change | {"array.elements": count, "solution": 0})
+            design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
+        except (InfeasibleError, SpecError):
+            return None
+        return design if design.measured.overshoot_db <= MOST_OVERSHOOT_DB else None
+
+    def first(self, text: str, key: str, values: Iterable[Any]) -> Remedy:
+        """The first of the values that works."""
+        works = (value for value in values if self.attempt({key: value}))
+        return next(((text.format(value), {key: value}) for value in works), None)
+
+    def least(self, text: str, key: str, failing: int, most: int) -> Remedy:
+        """A small value that works, by growing steps and then bisection."""
+        step = 1 + failing // 4
+        while not self.attempt({key: (working := min(failing + step, most))}):
+            if working >= most:
+                return None
+            failing, step = working, 2 * step
+        while working - failing > 1:
+            middle = (working + failing) // 2
+            failing, working = (
+                (failing, middle) if self.attempt({key: middle}) else (middle, working)
+            )
+        return text.format(working), {key: working}
+
+    def minimum(self, text: str, key: str, read: Callable[[Design], float | None]) -> Remedy:
+        """What `min` reaches, rounded up."""
+        design = self.attempt({key: "min"}) if self.count else None
+        reached = [ceil((read(design) or 0) * 100 + 0.1) / 100] if design else []
+        return self.first(text, key, reached)
+
+    def filled_nulls(self) -> Remedy:
+        mask, key, text = self.mask, "beam.filled_nulls", "{} filled nulls would work"
+        if mask.filled_nulls is None or mask.contour is None:
+            return None
+        if mask.sector and (design := self.attempt({key: None})):
+            count = design.equivalents.family.filled_nulls - mask.nulls.total * mask.roots_per_null
+            return text.format(count), {key: count}
+        most = min(mask.filled_nulls - 1, self.count - 2 - mask.lobes.total)
+        return self.first(text, key, (most, most - 1, most // 2, most // 4))
+
+    def spacing(self) -> Remedy:
+        """Worth trying where the beam fills much of a period, or may repeat where it must not."""
+        spacing, (low, high) = float(self.spec.array.spacing), self.mask.sector or (0, 1e-9)
+        repeats = self.spec.element != "isotropic" or (self.mask.regions and spacing > 0.5)
+        if (high - low) * spacing <= 0.6 and not repeats:
+            return None
+        widest = min(1 / (high - low), spacing)
+        values = (floor(100 * share * widest) / 100 for share in (0.95, 0.85, 0.7, 0.5))
+        return self.first("a smaller spacing would work", "array.spacing", values)
+
+    def nbar(self) -> Remedy:
+        if not self.mask.nbar:
+            return None
+        return self.least("nbar = {} would work", "sidelobes.nbar", self.mask.nbar, 200)
+
+    def elements(self) -> Remedy:
+        low, high = self.mask.sector or (0, 0)
+        if (high - low) * float(self.spec.array.spacing) >= 1 or self.mask.nbar or not self.count:
+            return None
+        return self.least("{} elements would work", "array.elements", self.count, MAX_ELEMENTS)
+
+    def ripple(self) -> Remedy:
+        text, key, least = "a ripple of +/-{:g} dB would work", "beam.ripple_db", None
+        if self.mask.regions:
+            return self.minimum(text, key, lambda design: design.mask.ripple_db)
+        for ripple in (3, 2, 1, 0.5, 0.25, 0.1, 0.03):  # downward, since a success is quick
+            if ripple <= (self.mask.ripple_db or 9) or not (
+                works := self.first(text, key, [ripple])
+            ):
+                break
+            least = works
+        return least
+
+    def sidelobes(self) -> Remedy:
+        text, key = "sidelobes at {:g} dB would work", "sidelobes.level_db"
+        regions, rises = self.spec.sidelobes.regions, (1, 3, 6, 10, 20)
+        if regions and (remedy := self.minimum(text, key, lambda design: design.mask.level_db)):
+            return remedy if remedy[1][key] <= -10 else None
+        if not regions:
+            levels = (ceil(self.mask.ceiling_db + rise) for rise in (*rises[1:], 40))
+            return self.first(text, key, (level for level in levels if level <= -10))
+        raised = (
+            [
+                {
+                    "from": r.from_,
+                    "to": r.to,
+                    "level_db": (r.level_db or self.mask.ceiling_db) + rise,
+                }
+                for r in regions
+            ]
+            for rise in rises
+        )
+        sensible = (each for each in raised if max(r["level_db"] for r in each) <= -10)
+        return self.first("higher levels in the regions would work", "sidelobes.regions", sensible)
+
+    def sector(self) -> Remedy:
+        if not self.mask.sector:
+            return None
+        low, high = (end - self.mask.steer_u for end in self.mask.sector)
+        below = (1 + self.mask.strong_side) / 2
+        for cut in (0.03, 0.1, 0.25, 0.5, 0.75, 0.9):
+            inner = low + below * cut * (high - low), high - (1 - below) * cut * (high - low)
+            first, last = (round(angle, 2) for angle in self.mask.angles.interval_deg(inner))
+            if self.attempt(change := {"beam.from": first, "beam.to": last}):
+                return "a narrower sector would work", change
+        return None
+
+    def lists(self) -> Remedy:
+        listed = {"nulls": self.mask.nulls.total, "sidelobes": self.mask.lobes.total}
+        change: Change = {
+            f"{k}.{side}": [] for k in listed if listed[k] for side in ("left", "right")
+        }
+        return (
+            ("it would work without the lists", change) if change and self.attempt(change) else None
+        )

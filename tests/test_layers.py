@@ -1,0 +1,68 @@
+"""Imports point one way, those inside functions too."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from oracle import ROOT
+
+LAYERS = [
+    "errors",
+    "text",
+    "core",
+    "measurement solutions",
+    "methods readers",
+    "spec",
+    "design",
+    "overlay pipeline",
+    "hardware remedies",
+    "formats",
+    "report api",
+    "batch",
+    "cli",
+    "__init__ __main__",
+]
+HEIGHT = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
+NUMERICAL = {"core", "measurement", "solutions", "methods", "hardware"}
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "arraysynth").rglob("*.py")
+}
+
+
+def layer(module):
+    return [*module.split("."), "__init__"][1]
+
+
+def imports(module):
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for each in node.names:
+                whole = f"{node.module}.{each.name}"
+                if each.name != "__version__":
+                    yield whole if whole in MODULES else node.module
+
+
+def test_a_layer_imports_only_those_below_it():
+    upward = [
+        (module, other)
+        for module in MODULES
+        for other in imports(module)
+        if other in MODULES
+        and layer(other) != layer(module)
+        and HEIGHT[layer(other)] >= HEIGHT[layer(module)]
+    ]
+    assert upward == []
+
+
+def test_no_module_is_part_of_a_circle():
+    graph = {module: set(imports(module)) & set(MODULES) for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_the_numerics_know_nothing_of_files_or_terminals():
+    outside = {"yaml", "click", "rich", "pathlib", "json", "csv", "msgspec", "matplotlib"}
+    for module in MODULES:
+        if layer(module) in NUMERICAL:
+            assert not outside & {name.split(".")[0] for name in imports(module)}, module
