@@ -17,7 +17,7 @@ from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.formats.metrics import metrics
 from arraysynth.formats.table import Table
 from arraysynth.pipeline import build
-from arraysynth.report import summary as report
+from arraysynth.report import verdict
 from arraysynth.report.folder import write_design
 from arraysynth.spec.read import read_spec
 from arraysynth.text import plain, quantity, shown
@@ -138,7 +138,7 @@ def _attempt(job: Job) -> Result:
             None,
         )
         return Result(
-            "ok", "; ".join(report.warnings(design)), {k: figures.get(k) for k in _FIGURES}
+            "ok", "; ".join(verdict.warnings(design)), {k: figures.get(k) for k in _FIGURES}
         )
     except InfeasibleError as error:
         return Result("infeasible", str(error), {})

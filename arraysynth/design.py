@@ -15,6 +15,7 @@ from arraysynth.measurement.line_source import Departure, departure, measure_sou
 from arraysynth.measurement.result import Cut
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
+from arraysynth.solutions.metrics import dynamic_range
 from arraysynth.spec.model import Spec
 
 NO_SOLUTIONS = (
@@ -102,6 +103,8 @@ class Design(Candidate):
     @cached_property
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
+        if self.family is None:
+            return {"dynamic_range": float(dynamic_range(self.weights[:, None])[0])}
         _, _, values = next(self.equivalents.scored([self.equivalents.family.id]))
         return dict(zip(self.equivalents.criteria, values[0].tolist(), strict=True))
 

@@ -9,15 +9,15 @@ from arraysynth.design import Design
 
 
 def contour_interval(design: Design) -> tuple[float, float] | None:
-    return design.mask.sector or design.cut.beam.coverage
+    return design.mask.sector or (design.cut.fit.coverage if design.cut.fit else None)
 
 
 def contour_db(design: Design, u: Reals) -> Reals:
     """The contour at its fitted level; NaN outside the sector."""
-    contour, interval = design.mask.contour, contour_interval(design)
-    if contour is None or interval is None:
+    contour, interval, fit = design.mask.contour, contour_interval(design), design.cut.fit
+    if contour is None or interval is None or fit is None:
         return np.full(u.shape, np.nan)
-    level_db = contour.level_db(np.clip(u, *interval)) + design.cut.beam.contour_db
+    level_db = contour.level_db(np.clip(u, *interval)) + fit.contour_db
     return np.where((u >= interval[0] - 1e-12) & (u <= interval[1] + 1e-12), level_db, np.nan)
 
 

@@ -11,7 +11,7 @@ from arraysynth import pipeline
 from arraysynth.core.geometry import MAX_ELEMENTS
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.measurement.verdict import MOST_OVERSHOOT_DB
+from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
 from arraysynth.spec.read import with_changes
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
@@ -80,7 +80,7 @@ class _Search:
             design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
         except (InfeasibleError, SpecError):
             return None
-        return design if design.measured.overshoot_db <= MOST_OVERSHOOT_DB else None
+        return design if design.measured.overshoot_db <= DOUBTFUL_OVERSHOOT_DB else None
 
     def first(self, text: str, key: str, values: Iterable[Any]) -> Remedy:
         """The first of the values that works."""

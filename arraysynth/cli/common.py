@@ -18,7 +18,7 @@ from arraysynth.formats.design_json import load
 from arraysynth.formats.output import Content, write_files
 from arraysynth.formats.table import Table, csv_lines, json_lines, json_text
 from arraysynth.pipeline import build
-from arraysynth.report import summary
+from arraysynth.report import summary, verdict
 from arraysynth.report.folder import write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
@@ -114,7 +114,7 @@ def deliver(design: Design, folder: Path, inputs: Iterable[Path], form: str, qui
         show(files["design.json"].decode().splitlines())
     elif not quiet:
         show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
-    for warning in summary.warnings(design):
+    for warning in verdict.warnings(design):
         tell("warning", warning)
     if not quiet:
         tell("", f"Wrote {len(files)} files in {folder}")

@@ -13,7 +13,7 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
-from arraysynth.hardware.tolerance import Errors, study
+from arraysynth.hardware.tolerance import Errors, Margins, study
 from arraysynth.report.tolerance import tolerance_report
 
 
@@ -34,13 +34,22 @@ from arraysynth.report.tolerance import tolerance_report
     "--margin-db",
     type=Number(0, 100),
     default=3,
-    help="How far a sidelobe may pass its level. Default: 3.",
+    help="How far a sidelobe may rise, or a filled null sink. Default: 3.",
 )
 @click.option(
     "--ripple-margin-db",
     type=Number(0, 100),
     default=0.5,
     help="How far the ripple may grow. Default: 0.5.",
+)
+@click.option(
+    "--gain-margin-db",
+    type=Number(0, 100),
+    default=1,
+    help="How much gain may be lost. Default: 1.",
+)
+@click.option(
+    "--pointing-margin-deg", type=Number(0, 180), help="Default: a quarter of the beamwidth."
 )
 @click.option("--trials", type=click.IntRange(1, 10**7), default=10_000, help="Default: 10000.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Default: 0.")
@@ -51,6 +60,8 @@ def tolerance(
     at: Any,
     margin_db: float,
     ripple_margin_db: float,
+    gain_margin_db: float,
+    pointing_margin_deg: float | None,
     trials: int,
     seed: int,
     solution: int | None,
@@ -68,7 +79,8 @@ def tolerance(
     design = common.open_design(source, solution)
     given = {name: value for name, value in causes.items() if value is not None}
     errors = Errors(at=at, **given) if given else Errors(0.25, 2.0, at)
+    if pointing_margin_deg is None:
+        pointing_margin_deg = design.cut.beamwidth_deg / 4
+    margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)
     results = study(design, errors, trials, seed)
-    common.present(
-        tolerance_report(results, errors, seed, ripple_margin_db, margin_db), form, None, {}
-    )
+    common.present(tolerance_report(design, results, errors, seed, margins), form, None, {})

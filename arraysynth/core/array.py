@@ -10,8 +10,9 @@ import numpy as np
 
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.coupling import Network, dipoles
-from arraysynth.core.geometry import Axis
-from arraysynth.core.numerics import Complexes, Curve, Points, Reals
+from arraysynth.core.elements import ISOTROPIC, Element
+from arraysynth.core.geometry import Axis, visible
+from arraysynth.core.numerics import Complexes, Points, Reals
 from arraysynth.core.woodward_lawson import BeamGrid
 
 
@@ -19,8 +20,7 @@ from arraysynth.core.woodward_lawson import BeamGrid
 class Array(ABC):
     """Weights are flat, in the order of `positions`. Lengths are in wavelengths."""
 
-    element: Curve | None = None
-    """None for isotropic elements."""
+    element: Element = ISOTROPIC
     coupling: Network | Literal["dipoles"] | None = None
     offset: float = 0.0
     """Of the beam grid, in beam spacings."""
@@ -53,7 +53,8 @@ class Array(ABC):
 
     def element_db(self, u: Reals) -> Reals:
         """The element factor. Invisible directions take that of the nearer end-fire."""
-        return np.zeros(u.shape) if self.element is None else self.element(np.clip(u, -1, 1))
+        cut_db = self.element.cut_db
+        return np.zeros(u.shape) if cut_db is None else cut_db(np.clip(u, -1, 1))
 
     def beams(self, weights: Complexes) -> Complexes:
         """The Woodward-Lawson coefficients: F in each direction of the beam grid."""
@@ -83,6 +84,13 @@ class Line(Axis, Array):
 
     def factor(self, weights: Complexes) -> ArrayFactor:
         return ArrayFactor(weights, self.spacing)
+
+    def invisible_share(self, weights: Complexes) -> float:
+        """The share of Σ|I_n|² that lies in invisible space: half for an end-fire beam, and more
+        for a superdirective one."""
+        size = 32 * self.elements
+        power = np.abs(np.fft.fft(weights, size)) ** 2
+        return float(power[~visible(np.fft.fftfreq(size, self.spacing))].sum() / power.sum())
 
     def resized(self, elements: int) -> "Line":
         return replace(self, elements=elements)

@@ -1,4 +1,12 @@
-"""Element patterns, as gain in dB against u, with the peak near 0 dB."""
+"""Element factors, in dB with the peak near 0.
+
+A line's pattern is designed in one cut, through its axis and broadside. The directivity also
+depends on how the element radiates round the axis, at an angle ψ from that cut.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,21 +18,63 @@ _MAX_KNOTS = 721
 _FEWEST_TO_SMOOTH = 20
 
 
-def _off_broadside_cosine(u: Reals) -> Reals:
+@dataclass(frozen=True)
+class Element:
+    basis: str
+    """What the directivity rests on, as a report says it."""
+    cut_db: Curve | None = None
+    """Against u. None if it is the same all along the cut."""
+    turned_db: Callable[[Reals, Reals], Reals] | None = None
+    """Against u and ψ in radians, relative to the cut at that u. None if round about the axis."""
+    assumed: bool = False
+    """Whether it is only taken as round, for want of more than one cut."""
+
+    def mean_round_axis(self, u: Reals) -> Reals:
+        """The mean power over ψ, relative to the cut's."""
+        return np.interp(np.arccos(u), *self._rings)
+
+    @cached_property
+    def _rings(self) -> tuple[Reals, Reals]:
+        theta = np.linspace(0, np.pi, 181)
+        if self.turned_db is None:
+            return theta, np.ones(len(theta))
+        psi = np.radians(np.arange(0.25, 360, 0.5))
+        return theta, (10 ** (self.turned_db(np.cos(theta)[:, None], psi) / 10)).mean(axis=1)
+
+
+def _other_cosine(u: Reals) -> Reals:
     return np.sqrt(np.maximum(1 - u**2, 1e-16))
 
 
-def cosine(power: float) -> Curve:
-    """Field ∝ cos^power of the angle off broadside."""
-    return lambda u: np.maximum(power * field_db(_off_broadside_cosine(u)), -300)
+def _dipole_db(along: Reals) -> Reals:
+    """cos(πc/2)/√(1 − c²), where c is the direction cosine along a half-wave dipole."""
+    return field_db(np.cos(np.pi * along / 2) / _other_cosine(along))
 
 
-def collinear_dipole(u: Reals) -> Reals:
-    """A half-wave dipole along the array's axis: cos(πu/2)/√(1 − u²)."""
-    return field_db(np.cos(np.pi * u / 2) / _off_broadside_cosine(u))
+ISOTROPIC = Element("isotropic elements")
+COLLINEAR_DIPOLE = Element("collinear half-wave dipoles", _dipole_db)
+PARALLEL_DIPOLE = Element(
+    "half-wave dipoles side by side",
+    None,
+    lambda u, psi: _dipole_db(_other_cosine(u) * np.sin(psi)),
+)
 
 
-def tabulated(angles: Angles, points: list[tuple[float, float]]) -> Curve:
+def cosine(power: float) -> Element:
+    """Field ∝ cos^power of the angle off broadside, with nothing behind the array."""
+
+    def turned_db(u: Reals, psi: Reals) -> Reals:
+        return np.where(np.cos(psi) > 0, power * field_db(np.cos(psi)), -300) + 0 * u
+
+    def cut_db(u: Reals) -> Reals:
+        return np.maximum(power * field_db(_other_cosine(u)), -300)
+
+    basis = f"cos^{power:g} elements, with nothing behind them"
+    return Element(basis, cut_db if power else None, turned_db)
+
+
+@lru_cache(maxsize=4)
+def tabulated(angles: Angles, points: tuple[tuple[float, float], ...]) -> Curve:
     """A smooth curve through a table of degrees and dB, level beyond the table's ends.
 
     A measured table is noisy, and a design that followed the noise would be wrong for the real

@@ -44,7 +44,8 @@ class LineSource:
         field[near] = outer_zeros(x[near], self.nbar) * moved_zeros(x[near], self.roots)
         if not near.all():
             whole, samples = self._samples()
-            field[~near] = np.sinc(x[~near, None] - whole) @ samples
+            parts = np.array_split(x[~near], x.size * len(whole) // 2**20 + 1)
+            field[~near] = np.concatenate([np.sinc(p[:, None] - whole) @ samples for p in parts])
         return field
 
     def level_db(self, u: Reals) -> Reals:

@@ -42,7 +42,7 @@ class Target:
         That is the element factor where the lobe shows most strongly, bridged across invisible
         space, and never so low that the array factor could grow without bound.
         """
-        if self.array.element is None:
+        if self.array.element.cut_db is None:
             return np.zeros_like(u)
         seen, gain = self.appearances(u)
         ends = self.array.element_db(np.array([1.0, -1.0]))
@@ -59,7 +59,7 @@ class Target:
     @cached_property
     def credit_corners(self) -> Reals:
         """Where `credit_db` has a corner or a step, within a period or two of the beam."""
-        if self.array.element is None:
+        if self.array.element.cut_db is None:
             return np.empty(0)
         u = np.linspace(-1, self.array.period - 1, 8192)
         floored = self.credit_db(u) <= self._least_credit_db
@@ -71,7 +71,7 @@ class Target:
     def _followed(self, contour: Contour) -> tuple[float, float]:
         """The interval over which the total pattern can be held to the contour."""
         low, high = contour.domain
-        if self.array.element is not None:
+        if self.array.element.cut_db is not None:
             anchor = self.mask.anchor_u
             u = np.linspace(-NEAR_END_FIRE, NEAR_END_FIRE, 981)
             weak = u[self.array.element_db(u) < self._least_credit_db]
@@ -86,7 +86,9 @@ class Target:
     def wanted_is_level(self) -> bool:
         """Whether `wanted_db` is 0 everywhere, so that the beam's highest crest is its peak."""
         contour = self.mask.contour
-        return self.array.element is None and (contour is None or contour.domain[1] == np.inf)
+        return self.array.element.cut_db is None and (
+            contour is None or contour.domain[1] == np.inf
+        )
 
     @cached_property
     def wanted_db(self) -> Curve:

@@ -100,6 +100,6 @@ def drive(ports: Drive) -> Table:
 def aperture(design: Design, source: LineSource) -> Table:
     z = np.linspace(-0.5, 0.5, max(2000, 16 * design.line.elements) + 1) * source.length
     values = source.distribution(z)
-    at_peak = source.field(np.array([design.cut.beam.peak_u]))[0]
+    at_peak = source.field(np.array([design.cut.peak.real]))[0]
     cells = complex_columns(values * np.exp(-1j * np.angle(at_peak)) / np.abs(values).max())
     return from_columns(position=z.round(12), **cells)

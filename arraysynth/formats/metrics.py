@@ -1,5 +1,6 @@
 """A design's measured figures as plain data, with directions in degrees."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
 from arraysynth.measurement import measure
-from arraysynth.measurement.beam import Beam
 from arraysynth.measurement.result import Cut, Feature, Measurement
 
 
@@ -21,12 +21,14 @@ def _plane_metrics(design: Design) -> dict[str, Any]:
         names = ("ripple_db", "sidelobe_db", "least_directivity_dbi", "directivity_dbi")
         size = np.abs(weights)
         ratio = float(size.max() / size.min()) if size.min() else np.inf
-        return {name: getattr(measured, name) for name in names} | {"dynamic_range": ratio}
+        return {name: getattr(measured, name) for name in names} | {
+            "dynamic_range": ratio,
+            "grating_lobe_db": max((db for _, db in measured.grating_lobes), default=None),
+        }
 
     measured, start = design.measured, design.start
     return figures(measured, design.excitations) | {
         "peak_uv": [measured.peak.real, measured.peak.imag],
-        "grating_lobe_db": max((level_db for _, level_db in measured.grating_lobes), default=None),
         "plain_samples": start
         and figures(measure(design.array, design.mask, start.weights, None), start.weights),
     }
@@ -39,7 +41,7 @@ def _line_metrics(design: Design) -> dict[str, Any]:
         "solutions": design.equivalents.family.count,
         **design.scores,
         "directivity_dbi": measured.directivity_dbi,
-        **_pattern_metrics(measured, angles),
+        **_pattern_metrics(measured, measured.lobes + measured.stray_lobes, angles),
         "regions": [
             {
                 "range_deg": list(angles.interval_deg(ceiling.region[:2])),
@@ -48,34 +50,26 @@ def _line_metrics(design: Design) -> dict[str, Any]:
             }
             for ceiling in measured.ceilings
         ],
-        "grating_lobes": [
-            {"theta_deg": float(angles.to_degrees(u.real)), "level_db": level_db}
-            for u, level_db in measured.grating_lobes
-        ],
+        "main_lobes": _points(measured.main_lobes, angles),
+        "grating_lobes": _points(measured.grating_lobes, angles),
     }
     if design.continuous is not None:
         continuous, departure = design.continuous
-        metrics["line_source"] = _pattern_metrics(continuous, angles) | departure._asdict()
+        figures = _pattern_metrics(continuous, continuous.lobes, angles)
+        metrics["line_source"] = figures | departure._asdict()
     return metrics
 
 
-def _pattern_metrics(measured: Cut, angles: Angles) -> dict[str, Any]:
-    beam = measured.beam
+def _pattern_metrics(measured: Cut, lobes: tuple[Feature, ...], angles: Angles) -> dict[str, Any]:
     return {
-        "ripple_db": beam.ripple_db,
-        "coverage_deg": beam.coverage and list(angles.interval_deg(beam.coverage)),
-        "peak_deg": float(angles.to_degrees(beam.peak_u)),
-        "beamwidth_deg": beamwidth_deg(beam, angles),
+        "ripple_db": measured.ripple_db,
+        "coverage_deg": measured.fit and list(angles.interval_deg(measured.fit.coverage)),
+        "peak_deg": float(angles.to_degrees(measured.peak.real)),
+        "beamwidth_deg": measured.beamwidth_deg,
         "sidelobe_db": measured.sidelobe_db,
-        "sidelobes": [_feature(lobe, angles) for lobe in measured.lobes],
+        "sidelobes": [_feature(lobe, angles) for lobe in lobes],
         "nulls": [_feature(fill, angles) for fill in measured.fills],
     }
-
-
-def beamwidth_deg(beam: Beam, angles: Angles) -> float:
-    """Between the half-power points, or from one of them to end-fire."""
-    low, high = angles.interval_deg(beam.half_power)
-    return high - low
 
 
 def _feature(feature: Feature, angles: Angles) -> dict[str, Any]:
@@ -85,4 +79,11 @@ def _feature(feature: Feature, angles: Angles) -> dict[str, Any]:
         "theta_deg": angles.degrees_or_none(feature.u),
         "asked_db": feature.asked_db,
         "level_db": feature.level_db,
-    }
+    } | ({"repeats": _points(feature.repeats, angles)} if feature.repeats else {})
+
+
+def _points(points: Iterable[tuple[complex, float]], angles: Angles) -> list[dict[str, float]]:
+    return [
+        {"theta_deg": float(angles.to_degrees(u.real)), "level_db": level_db}
+        for u, level_db in points
+    ]

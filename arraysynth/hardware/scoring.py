@@ -1,4 +1,4 @@
-"""Ripple and sidelobes of many disturbed copies of a design, over the design's own regions."""
+"""The figures of many disturbed copies of a design, over the regions that its measurement found."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,39 @@ from arraysynth.errors import SpecError
 
 
 class Scores(NamedTuple):
-    """One entry for each set of excitations, in dB. NaN where the design has no such thing."""
+    """One entry for each set of excitations. NaN where the design has no such thing."""
 
     ripple_db: Reals
     sidelobe_db: Reals
     sidelobe_excess_db: Reals
     """The most by which any sidelobe exceeds its own level."""
+    null_shortfall_db: Reals
+    """The most by which any filled null lies below its own level."""
+    gain_loss_db: Reals
+    """For the same Σ|I_n|²: toward the design's peak, or in the middle of a sector's ripple."""
+    pointing_deg: Reals
+    """How far the peak has moved, for a beam that is placed by it."""
+
+
+class _Columns(NamedTuple):
+    """Some columns of the field's table, and what multiplies each."""
+
+    chosen: Integers
+    weights: Reals
+    u: Reals
+
+    def of(self, field: Reals) -> Reals:
+        return field[:, self.chosen] * self.weights
+
+
+class _View(NamedTuple):
+    """The regions at one frequency."""
+
+    beam: _Columns
+    aim: _Columns
+    fills: list[_Columns]
+    side: Reals
+    excess: Reals
 
 
 class Scorer:
@@ -26,86 +53,122 @@ class Scorer:
     def __init__(
         self, design: Design, ratios: tuple[float, ...] = (1.0,), per_lobe: int = 16
     ) -> None:
-        self.design, array = design, design.line
+        self.design, array, cut = design, design.line, design.cut
         self.size = 1 << (per_lobe * array.elements - 1).bit_length()
         # The worst level is often at an edge, which no FFT bin need hit.
-        edges = [-1.0, 1.0, *(overlay.contour_interval(design) or ())]
+        edges = [cut.peak.real, -1.0, 1.0, *(overlay.contour_interval(design) or ())]
         edges += [end for region in design.mask.regions for end in region[:2]]
         self._edges = np.clip(edges, -1, 1)
         phases = np.outer(np.arange(array.elements), np.outer(ratios, self._edges).ravel())
         self._to_edges = np.exp(2j * np.pi * array.spacing * phases).astype(np.complex64)
         self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
+        self._pointed = design.mask.peak_u is not None or (not design.mask.beam and cut.crests == 1)
+        self._gain_db = cut.peak_db - float(
+            field_db(np.linalg.norm(design.excitations) * self.size)
+        )
+
+    @property
+    def sidelobe_bins(self) -> Booleans:
+        """Which bins of the FFT lie in the sidelobe region, at the middle frequency."""
+        return self._views[len(self._views) // 2].side[: self.size] > 0
 
     def __call__(self, sets: Complexes) -> list[Scores]:
         """Score each row of `sets` at each frequency."""
-        single = sets.astype(np.complex64, copy=False)
+        single = np.ascontiguousarray(sets, np.complex64)
         field = np.empty((len(sets), self.size + self._to_edges.shape[1]), np.float32)
         np.abs(np.fft.ifft(single, self.size), out=field[:, : self.size])
         np.abs(single @ self._to_edges / self.size, out=field[:, self.size :])
-        results = []
-        for beam, sector, side, excess in self._views:
-            peak_db = field_db((field[:, beam[0]] * beam[1]).max(axis=1))
-            absent = np.full(len(sets), np.nan)
-            ripple_db = side_db = excess_db = absent
-            if len(sector[0]):
-                error = field[:, sector[0]] * sector[1]
-                ripple_db = (field_db(error.max(axis=1)) - field_db(error.min(axis=1))) / 2
-            if side.any():
-                side_db, excess_db = (
-                    field_db((field * w).max(axis=1)) - peak_db for w in (side, excess)
-                )
-            results.append(Scores(ripple_db, side_db, excess_db))
-        return results
+        parts = single.view(np.float32)
+        drive_db = field_db(np.einsum("ij,ij->i", parts, parts)) / 2
+        return [self._scores(view, field, drive_db) for view in self._views]
 
-    def _view(self, number: int, ratio: float) -> "_View":
-        """For one frequency: which columns count for what, and with which weights."""
+    def _scores(self, view: _View, field: Reals, drive_db: Reals) -> Scores:
+        cut, angles, beam = self.design.cut, self.design.mask.angles, view.beam.of(field)
+        peak_db, aim = field_db(beam.max(axis=1)), view.aim.of(field)
+        most_db, least_db = field_db(aim.max(axis=1)), field_db(aim.min(axis=1))
+        side_db = excess_db = null_db = moved_deg = absent = np.full(len(field), np.nan)
+        if view.side.any():
+            side_db, excess_db = (
+                field_db((field * w).max(axis=1)) - peak_db for w in (view.side, view.excess)
+            )
+        if view.fills:
+            dips = [-_vertex(each.u, -(each.of(field) ** 2))[1] for each in view.fills]
+            null_db = peak_db - field_db(np.maximum(np.min(dips, axis=0), 0)) / 2
+        if self._pointed:
+            moved_deg = angles.to_degrees(_vertex(view.beam.u, beam**2)[0])
+            moved_deg = moved_deg - angles.to_degrees(cut.peak.real)
+        loss_db = self._gain_db - ((most_db + least_db) / 2 - drive_db)
+        ripple_db = (most_db - least_db) / 2 if cut.fit else absent
+        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, moved_deg)
+
+    def _view(self, number: int, ratio: float) -> _View:
         design, count = self.design, len(self._edges)
-        array, mask, measured = design.line, design.mask, design.cut
+        array, cut = design.line, design.cut
         per_u = self.size * array.spacing * ratio
         bins = np.arange(-int(per_u), int(per_u) + 1)
         u = np.concatenate([bins / per_u, self._edges])
         column = np.concatenate([bins % self.size, self.size + number * count + np.arange(count)])
         gain_db = array.element_db(u)
 
-        def picked(chosen: Booleans, level_db: Reals) -> tuple[Integers, Reals]:
-            return column[chosen], (10 ** (level_db[chosen] / 20)).astype(np.float32)
+        def picked(chosen: Booleans, level_db: Reals) -> _Columns:
+            index = np.flatnonzero(chosen)
+            index = index[u[index].argsort()]
+            index = index[np.diff(u[index], prepend=-np.inf) > 0.01 / per_u]
+            weights = (10 ** (level_db[index] / 20)).astype(np.float32)
+            return _Columns(column[index], weights, u[index])
 
         def strongest(chosen: Booleans, level_db: Reals) -> Reals:
             weights = np.zeros(self.size + self._to_edges.shape[1], np.float32)
-            np.maximum.at(weights, *picked(chosen, level_db))
+            np.maximum.at(weights, column[chosen], 10 ** (level_db[chosen] / 20))
             return weights
 
-        low, high = measured.beam.span
-        in_beam = (u * ratio >= low) & (u * ratio <= high)
+        in_beam = (u * ratio >= cut.span[0]) & (u * ratio <= cut.span[1])
         if not in_beam.any():
             raise SpecError(
                 "at the edge of this band the beam has left visible space. Narrow the band"
             )
-        contour_db, ceiling_db = (
-            overlay.contour_db(design, u),
-            overlay.ceiling_db(design, u, u * ratio),
-        )
-        if not mask.regions:
-            # A grating lobe counts too. If the design already has one, that sets its level.
-            own_db = measured.sidelobe_db
-            if own_db is not None:
-                exact = design.spec.method == "orchard-elliott"
-                ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), own_db, ceiling_db)
-            if measured.grating_lobes:
-                repeat = array.wrap(u * ratio, low) <= high
-                ceiling_db[repeat] = max(level_db for _, level_db in measured.grating_lobes)
-            ceiling_db[in_beam] = np.nan
+        contour_db, ceiling_db = overlay.contour_db(design, u), self._ceiling_db(u, ratio, in_beam)
+        if cut.fit is None:
+            contour_db[len(bins)] = 0
+        fills = []
+        for fill in cut.fills:
+            near = np.abs(u * ratio - fill.u) <= array.lobe_width / 3
+            fills += [picked(near, gain_db - (fill.asked_db or 0))] * bool(near.any())
         side = ~np.isnan(ceiling_db)
         return _View(
             picked(in_beam, gain_db),
             picked(~np.isnan(contour_db), gain_db - contour_db),
+            fills,
             strongest(side, gain_db),
             strongest(side, gain_db - ceiling_db),
         )
 
+    def _ceiling_db(self, u: Reals, ratio: float, in_beam: Booleans) -> Reals:
+        design, cut = self.design, self.design.cut
+        ceiling_db = overlay.ceiling_db(design, u, u * ratio)
+        if design.mask.regions:
+            return ceiling_db
+        if cut.sidelobe_db is not None:
+            exact = design.spec.method == "orchard-elliott"
+            ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), cut.sidelobe_db, ceiling_db)
+        # A grating lobe counts too. If the design already has one, that sets its level.
+        for place, level_db in cut.grating_lobes:
+            turns = np.rint((place.real - sum(cut.span) / 2) / cut.period)
+            moved = u * ratio - turns * cut.period
+            ceiling_db[(moved >= cut.span[0]) & (moved <= cut.span[1])] = level_db
+        return np.where(in_beam, np.nan, ceiling_db)
 
-class _View(NamedTuple):
-    beam: tuple[Integers, Reals]
-    sector: tuple[Integers, Reals]
-    side: Reals
-    excess: Reals
+
+def _vertex(u: Reals, values: Reals) -> tuple[Reals, Reals]:
+    """The place and value of each row's maximum, by a parabola through three points."""
+    rows, best = np.arange(len(values)), values.argmax(axis=1)
+    if len(u) < 3:
+        return u[best], values[rows, best]
+    k = np.clip(best, 1, len(u) - 2)
+    left, right = ((values[rows, k + s] - values[rows, k]) / (u[k + s] - u[k]) for s in (-1, 1))
+    bend = np.minimum((right - left) / (u[k + 1] - u[k - 1]), -1e-30)
+    slope = right - bend * (u[k + 1] - u[k])
+    step = np.clip(-slope / (2 * bend), u[k - 1] - u[k], u[k + 1] - u[k])
+    return u[k] + step, np.maximum(
+        values[rows, k] + step * (slope + bend * step), values[rows, best]
+    )

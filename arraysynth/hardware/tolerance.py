@@ -10,7 +10,7 @@ from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 
-_ROUNDING_DB = 0.01  # so that a design with no errors passes with no margin
+_ROUNDING = 0.01  # so that a design with no errors passes with no margin
 _NEPERS_PER_DB = float(np.log(10) / 20)
 
 
@@ -26,10 +26,24 @@ class Errors:
     bandwidth_percent: float = 0.0
 
     @property
+    def random(self) -> bool:
+        return bool(self.amplitude_db or self.phase_deg)
+
+    @property
     def ratios(self) -> tuple[float, ...]:
         """The frequencies that are tried, relative to the design's."""
         steps = (-0.5, -0.25, 0, 0.25, 0.5) if self.bandwidth_percent else (0,)
         return tuple(1 + step * self.bandwidth_percent / 100 for step in steps)
+
+
+class Margins(NamedTuple):
+    """How far a trial may stray and still count toward the yield."""
+
+    margin_db: float
+    """Of a sidelobe above its level, and of a filled null below its level."""
+    ripple_margin_db: float
+    gain_margin_db: float
+    pointing_margin_deg: float
 
 
 class Study(NamedTuple):
@@ -39,36 +53,59 @@ class Study(NamedTuple):
     trials: Scores
     """Each trial's worst over the band."""
     error_floor_db: float | None
-    """The mean level of the errors' own pattern, relative to the array factor's peak."""
+    """The mean level of the errors' own pattern over the sidelobes, relative to F's peak."""
 
-    def passes(self, ripple_margin_db: float, sidelobe_margin_db: float) -> Booleans:
-        most_ripple = self.designed.ripple_db + ripple_margin_db + _ROUNDING_DB
-        fails = self.trials.ripple_db > most_ripple
-        return ~(fails | (self.trials.sidelobe_excess_db > sidelobe_margin_db + _ROUNDING_DB))
+    def failures(self, margins: Margins) -> dict[str, Booleans]:
+        """For each figure that the design has, which trials are past its margin."""
+        limits: dict[str, Reals | float] = {
+            "ripple_db": self.designed.ripple_db + margins.ripple_margin_db,
+            "sidelobe_excess_db": margins.margin_db,
+            "null_shortfall_db": np.fmax(self.designed.null_shortfall_db, 0) + margins.margin_db,
+            "gain_loss_db": margins.gain_margin_db,
+            "pointing_deg": np.abs(self.designed.pointing_deg) + margins.pointing_margin_deg,
+        }
+        return {
+            name: getattr(self.trials, name) > limit + _ROUNDING
+            for name, limit in limits.items()
+            if not np.isnan(getattr(self.trials, name)).all()
+        }
 
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
-    scorer = Scorer(design, errors.ratios)
-    settled = _currents(design, errors, _settings(design, errors))
-    mean = settled * np.exp(
-        ((errors.amplitude_db * _NEPERS_PER_DB) ** 2 - np.radians(errors.phase_deg) ** 2) / 2
-    )
-    parts, scatter = [], 0.0
-    for sets in disturbed(design, errors, trials, seed, batch=max(4, 2**17 // scorer.size)):
-        parts.append(np.max(scorer(sets), axis=0))
-        # By Parseval, the errors' mean power over all directions is their summed power.
-        apart = sets - mean.astype(np.complex64)
-        scatter += float(np.vdot(apart, apart).real) / trials
-    floor_db = None
-    if errors.amplitude_db or errors.phase_deg:
-        peak = design.pattern(np.array(design.cut.beam.peak_u))
-        floor_db = float(field_db(np.sqrt(scatter)) - field_db(peak))
+    """With nothing random, one trial says all."""
+    scorer, parts = Scorer(design, errors.ratios), []
+    batch = max(4, 2**17 // scorer.size)
+    for sets in disturbed(design, errors, trials if errors.random else 1, seed, batch):
+        scores = np.array(scorer(sets))
+        scores[:, -1] = np.abs(scores[:, -1])
+        parts.append(scores.max(axis=0))
     return Study(
         Scorer(design)(design.excitations[None])[0],
-        scorer(settled[None]),
+        scorer(_currents(design, errors, _settings(design, errors))[None]),
         Scores(*np.concatenate(parts, axis=1)),
-        floor_db,
+        _error_floor_db(design, errors, scorer) if errors.random else None,
     )
+
+
+def _error_floor_db(design: Design, errors: Errors, scorer: Scorer) -> float | None:
+    """Independent errors add in power, each with the pattern of its own element or beam."""
+    settings, bins = _settings(design, errors), scorer.sidelobe_bins
+    if not bins.any():
+        return None
+    amplitude, phase = (
+        (errors.amplitude_db * _NEPERS_PER_DB) ** 2,
+        np.radians(errors.phase_deg) ** 2,
+    )
+    variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - phase)
+    # The mean of |F|² over the bins is linear in each pattern's autocorrelation.
+    count, power = len(settings), np.zeros(2 * len(settings))
+    for first in range(0, count, 64):
+        alone = np.eye(min(64, count - first), count, first) * settings
+        power += (np.abs(np.fft.fft(_currents(design, errors, alone), 2 * count)) ** 2).sum(axis=0)
+    lags = np.arange(1 - count, count)
+    mean = (np.fft.ifft(power)[lags] * np.fft.ifft(bins)[lags]).sum().real / bins.mean()
+    peak = design.pattern(np.array(design.cut.peak.real))
+    return float(field_db(variance * mean) / 2 - field_db(peak))
 
 
 def disturbed(

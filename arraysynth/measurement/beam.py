@@ -1,187 +1,129 @@
-"""Measuring the main beam of a pattern: its extent, peak, ripple and coverage."""
+"""Finding the main beam: its extent, its peak and its width."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.contours import Contour
-from arraysynth.core.extrema import extrema, first_fall, grid, highest, lowest, outward, summits
+from arraysynth.core.extrema import extrema, first_fall, outward
 from arraysynth.core.mask import Mask
-from arraysynth.core.numerics import FLOOR_DB, Booleans, Curve, Reals, value_at
-from arraysynth.core.target import Target
+from arraysynth.core.numerics import Booleans, Reals, merged
+from arraysynth.measurement.contour import departures
+from arraysynth.measurement.result import Interval, Point
+from arraysynth.measurement.scan import Scan, part, seen
 
-_NULL_DEPTH_DB = 10.0  # a deeper dip is no ripple
-_TIE_DB = 1e-5
-_BAND_SLACK_DB = 1e-4
-
-
-@dataclass(frozen=True)
-class Beam:
-    span: tuple[float, float]
-    """From the minimum on one side to the minimum on the other."""
-    peak_u: float
-    peak_db: float
-    """The unnormalized level that every other level refers to."""
-    half_power: tuple[float, float]
-    ripple_db: float | None = None
-    coverage: tuple[float, float] | None = None
-    """Where the pattern keeps within the ripple of its contour."""
-    troughs: int = 0
-    contour_db: float = 0.0
-    """What to add to the contour to lay it on the normalized pattern."""
+HALF_POWER_DB = 10 * float(np.log10(2))
+_NULL_DEPTH_DB = 10.0  # a deeper dip divides a beam into main lobes
+_CLEARLY_HIGHER_DB = 0.05
 
 
-def measure_beam(
-    target: Target, level: Curve, u: Reals, anchor_u: float, *, periodic: bool = True
-) -> Beam:
-    """Measure the beam at `anchor_u`, on a grid u that resolves every lobe and reaches past it."""
-    mask = target.mask
+class Beam(NamedTuple):
+    span: Interval
+    """Between two minima of the array factor."""
+    own: Booleans
+    """Which of the scan's tops belong to it."""
+    peak: Point
+    main_lobes: tuple[Point, ...]
+    half_power: Interval
 
-    def total(x: Reals) -> Reals:
-        return level(x) + target.array.element_db(x)
 
-    def error(x: Reals) -> Reals:
-        return level(x) - target.wanted_db(x)
+def find_beam(scan: Scan) -> Beam:
+    """The beam that was asked for, unless the pattern's highest lobe is clearly another."""
+    mask, (u, level_db) = scan.target.mask, scan.tops
+    if mask.beam is not None:
+        span = _asked_span(scan)
+        own, repeats = _within(u, span), in_a_repeat(scan, u, span)
+        others_db = level_db[~own & ~repeats].max(initial=-np.inf)
+        if own.any() and others_db < level_db[own].max() + _CLEARLY_HIGHER_DB:
+            if mask.contour is None:  # any further maximum is the element's own sidelobe
+                own &= level_db >= level_db[own].max()
+            return _described(scan, span, own, divided=False)
+    span = _own_span(scan)
+    own = _within(u, span) & (level_db >= level_db.max() - HALF_POWER_DB)
+    return _described(scan, span, own, divided=True)
 
-    def credited(x: Reals) -> Reals:
-        return level(x) + target.credit_db(x)
 
-    places, values, signs = extrema(credited if mask.nulls.total else level, u)
-    dips = signs < 0
-    if mask.contour is not None:
-        inner = _shoulders(target.mask, error, u, anchor_u)
-        if not mask.nulls.total and not mask.regions:
-            dips &= depths(values) > min(_NULL_DEPTH_DB, 2 * (mask.ripple_db or 0) + 1)
-    else:
-        inner = (anchor_u, anchor_u)
-        if mask.peak_u is None:
-            dips &= _ends_an_unknown_beam(values)
-    minima = places[dips]
-    low = float(minima[minima < inner[0]].max(initial=u[0]))
-    high = float(minima[minima > inner[1]].min(initial=u[-1]))
-    if periodic and high - low > target.array.period * (1 + 1e-6):
-        low, high = anchor_u - target.array.period / 2, anchor_u + target.array.period / 2
-    within = part(u, low, high)
+def in_a_repeat(scan: Scan, u: Reals, span: Interval) -> Booleans:
+    """Which directions lie a whole number of periods from the beam."""
+    if scan.window is not None:
+        return np.zeros(u.shape, bool)
+    return ((u - span[0]) % scan.period <= span[1] - span[0]) & ~_within(u, span)
 
-    seen = part(u, max(low, -1), min(high, 1)) if mask.regions else within
-    peak_u, peak_db = last_highest(total, seen, tie_db(target.mask))
-    left, right = (
-        first_fall(total, outward(within, peak_u, side), peak_db - 3.0103) for side in (-1, 1)
+
+def last_highest(u: Reals, level_db: Reals, mask: Mask) -> Point:
+    """Where several tie, the place is that of largest u."""
+    tie_db = 3e-3 if mask.regions else 1e-5  # a linear program's crests are the less exact
+    return Point(float(u[level_db >= level_db.max() - tie_db][-1]), float(level_db.max()))
+
+
+def beamwidth_deg(half_power: Interval) -> float:
+    """A beam that takes in end-fire is a cone about the axis, and so is twice as wide."""
+    first, second = np.degrees(np.arccos(half_power)).tolist()
+    return (first - second) * (2 if np.abs(half_power).max() >= 1 else 1)
+
+
+def _within(u: Reals, span: Interval) -> Booleans:
+    return (u >= span[0]) & (u <= span[1])
+
+
+def _minima(scan: Scan, anchor_u: float) -> tuple[Reals, Reals]:
+    """A grid that reaches past the beam on both sides, and the minima on it, with its ends."""
+    u = scan.points(*(scan.window or (anchor_u - scan.period, anchor_u + scan.period)))
+    curve = scan.credited_db if scan.target.mask.nulls.total else scan.factor_db
+    places, _, signs = extrema(curve, u)
+    return u, np.concatenate([u[:1], places[signs < 0], u[-1:]])
+
+
+def _around(scan: Scan, minima: Reals, inner: Interval, anchor_u: float) -> Interval:
+    low = float(minima[minima < inner[0]].max(initial=minima[0]))
+    high = float(minima[minima > inner[1]].min(initial=minima[-1]))
+    if high - low > scan.period * (1 + 1e-6):
+        return anchor_u - scan.period / 2, anchor_u + scan.period / 2
+    return low, high
+
+
+def _asked_span(scan: Scan) -> Interval:
+    mask = scan.target.mask
+    u, minima = _minima(scan, mask.anchor_u)
+    inner = departures(scan, u) if mask.contour else (mask.anchor_u, mask.anchor_u)
+    return _around(scan, minima, inner, mask.anchor_u)
+
+
+def _own_span(scan: Scan) -> Interval:
+    """With nothing to go by: the highest lobe, and the run of lobes beside it that reach half
+    power. Of equal lobes, such as grating lobes, it starts from the one nearest broadside."""
+    u, level_db = scan.tops
+    tied = u[level_db >= level_db.max() - 1e-5]
+    peak_u = float(tied[np.abs(tied - 1e-6).argmin()])
+    minima = _minima(scan, peak_u)[1]
+    span = _around(scan, minima, (peak_u, peak_u), peak_u)
+    strong = u[level_db >= level_db.max() - HALF_POWER_DB]
+    for place in sorted(strong.tolist(), key=lambda each: abs(each - peak_u)):
+        if abs(place - peak_u) >= scan.period * (1 - 1e-6):
+            break
+        low, high = _around(scan, minima, (place, place), place)
+        touches = low <= span[1] and high >= span[0]
+        wider = min(low, span[0]), max(high, span[1])
+        if touches and wider[1] - wider[0] <= scan.period * (1 + 1e-6):
+            span = wider
+    return span
+
+
+def _described(scan: Scan, span: Interval, own: Booleans, *, divided: bool) -> Beam:
+    """The width is between the outermost half-power points of the main lobe with the peak."""
+    mask, (u, level_db) = scan.target.mask, (each[own] for each in scan.tops)
+    peak = last_highest(u, level_db, mask)
+    dips, dip_db, signs = extrema(scan.total_db, part(scan.visible, *seen(span)))
+    nulls = dips[(signs < 0) & (dip_db < peak.level_db - _NULL_DEPTH_DB)]
+    lobe = np.searchsorted(nulls if divided else [], u)
+    main_lobes = tuple(
+        last_highest(u[lobe == k], level_db[lobe == k] - peak.level_db, mask)
+        for k in sorted(set(lobe.tolist()))
     )
-    if mask.contour is None:
-        return Beam((low, high), peak_u, peak_db, (left, right))
-    ripple_db, coverage, troughs, middle_db = _fit(
-        target.mask, mask.contour, error, within, anchor_u
-    )
-    return Beam(
-        (low, high),
-        peak_u,
-        peak_db,
-        (left, right),
-        ripple_db,
-        coverage,
-        troughs,
-        middle_db - peak_db,
-    )
-
-
-def part(u: Reals, low: float, high: float) -> Reals:
-    """The grid's points from low to high, both included."""
-    return grid(low, high, max(high - low, 1e-12), u)
-
-
-def depths(values: Reals) -> Reals:
-    """How far each of a run of alternating extrema lies below the lower of its neighbours."""
-    padded = np.concatenate([[np.inf], values, [np.inf]])
-    return np.minimum(padded[:-2], padded[2:]) - values
-
-
-def _ends_an_unknown_beam(values: Reals) -> Booleans:
-    """With no contour to go by, a shaped beam's ripples must be told from its sidelobes.
-
-    When in doubt it is a sidelobe: one that stands 1 dB clear of the dip before it is, unless it
-    comes within 3 dB of the peak.
-    """
-    depth = depths(values)
-    return (depth > _NULL_DEPTH_DB) | (
-        (depth > 1) & (values + depth < values.max(initial=FLOOR_DB) - 3)
-    )
-
-
-def tie_db(mask: Mask) -> float:
-    """Peaks that agree this well count as equal. A mask's crests are less exact than Newton's."""
-    return 3e-3 if mask.regions else _TIE_DB
-
-
-def last_highest(curve: Curve, u: Reals, tie: float = _TIE_DB) -> tuple[float, float]:
-    """The peak's place and value. Where several tie, the place is that of largest u."""
-    places, values = summits(curve, u)
-    tied = places[values >= values.max() - tie]
-    # A summit at end-fire can have an equal twin just past it, which is no direction at all.
-    real = tied[np.abs(tied) <= 1 + 1e-6]
-    return float((real if len(real) else tied)[-1]), float(values.max())
-
-
-def _shoulders(mask: Mask, error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
-    """Where the pattern has clearly left its contour, on each side."""
-    low, high = mask.sector or (anchor_u, anchor_u)
-    if mask.sector:
-        level_db = lowest(error, part(u, low, high))[1]
-    else:
-        low, level_db = _nearest_crest(error, u, anchor_u)
-        high = low
-    level_db -= 2 * (mask.ripple_db or 0) + (0.05 if mask.nulls.total else 4)
-    return (
-        first_fall(error, outward(u, low, -1), level_db),
-        first_fall(error, outward(u, high, 1), level_db),
-    )
-
-
-def _nearest_crest(error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
-    """The crest that lies uphill from the anchor."""
-    places, values, signs = extrema(error, u)
-    after = int(np.searchsorted(places, anchor_u))
-    for k in range(max(after - 1, 0), min(after + 1, len(places))):
-        if signs[k] > 0:
-            return float(places[k]), float(values[k])
-    return anchor_u, value_at(error, anchor_u)
-
-
-def _fit(
-    mask: Mask, contour: Contour, error: Curve, u: Reals, anchor_u: float
-) -> tuple[float, tuple[float, float], int, float]:
-    """The ripple, the coverage, the troughs in it, and the error's middle value."""
-    band_db = 2 * (mask.ripple_db or 0.0)
-    start, top = highest(error, u)
-    if mask.sector:
-        sector = part(u, *mask.sector)
-        most, least = highest(error, sector)[1], lowest(error, sector)[1]
-        start = anchor_u
-        if least < top - band_db - _BAND_SLACK_DB:
-            top, band_db = most, max(band_db, most - least)
-
-    def margin(x: Reals) -> Reals:
-        return band_db / 2 - np.abs(error(x) - (top - band_db / 2))
-
-    places, values, signs = extrema(error, u)
-    fine = grid(u[0], u[-1], u[-1] - u[0], np.concatenate([u, places]))
+    half_db = peak.level_db - HALF_POWER_DB
+    strong = u[(lobe == lobe[u == peak.u][0]) & (level_db >= half_db)]
+    path = merged(scan.visible, dips)
     low, high = (
-        first_fall(margin, outward(fine, start, side), -_BAND_SLACK_DB) for side in (-1, 1)
+        first_fall(scan.total_db, outward(path, start, side), half_db)
+        for start, side in ((strong[0], -1), (strong[-1], 1))
     )
-    inside = (places > low) & (places < high)
-    troughs = values[inside & (signs < 0)]
-    if not mask.sector:
-        crests = places[(signs > 0) & (values > top - band_db - 3)]
-        ends = (crests[0], crests[-1]) if len(crests) > 1 and mask.filled_nulls else (low, high)
-        most, least = top, lowest(error, part(u, *ends))[1]
-    known = (*contour.domain, *(mask.sector or ()))
-    coverage = max(low, min(known)), min(high, max(known))
-    return (most - least) / 2, coverage, len(troughs), (most + least) / 2
-
-
-def overshoot_db(mask: Mask, beam: Beam) -> float:
-    """How far the peak rises above the whole sector, as a cosecant's does near its horizon."""
-    if mask.sector is None or mask.contour is None:
-        return 0.0
-    top_db = mask.contour.level_db(np.linspace(*mask.sector, 257)).max()
-    return -float(top_db + beam.contour_db + (beam.ripple_db or 0))
+    return Beam(span, own, peak, main_lobes, (low, high))

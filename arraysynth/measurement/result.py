@@ -4,7 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from arraysynth.core.mask import Region
-from arraysynth.measurement.beam import Beam
+
+Interval = tuple[float, float]
+
+
+class Point(NamedTuple):
+    u: float
+    level_db: float
 
 
 class Feature(NamedTuple):
@@ -18,14 +24,27 @@ class Feature(NamedTuple):
     """Where it shows most strongly; beyond ±1 if it does not show."""
     level_db: float
     credited_db: float
-    """The level that the design holds. It exceeds `level_db` where the element is weak."""
+    """The level that Orchard-Elliott sets. It exceeds `level_db` where the element is weak."""
     asked_db: float | None
+    repeats: tuple[Point, ...] = ()
+    """Where else in visible space the lobe shows."""
 
 
 class Ceiling(NamedTuple):
     region: Region
     u: float
     level_db: float
+
+
+class Fit(NamedTuple):
+    """How a shaped beam follows its contour."""
+
+    ripple_db: float
+    coverage: Interval
+    """Where the pattern keeps within the ripple."""
+    troughs: int
+    contour_db: float
+    """What to add to the contour to lay it on the pattern."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,23 +56,37 @@ class Measurement:
     ripple_db: float | None
     sidelobe_db: float | None
     """The highest visible sidelobe, or the highest level in a mask's region if that is more."""
-    directivity_dbi: float = 0.0
-    least_directivity_dbi: float | None = None
-    overshoot_db: float = 0.0
+    directivity_dbi: float
+    least_directivity_dbi: float | None
+    """Over the sector or the footprint."""
+    overshoot_db: float
     """How far the pattern rises above the whole sector or footprint."""
     grating_lobes: tuple[tuple[complex, float], ...] = ()
-    """Other visible appearances of the main beam: direction and level."""
+    """Repeats of the main beam, or of its skirt, above the sidelobes: direction and level."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cut(Measurement):
     """A line's pattern depends on u alone, so it can also be followed from lobe to lobe."""
 
-    beam: Beam
+    span: Interval
+    """The main beam, from the minimum on one side to that on the other, which may be invisible."""
+    period: float
+    """How soon the pattern repeats in u."""
+    main_lobes: tuple[Point, ...]
+    """One, or more where a deep null divides the beam, as in a difference pattern."""
+    crests: int
+    """How many maxima the main beam has."""
+    half_power: Interval
+    beamwidth_deg: float
+    fit: Fit | None
     lobes: tuple[Feature, ...]
+    """Each sidelobe of one period, once."""
+    stray_lobes: tuple[Feature, ...]
+    """Every other visible lobe, such as the element's own, or a low repeat of the beam's skirt."""
     fills: tuple[Feature, ...]
-    fence: tuple[float, ...] = ()
-    """The minima that bound the lobes, in the lobes' order."""
-    ceilings: tuple[Ceiling, ...] = ()
-    phase_u: float = 0.0
+    fence: tuple[float, ...]
+    """The minima that bound `lobes`, in their order."""
+    ceilings: tuple[Ceiling, ...]
+    phase_u: float
     """The direction in which F is made real and positive."""

@@ -6,21 +6,21 @@ from arraysynth.measurement.result import Cut, Measurement
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
-MOST_OVERSHOOT_DB = 6.0
-"""Beyond this a design may meet its spec to the letter, but is hardly what was meant."""
+DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
+"""A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 
 
 def faults(array: Array, mask: Mask, measured: Measurement) -> list[str]:
     """Say in what ways the pattern misses its mask. Empty if it meets it."""
     if not isinstance(measured, Cut):
         return []
-    beam, found = measured.beam, []
-    if beam.ripple_db is not None and mask.ripple_db is not None:
-        if not beam.ripple_db <= mask.ripple_db + LEVEL_TOLERANCE_DB:
-            found.append(f"the ripple is +/-{beam.ripple_db:.3f} dB, not +/-{mask.ripple_db:g}")
+    fit, found = measured.fit, []
+    if fit is not None and mask.ripple_db is not None:
+        if not fit.ripple_db <= mask.ripple_db + LEVEL_TOLERANCE_DB:
+            found.append(f"the ripple is +/-{fit.ripple_db:.3f} dB, not +/-{mask.ripple_db:g}")
         wanted = (mask.filled_nulls or 0) // mask.roots_per_null
-        if not mask.sector and beam.troughs < wanted:
-            found.append(f"the beam has {beam.troughs} ripples, not {wanted}")
+        if not mask.sector and fit.troughs < wanted:
+            found.append(f"the beam has {fit.troughs} ripples, not {wanted}")
     for ceiling in measured.ceilings:
         asked = ceiling.region.level_db
         if asked is not None and not ceiling.level_db <= asked + MASK_TOLERANCE_DB:
@@ -29,10 +29,16 @@ def faults(array: Array, mask: Mask, measured: Measurement) -> list[str]:
         found.append(
             f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
         )
+    if measured.overshoot_db > MOST_OVERSHOOT_DB:
+        where = float(mask.angles.to_degrees(measured.peak.real))
+        found.append(
+            f"the pattern peaks at {where:z.1f} deg, {measured.overshoot_db:.1f} dB above any of "
+            "the sector"
+        )
     if mask.regions:
         return found
     if mask.peak_u is not None:
-        miss = abs(beam.peak_u - mask.peak_u) / array.lobe_width
+        miss = abs(measured.peak.real - mask.peak_u) / array.lobe_width
         if not miss < 1e-3:
             found.append(f"the peak is {miss:.3g} beamwidths from its place")
     if len(measured.lobes) < mask.lobes.total:

@@ -19,7 +19,7 @@ def from_weights(
     """`errors` bounds each weight's rounding error. A `tolerance` overrides their use."""
     scale = np.abs(weights).max()
     weights, errors = weights / scale, errors / scale
-    center_u = sum(measure_line(target, weights, weights[:0]).beam.span) / 2
+    center_u = sum(measure_line(target, weights, weights[:0]).span) / 2
     if tolerance is None:
         # Three standard deviations of the pattern's error, or its worst case if that is less.
         noise = float(min(np.sqrt(3) * np.linalg.norm(errors), errors.sum()))

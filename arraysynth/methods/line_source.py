@@ -13,7 +13,7 @@ from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import InfeasibleError
-from arraysynth.measurement.line_source import far_sidelobe_db, measure_source
+from arraysynth.measurement.line_source import measure_source
 from arraysynth.measurement.verdict import LEVEL_TOLERANCE_DB, faults
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.orchard_elliott.continuous import ContinuousModel
@@ -62,7 +62,7 @@ def _sampled(target: Target, source: LineSource, groups: list[list[int]]) -> Can
 def _verify(target: Target, source: LineSource) -> None:
     measured = measure_source(source, target)
     found = faults(target.array, target.mask, measured)
-    far_db = far_sidelobe_db(source, target, measured)
+    far_db = max((lobe.level_db for lobe in measured.stray_lobes), default=-np.inf)
     if far_db > target.mask.ceiling_db + LEVEL_TOLERANCE_DB:
         found.append(f"the sidelobes beyond nbar = {target.mask.nbar} rise to {far_db:.2f} dB")
     if found:

@@ -56,7 +56,7 @@ def rotman_report(design: Design, lens: rotman.Lens, permittivity: float) -> Out
     cases = {name: design.currents(waves) for name, waves in cases.items()}
     scores = Scorer(design, per_lobe=128)(np.array(list(cases.values())))[0]
     patterns = {
-        name: dict(zip(scores._fields, map(number_or_none, values), strict=True))
+        name: dict(zip(scores._fields[:3], map(number_or_none, values), strict=False))
         for name, *values in zip(cases, *scores, strict=True)
     }
     missing = grid.indices[~fed.reached & (fed.shares > _NEEDED_SHARE)].tolist()

@@ -5,66 +5,96 @@ from typing import Any
 
 import numpy as np
 
+from arraysynth.design import Design
 from arraysynth.formats.table import number_or_none
 from arraysynth.hardware.scoring import Scores
-from arraysynth.hardware.tolerance import Errors, Study
+from arraysynth.hardware.tolerance import Errors, Margins, Study
 from arraysynth.report.layout import columns, fixed, paragraphs, sections
 from arraysynth.report.outcome import Outcome
 
 PERCENTILES = (50, 90, 95, 99)
-_KEYS = Scores._fields
+_TITLES = {
+    "ripple_db": ("ripple", "(+/-)"),
+    "sidelobe_db": ("worst", "sidelobe"),
+    "sidelobe_excess_db": ("lobe over", "its level"),
+    "null_shortfall_db": ("null under", "its level"),
+    "gain_loss_db": ("gain", "loss"),
+    "pointing_deg": ("pointing", "(deg)"),
+}
 
 
 def tolerance_report(
-    study: Study, errors: Errors, seed: int, ripple_margin_db: float, margin_db: float
+    design: Design, study: Study, errors: Errors, seed: int, margins: Margins
 ) -> Outcome:
     def single(scores: Scores) -> dict[str, Any]:
-        return {key: number_or_none(values[0]) for key, values in zip(_KEYS, scores, strict=True)}
+        return {key: number_or_none(values[0]) for key, values in scores._asdict().items()}
 
-    passes = study.passes(ripple_margin_db, margin_db)
-    spread = {
-        key: {f"p{p}": number_or_none(np.percentile(values, p)) for p in PERCENTILES}
-        for key, values in zip(_KEYS, study.trials, strict=True)
-    }
-    settled = [
-        {"frequency_ratio": ratio} | single(scores)
-        for ratio, scores in zip(errors.ratios, study.settled, strict=True)
-    ]
-    designed = single(study.designed)
-    figures = {
-        "trials": len(passes),
+    failures = study.failures(margins)
+    figures: dict[str, Any] = {
+        "trials": len(study.trials.gain_loss_db),
         "seed": seed,
         "errors": asdict(errors),
-        "designed": designed,
-        "without_random_errors": settled,
-        **spread,
+        "designed": single(study.designed),
+        "without_random_errors": [
+            {"frequency_ratio": ratio} | single(scores)
+            for ratio, scores in zip(errors.ratios, study.settled, strict=True)
+        ],
+        **{
+            key: {f"p{p}": number_or_none(np.percentile(values, p)) for p in PERCENTILES}
+            for key, values in study.trials._asdict().items()
+        },
         "error_floor_db": study.error_floor_db,
-        "margin_db": margin_db,
-        "ripple_margin_db": ripple_margin_db,
-        "yield": float(passes.mean()),
+        **margins._asdict(),
+        "failures": {key: float(failed.mean()) for key, failed in failures.items()},
+        "yield": float(1 - np.any(list(failures.values()), axis=0).mean()),
     }
+    opening = [f"{figures['trials']:,} trials, seed {seed}"] * errors.random + _assumptions(errors)
+    lines = sections(
+        paragraphs(opening),
+        _yield_lines(figures, margins),
+        _table(figures, errors),
+        paragraphs(_remarks(design, figures)),
+    )
+    return Outcome(lines, figures, {}, [])
 
-    cases = {"as designed": designed}
-    if errors.phase_bits or errors.attenuator_step_db or errors.bandwidth_percent:
-        cases |= {
-            f"no random errors, f/f0 = {each['frequency_ratio']:.4g}": each for each in settled
-        }
-    cases |= {
-        f"{p}th percentile": {key: spread[key][f"p{p}"] for key in _KEYS} for p in PERCENTILES
+
+def _table(figures: dict[str, Any], errors: Errors) -> list[str]:
+    cases = {"as designed": figures["designed"]}
+    if errors.bandwidth_percent:
+        cases |= {f"f/f0 = {f['frequency_ratio']:.4g}": f for f in figures["without_random_errors"]}
+    elif errors.phase_bits or errors.attenuator_step_db:
+        cases["with the steps"] = figures["without_random_errors"][0]
+    if errors.random:
+        for p in PERCENTILES:
+            cases[f"{p}th percentile"] = {key: figures[key][f"p{p}"] for key in _TITLES}
+    keys = [key for key in _TITLES if any(case[key] is not None for case in cases.values())]
+    head = [[corner, *(_TITLES[key][k] for key in keys)] for k, corner in enumerate(("", "(dB)"))]
+    rows = [[name, *(fixed(case[key], 2) for key in keys)] for name, case in cases.items()]
+    return columns(head + rows)
+
+
+def _yield_lines(figures: dict[str, Any], margins: Margins) -> list[str]:
+    most_ripple = (figures["designed"]["ripple_db"] or 0) + margins.ripple_margin_db
+    causes = {
+        "ripple_db": f"a ripple over +/-{most_ripple:.2f} dB",
+        "sidelobe_excess_db": f"a sidelobe over {margins.margin_db:g} dB above its level",
+        "null_shortfall_db": f"a filled null over {margins.margin_db:g} dB below its level",
+        "gain_loss_db": f"a loss of gain over {margins.gain_margin_db:g} dB",
+        "pointing_deg": f"a pointing error over {margins.pointing_margin_deg:.3g} deg",
     }
-    rows = [[name, *(fixed(case[key], 2) for key in _KEYS)] for name, case in cases.items()]
-    table = columns([["(dB)", "ripple (+/-)", "worst sidelobe", "most over level"], *rows])
+    rows = [[f"  {causes[key]}", f"{share:.1%}"] for key, share in figures["failures"].items()]
+    return [f"Yield: {figures['yield']:.1%}. The share that fails by each cause:", *columns(rows)]
 
-    limits = f"every sidelobe within {margin_db:g} dB of its level"
-    if designed["ripple_db"] is not None:
-        limits = (
-            f"the ripple within +/-{designed['ripple_db'] + ripple_margin_db:.2f} dB and {limits}"
-        )
-    closing = [f"Yield: {passes.mean():.1%} of the trials keep {limits}."]
-    if study.error_floor_db is not None:
-        closing.append(f"Mean error floor: {study.error_floor_db:.1f} dB.")
-    opening = [f"{len(passes):,} trials, seed {seed}", *_assumptions(errors)]
-    return Outcome(sections(paragraphs(opening), table, paragraphs(closing)), figures, {}, [])
+
+def _remarks(design: Design, figures: dict[str, Any]) -> list[str]:
+    lines, band = [], figures["without_random_errors"]
+    if len(band) > 1 and band[0]["pointing_deg"] is not None:
+        peak_deg = float(design.mask.angles.to_degrees(design.cut.peak.real))
+        low, high = sorted(peak_deg + band[end]["pointing_deg"] for end in (0, -1))
+        lines.append(f"Across the band the beam moves between {low:z.2f} and {high:z.2f} deg.")
+    if figures["error_floor_db"] is not None:
+        lines.append(f"Mean error floor over the sidelobes: {figures['error_floor_db']:.1f} dB.")
+    return lines
 
 
 def _assumptions(errors: Errors) -> list[str]:
@@ -72,6 +102,7 @@ def _assumptions(errors: Errors) -> list[str]:
     lines = [
         f"Random errors at the {place}: {errors.amplitude_db:g} dB and {errors.phase_deg:g} deg RMS"
     ]
+    lines = lines if errors.random else ["No random errors"]
     if errors.phase_bits:
         lines.append(f"Phase shifters of {errors.phase_bits} bits")
     if errors.attenuator_step_db:

@@ -79,7 +79,7 @@ def _points(spec: Spec, given: Table | str | PatternFile, key: Key, resolved: Re
 def _element_notes(angles: Angles, table: Table) -> list[str]:
     theta_deg, level_db = np.array(table).T
     level_db -= level_db.max()
-    fitted_db = tabulated(angles, table)(angles.to_u(theta_deg))
+    fitted_db = tabulated(angles, tuple(table))(angles.to_u(theta_deg))
     misfit_db = np.abs(fitted_db - level_db)[level_db > -20].max()
     notes = []
     if misfit_db > 0.005:

@@ -6,7 +6,6 @@ from arraysynth.core import elements
 from arraysynth.core.array import Array, Line, Plane
 from arraysynth.core.coupling import Network
 from arraysynth.core.geometry import Angles, Axis
-from arraysynth.core.numerics import Curve
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 
@@ -26,10 +25,14 @@ def to_array(spec: Spec, network: Network | None = None) -> Array:
     return Line(0 if count == "min" else count, spacing, **parts)
 
 
-def _element(spec: Spec) -> Curve | None:
+def _element(spec: Spec) -> elements.Element:
     element = spec.element
+    if element == "collinear-dipole":
+        return elements.COLLINEAR_DIPOLE
     if not isinstance(element, Element):
-        return elements.collinear_dipole if element == "collinear-dipole" else None
-    if element.table is not None:
-        return elements.tabulated(Angles(spec.angles), element.table)
-    return elements.cosine(element.cos) if element.cos else None
+        return elements.PARALLEL_DIPOLE if spec.coupling == "dipoles" else elements.ISOTROPIC
+    if element.table is None:
+        return elements.cosine(element.cos or 0.0)
+    basis = "one cut of the element, assumed the same all round the array's axis"
+    cut_db = elements.tabulated(Angles(spec.angles), tuple(element.table))
+    return elements.Element(basis, cut_db, assumed=True)

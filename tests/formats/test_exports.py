@@ -112,3 +112,27 @@ def test_nec2c_forms_the_designed_beam(synth, run, here):
     near = level[(phi > 67) & (phi < 89)]
     assert len(maxima(near)) == 4
     assert near.max() < -29.5
+
+
+def test_an_export_says_what_it_cannot_carry(synth, run):
+    def warning(kind, asked):
+        synth(asked)
+        return run("export", "--to", kind, "-o", "a.txt", "--frequency", "3GHz").stderr
+
+    coupled = PAPER | {"coupling": "dipoles"}
+    assert "warning" not in warning("nec", coupled) + warning("msi", coupled)
+    assert "not the spec's element" in warning("nec", coupled | {"element": {"cos": 1}})
+    narrow = warning("msi", spec(64, {"shape": "pencil", "peak": -2.5}, spacing=0.8))
+    at_degrees = field(values("out/spec/excitations.csv"), 0.8, np.sin(np.radians([-3, -2.5, -2])))
+    assert f"by {db(at_degrees[1]) - db(at_degrees[::2]).max():.2f} dB" in narrow
+    table = {"table": [[0, -9], [90, 0], [180, -9]]}
+    assert "only one cut" in warning("msi", PAPER | {"element": table})
+
+
+def test_an_msi_file_has_the_elements_horizontal_cut(synth, run, here):
+    synth(spec(10, {"shape": "pencil"}, element={"cos": 2}))
+    run("export", "--to", "msi", "-o", "a.msi", "--frequency", "3GHz")
+    lines = (here / "a.msi").read_text().splitlines()
+    across, up = (np.loadtxt(lines[k : k + 360])[:, 1] for k in (6, 367))
+    assert (across[0], across[60], across[300]) == (0, 12.04, 12.04)
+    assert across[180] == up[180] == 99.99

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from oracle import PAPER, db, field, ripple_db, sector, spec, values
+from oracle import PAPER, db, field, maxima, ripple_db, sector, spec, values
 
 from arraysynth.core.coupling import dipoles
 from arraysynth.core.geometry import Axis
@@ -28,7 +28,13 @@ def test_the_error_floor_matches_the_closed_form(paper, synth, study, at):
     synth(PAPER)
     reported = study("--amplitude-db", 0.5, "--phase-deg", 4, "--at", at)["error_floor_db"]
     peak = field(paper.excitations, 0.5, np.cos(np.radians(100)))
-    assert reported == pytest.approx(10 * np.log10(floor) - db(peak), abs=0.2)
+    u = np.linspace(-1, 1, 801)
+    level = db(field(paper.excitations, 0.5, u))
+    dips = u[maxima(-level)]
+    side = u[(u > dips[dips > -0.17][0]) | (u < dips[dips < -0.7][-1])]
+    scatter = (sets @ np.exp(1j * np.pi * np.outer(np.arange(16), side))).var(axis=0).mean()
+    assert reported == pytest.approx(10 * np.log10(scatter) - db(peak), abs=0.2)
+    assert (scatter < floor / 5) == (at == "beams")
 
 
 def test_percentiles_and_yield_match_a_plain_simulation(synth, study):
@@ -87,3 +93,50 @@ def test_with_coupling_the_steps_act_on_the_incident_waves(synth, study):
     currents = np.linalg.solve(dipoles(Axis(24, 0.5)).impedance + 50 * np.eye(24), coarse)
     expected = ripple_db(FLAT, lambda u: db(field(currents, 0.5, u)))
     assert study("--phase-bits", 4)["ripple_db"]["p50"] == pytest.approx(expected, abs=0.02)
+
+
+def test_squint_costs_gain_and_yield(synth, study, run):
+    synth(spec(64, {"shape": "pencil", "peak": 50}, -30))
+    figures, currents = study("--bandwidth-percent", 10), values("out/spec/excitations.csv")
+    u = np.sin(np.radians(50))
+    for case in figures["without_random_errors"]:
+        ratio = case["frequency_ratio"]
+        loss = db(field(currents, 0.5, u) / field(currents, 0.5 * ratio, u))
+        assert case["gain_loss_db"] == pytest.approx(loss, abs=0.01)
+        assert case["pointing_deg"] + 50 == pytest.approx(
+            np.degrees(np.arcsin(u / ratio)), abs=0.01
+        )
+    assert figures["yield"] == 0
+    assert figures["failures"] == {"sidelobe_excess_db": 0, "gain_loss_db": 1, "pointing_deg": 1}
+    assert "between 46.85 and 53.74 deg" in run("tolerance", "--bandwidth-percent", 10).stdout
+    wide = ("--gain-margin-db", 25, "--pointing-margin-deg", 4)
+    assert study("--bandwidth-percent", 10, *wide)["yield"] == 1
+
+
+def test_a_null_that_empties_counts_against_the_yield(synth, study):
+    beam, fills = {"shape": "pencil", "peak": -3}, {"left": [-18, -22]}
+    synth(spec(8, beam, -16, 0.8, {"left": [-12, -14]}, nulls=fills))
+    figures = study("--phase-deg", 5, "--amplitude-db", 0.5)
+    random, u = np.random.default_rng(1), np.linspace(-0.5, 0.2, 701)
+    errors = np.exp(
+        random.normal(0, 0.5, (8, 3000)) * np.log(10) / 20
+        + 1j * np.radians(random.normal(0, 5, (8, 3000)))
+    )
+    steering = np.exp(1.6j * np.pi * np.outer(u, np.arange(8))) * values("out/spec/excitations.csv")
+    second, first = maxima(-db(steering.sum(axis=1)))[:2]
+    level = db(steering @ errors)
+    level -= level.max(axis=0)
+    low = [
+        level[k - 50 : k + 50].min(axis=0) < asked - 3 for k, asked in ((first, -18), (second, -22))
+    ]
+    share = np.any(low, axis=0).mean()
+    assert share > 0.15
+    assert figures["failures"]["null_shortfall_db"] == pytest.approx(share, abs=0.03)
+    assert figures["yield"] <= 1 - figures["failures"]["null_shortfall_db"]
+
+
+def test_with_nothing_random_there_are_no_percentiles(synth, run):
+    synth(FLAT)
+    report = run("tolerance", "--phase-bits", 5).stdout
+    assert report.count("with the steps") == 1
+    assert "percentile" not in report

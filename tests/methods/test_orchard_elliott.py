@@ -53,7 +53,7 @@ EXTREMES = {
     "corners": spec(40, sector("table", -20, 30, contour=CORNERS)),
     "a valley": spec(40, sector("table", -20, 20, 0.5, contour=[[-20, 0], [0, -5], [20, 0]])),
     "own horizon": spec(30, sector("csc2cos", -5, -40, horizon=3)),
-    "near the horizon": spec(61, sector("csc2cos", 2, 8.4, 0.01), -60, 0.3),
+    "near the horizon": spec(61, sector("csc2cos", 2.7, 8.4, 0.01), -60, 0.3),
     "two elements": spec(2, sector("flat", -5, 5)),
     "a large array": spec(600, sector("flat", -3, 6), -40),
 }

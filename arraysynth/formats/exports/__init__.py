@@ -24,11 +24,5 @@ def export_design(
     """Return the file's content, and any warnings."""
     if names is not None and not kind.startswith("hfss"):
         raise SpecError(f"--names: {kind} knows its ports by number, so they have no names")
-    content = WRITERS[kind](ports_of(design, title, names, frequency))
-    warnings = []
-    if kind == "nec" and design.spec.coupling != "dipoles":
-        warnings.append(
-            "NEC drives coupled dipoles with voltages, so it will not show the designed pattern. "
-            "Put `coupling: dipoles` in the spec to get the voltages that do"
-        )
-    return content, warnings
+    ports = ports_of(design, title, names, frequency)
+    return WRITERS[kind](ports), ports.warnings

@@ -11,6 +11,16 @@ _RADIUS = 1e-4  # wavelengths
 def deck(ports: Ports) -> str:
     """Without a frequency, a wavelength is one metre. Every card fits in 80 columns."""
     design = ports.linear("the NEC deck is a row of dipoles")
+    if design.array.element.cut_db is not None:
+        ports.warnings.append(
+            "the deck's dipoles are not the spec's element, which NEC cannot be given, so it will "
+            "not show the designed pattern. Leave `element` out to design for the dipoles"
+        )
+    if design.spec.coupling != "dipoles":
+        ports.warnings.append(
+            "NEC drives coupled dipoles with voltages, so it will not show the designed pattern. "
+            "Put `coupling: dipoles` in the spec to get the voltages that do"
+        )
     frequency = ports.frequency or SPEED_OF_LIGHT
     metre = SPEED_OF_LIGHT / frequency
     tip, radius = f"{metre / 4:.7g}", f"{_RADIUS * metre:.4g}"

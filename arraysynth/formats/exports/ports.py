@@ -1,7 +1,7 @@
 """A design as other programs see it: ports with places, names and drives."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Ports:
     waves: Complexes
     voltages: Complexes
     """Like the incident waves: the currents unless there is coupling, with a largest of 1."""
+    warnings: list[str] = field(default_factory=list)
+    """A writer adds what its file cannot carry."""
 
     def names(self, default: str) -> list[str]:
         pattern = default if self.name_pattern is None else self.name_pattern
@@ -73,7 +75,7 @@ def ports_of(design: Design, title: str, names: str | None, option: str | None) 
         frequency = given
     at = design.array.positions
     positions = np.column_stack([at.real, at.imag, np.zeros(len(at))])
-    waves = design.excitations if design.planar else design.waves
+    waves = design.waves
     voltages = design.drive.voltage if design.drive else design.excitations
     return Ports(
         design, title, names, frequency, positions, waves, voltages / np.abs(voltages).max()

@@ -11,7 +11,7 @@ from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
-from arraysynth.methods.convex.solve import MOST_RIPPLE_DB, Impossible, solve
+from arraysynth.methods.convex.solve import MOST_RIPPLE_DB, Impossible, solve, with_margin
 
 
 def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
@@ -25,9 +25,9 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
         return fewest_elements(target)
     if target.mask.contour is not None and target.mask.ripple_db is None:
         return solve(target, "ripple")
-    return solve(
-        target, "level" if any(r.level_db is None for r in target.mask.regions) else "margin"
-    )
+    if any(r.level_db is None for r in target.mask.regions):
+        return solve(target, "level")
+    return with_margin(target)
 
 
 def repeats_in_a_region(target: Target) -> bool:
@@ -79,6 +79,7 @@ def fewest_elements(target: Target) -> Candidate:
         for n in sorted(unproven)
         if 0 < (count or 0) - n <= stride
     ]
+    source = with_margin(Target(target.array.resized(len(source.weights)), target.mask))
     return replace(source, notes=(*source.notes, *doubts))
 
 

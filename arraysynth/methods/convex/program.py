@@ -15,7 +15,8 @@ from arraysynth.methods.convex.bounds import Bound, Goal
 from arraysynth.methods.convex.simplex import NumericalTrouble, Vertex, minimize
 
 LOWEST_LEVEL_DB = -70.0
-_MOST_MARGIN_DB = 10.0  # sidelobes lower than asked cost dynamic range, so the margin stops here
+MOST_MARGIN_DB = 10.0  # sidelobes lower than asked cost dynamic range, so the margin stops here
+LEAST_MARGIN_DB = 0.1
 _LEAST_RIPPLE = 1e-4
 _VIOLATION = 2e-4  # about 0.001 dB
 _MAX_ROUNDS = 80
@@ -39,7 +40,13 @@ class Program:
     """With `peak_u`, ceilings refer to the level there. Without, to the most that the beam may
     reach, which flatters them: that form is the one that can prove a mask impossible."""
 
-    def __init__(self, target: Target, goal: Goal, peak_u: float | None = None) -> None:
+    def __init__(
+        self,
+        target: Target,
+        goal: Goal,
+        peak_u: float | None = None,
+        most_db: float = MOST_MARGIN_DB,
+    ) -> None:
         self.target, self.array, self.mask, self.goal = target, target.array, target.mask, goal
         self.peak_u = target.mask.peak_u if peak_u is None else peak_u
         count = target.array.elements
@@ -54,7 +61,7 @@ class Program:
         self.points = [self._seed(bound) for bound in self.bounds]
         self.floor_db = LOWEST_LEVEL_DB
         if goal == "margin":
-            self.floor_db = float(np.clip(LOWEST_LEVEL_DB - lowest_db, -_MOST_MARGIN_DB, -0.1))
+            self.floor_db = float(np.clip(LOWEST_LEVEL_DB - lowest_db, -most_db, -LEAST_MARGIN_DB))
 
     def solve(self, give_up_db: float = np.inf) -> Optimum:
         """Stops early once the value exceeds `give_up_db`: further points can only raise it."""

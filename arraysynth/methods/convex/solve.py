@@ -9,13 +9,20 @@ from arraysynth.measurement.line import measure_line
 from arraysynth.measurement.verdict import faults
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.bounds import Goal
-from arraysynth.methods.convex.program import LOWEST_LEVEL_DB, Optimum, Program
+from arraysynth.methods.convex.program import (
+    LEAST_MARGIN_DB,
+    LOWEST_LEVEL_DB,
+    MOST_MARGIN_DB,
+    Optimum,
+    Program,
+)
 from arraysynth.methods.convex.simplex import NumericalTrouble
 from arraysynth.methods.convex.spectral import spectral_factor
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
 _SLACK_DB = 0.002
+_INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the mask itself needs
 MOST_RIPPLE_DB = 6.0
 _GIVE_UP_DB: dict[Goal, float] = {"margin": _SLACK_DB, "level": -1.0, "ripple": MOST_RIPPLE_DB}
 
@@ -24,8 +31,32 @@ class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
 
 
-def solve(target: Target, goal: Goal) -> Candidate:
-    optimum = optimize(target, goal, _GIVE_UP_DB[goal])
+def with_margin(target: Target) -> Candidate:
+    """Spend any room to spare on lower sidelobes, but not by pushing power into invisible space."""
+
+    def share(found: Candidate) -> float:
+        return target.array.invisible_share(found.weights)
+
+    boldest = solve(target, "margin")
+    if share(boldest) <= _INVISIBLE_SHARE:
+        return boldest
+    safe_db, bold_db, best = LEAST_MARGIN_DB, MOST_MARGIN_DB, boldest
+    with suppress(InfeasibleError):
+        best = solve(target, "margin", safe_db)
+        allowed = share(best) + _INVISIBLE_SHARE / 2
+        if share(boldest) <= allowed:
+            return boldest
+        for _ in range(3):
+            middle_db = (safe_db + bold_db) / 2
+            if share(found := solve(target, "margin", middle_db)) <= allowed:
+                safe_db, best = middle_db, found
+            else:
+                bold_db = middle_db
+    return best
+
+
+def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candidate:
+    optimum = _optimize(target, goal, most_db)
     try:
         family = _family(target, optimum)
     except NumericalTrouble as trouble:
@@ -33,9 +64,7 @@ def solve(target: Target, goal: Goal) -> Candidate:
     measured = measure_line(target, family.excitations, family.roots)
     notes = []
     if goal == "ripple":
-        target = target.with_beam(
-            ripple_db=max(ceil((measured.beam.ripple_db or 0) * 1e4) / 1e4, 0.001)
-        )
+        target = target.with_beam(ripple_db=max(ceil((measured.ripple_db or 0) * 1e4) / 1e4, 0.001))
     elif goal == "level":
         level_db = (
             ceil(max(c.level_db for c in measured.ceilings if not c.region.level_db) * 1e3) / 1e3
@@ -51,10 +80,11 @@ def solve(target: Target, goal: Goal) -> Candidate:
     return Candidate.of(target, family, *notes)
 
 
-def optimize(target: Target, goal: Goal, give_up_db: float) -> Optimum:
+def _optimize(target: Target, goal: Goal, most_db: float) -> Optimum:
+    give_up_db = _GIVE_UP_DB[goal]
     try:
         try:
-            optimum = Program(target, goal).solve(give_up_db)
+            optimum = Program(target, goal, None, most_db).solve(give_up_db)
         except NumericalTrouble:
             if not _part_is_impossible(target, goal):
                 raise
@@ -63,7 +93,7 @@ def optimize(target: Target, goal: Goal, give_up_db: float) -> Optimum:
             kind = "equiphase excitation" if target.mask.equiphase else "excitation"
             raise Impossible(f"no {kind} of this array can meet the mask")
         if optimum.shortfall_db > _SLACK_DB:
-            optimum = _from_true_peak(target, goal, optimum)
+            optimum = _from_true_peak(target, goal, optimum, most_db)
     except NumericalTrouble as trouble:
         raise _undecided(str(trouble)) from None
     if optimum.value_db > give_up_db:
@@ -92,7 +122,7 @@ def _part_is_impossible(target: Target, goal: Goal) -> bool:
     return Program(part, "margin").solve(_SLACK_DB).value_db > _SLACK_DB
 
 
-def _from_true_peak(target: Target, goal: Goal, flattered: Optimum) -> Optimum:
+def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: float) -> Optimum:
     """A sloping beam may peak below the top of its band. Refer the ceilings to the level in
     one direction instead, and move that direction to the peak until they agree."""
     mask = target.mask
@@ -100,7 +130,7 @@ def _from_true_peak(target: Target, goal: Goal, flattered: Optimum) -> Optimum:
     for peak_u in (flattered.peak_u, ends[mask.strong_side > 0]):
         with suppress(NumericalTrouble):
             for _ in range(6):
-                results.append(Program(target, goal, peak_u).solve())
+                results.append(Program(target, goal, peak_u, most_db).solve())
                 if results[-1].shortfall_db > -_SLACK_DB:
                     break
                 peak_u = results[-1].peak_u

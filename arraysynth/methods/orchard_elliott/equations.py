@@ -126,6 +126,10 @@ class Equations:
             peak_u, peak_db = float(ripple_u[ripple_db.argmax()]), float(ripple_db.max())
         else:
             peak_u, peak_db = highest(total, u)
+        if abs(peak_u) > 1 and target.mask.peak_u is None and u[0] < 1 and u[-1] > -1:
+            # Levels refer to the visible peak.
+            ends = max(u[0], -1), min(u[-1], 1)
+            peak_u, peak_db = highest(total, grid(*ends, model.lobe_width, u))
         lobes = highest_between(credited, fence, target.credit_corners)
         lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
         if target.mask.peak_u is None:

@@ -49,16 +49,16 @@ def polar(figure: Figure, design: Design) -> None:
 
 def ripple(figure: FigureBase, design: Design) -> None:
     """The error against the contour; for a beam without one, the top of the main lobe."""
-    axes, mask, beam = figure.add_subplot(), design.mask, design.cut.beam
+    axes, mask, beam = figure.add_subplot(), design.mask, design.cut
     low, high = overlay.contour_interval(design) or beam.half_power
     u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
     theta_deg = mask.angles.to_degrees(u)
     axes.set(xlabel=angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
-    if mask.contour is None:
+    if mask.contour is None or beam.fit is None:
         axes.plot(theta_deg, design.level_db(u), color=BLUE)
         axes.set(ylabel="Level (dB)")
         return
-    error_db = design.level_db(u) - mask.contour.level_db(u) - beam.contour_db
+    error_db = design.level_db(u) - mask.contour.level_db(u) - beam.fit.contour_db
     axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
     if mask.ripple_db:
         ends, limit = mask.angles.to_degrees([low, high]), mask.ripple_db
@@ -137,7 +137,7 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
     if not np.isnan(ceiling_db).all():
         axes.plot(x, ceiling_db, color=RED, lw=0.9, ls="--", label="Sidelobe levels")
-    if design.array.element is not None:
+    if design.array.element.cut_db is not None:
         gain_db = design.array.element_db(u)
         axes.plot(
             x,

@@ -1,0 +1,35 @@
+import re
+
+from oracle import PAPER, spec
+
+
+def test_the_summary_comes_first_and_equal_lobes_share_a_row(synth):
+    report = synth(spec(32, {"shape": "pencil"}, -30, lobes={"left": [-40]})).stdout
+    order = [report.index(text) for text in ("meets its spec", "directivity", "sidelobe left")]
+    assert order == sorted(order)
+    assert re.findall(r"(?m)^sidelobe (\w+ \S+)", report) == ["left 1", "left 2-15", "right 1-15"]
+
+
+def test_a_grating_lobe_is_never_called_a_success(synth):
+    report = synth(spec(12, {"shape": "pencil", "peak": 30}, spacing=0.8)).stdout
+    assert "meets its spec" not in report
+    assert "has a grating lobe" in report
+
+
+def test_a_planar_grating_lobe_stands_in_the_table(synth):
+    footprint = {"ellipse": {"center": [0.5, 0], "radii": [0.05, 0.05]}, "ripple_db": 1.5}
+    asked = {
+        "array": {"elements": [8, 8], "spacing": 0.5},
+        "footprint": footprint | {"guard": 0.5},
+        "sidelobes": {"level_db": -25},
+    }
+    report = synth(asked).stdout
+    assert re.search(r"grating lobe \(dB\) .* -2[0-4]\.", report)
+    assert "at u = -1.000" in report
+    assert "meets its spec" not in report
+
+
+def test_the_report_says_what_the_directivity_rests_on(synth):
+    assert "for isotropic elements" in synth(PAPER).stdout
+    table = {"table": [[0, -9], [90, 0], [180, -9]]}
+    assert "assumed" in synth(PAPER | {"element": table}).stdout
