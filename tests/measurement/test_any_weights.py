@@ -118,7 +118,7 @@ def test_hansen_woodyard_refers_to_its_visible_peak(measure):
     assert metrics["beamwidth_deg"] == pytest.approx(
         2 * np.degrees(np.arccos(1 - 0.01398)), rel=0.02
     )
-    assert metrics["sidelobe_db"] == pytest.approx(-9.54, abs=0.1)
+    assert metrics["sidelobe_db"] == pytest.approx(-13.24 - db(2 / np.pi), abs=0.01)
     assert metrics["peak_deg"] == pytest.approx(0, abs=1e-3)
 
 
