@@ -19,10 +19,11 @@ from arraysynth.formats.table import Table
 from arraysynth.pipeline import build
 from arraysynth.report import verdict
 from arraysynth.report.folder import write_design
-from arraysynth.spec.read import read_spec
+from arraysynth.spec.read import check_key, read_spec
 from arraysynth.text import plain, quantity, shown
 
 MAX_JOBS = 100_000
+_MOST_ON_WINDOWS = 61  # processes that one pool can wait for there
 EXIT_STATUS = {"ok": 0, "infeasible": 1, "error": 2}
 _FIGURES = (
     "elements",
@@ -49,6 +50,7 @@ class Result(NamedTuple):
     status: str
     message: str
     figures: dict[str, Any]
+    inputs: Sequence[Path] = ()
 
 
 def plan(specs: Sequence[Path], sweeps: Sequence[str], root: Path) -> list[Job]:
@@ -61,6 +63,10 @@ def plan(specs: Sequence[Path], sweeps: Sequence[str], root: Path) -> list[Job]:
                 f"--vary: expected KEY=VALUES with each key once, such as array.elements=12:32, "
                 f"but found {shown(sweep)}"
             )
+        try:
+            check_key(key.lower())
+        except SpecError as error:
+            raise SpecError(f"--vary: {error}") from None
         axes[key.lower()] = _values(text)
     if len(specs) * prod(map(len, axes.values())) > MAX_JOBS:
         raise SpecError(f"a batch holds at most {MAX_JOBS:,} designs")
@@ -85,15 +91,18 @@ def plan(specs: Sequence[Path], sweeps: Sequence[str], root: Path) -> list[Job]:
 
 def _values(text: str) -> list[str]:
     """FIRST:LAST[:STEP], with LAST included, or a list with commas outside any brackets."""
-    number = r"\s*([+-]?[0-9]*\.?[0-9]+)\s*"
+    number = r"\s*([+-]?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]{1,2})?)\s*([^\s0-9:,.+-]*)\s*"
     if match := re.fullmatch(f"{number}:{number}(?::{number})?", plain(text)):
-        first, last, step = (Decimal(part or 1) for part in match.groups())
+        first, last, step = (Decimal(part or 1) for part in match.groups()[::2])
+        unit, *others = {each for each in match.groups()[1::2] if each} or {""}
+        if others:
+            raise SpecError(f"--vary: {shown(text)} mixes units. Give all three in one")
         if not step or abs(last - first) > MAX_JOBS * abs(step):
             raise SpecError(f"--vary: {shown(text)} has a zero step, or over {MAX_JOBS:,} values")
-        if not match[3] and (first % 1 or last % 1):
+        if not match[5] and (first % 1 or last % 1):
             raise SpecError(f"--vary: {shown(text)} needs a step, as in 0.1:0.5:0.1")
         step = step.copy_sign(last - first)
-        return [str(first + k * step) for k in range(int((last - first) / step) + 1)]
+        return [f"{first + k * step:f}{unit}" for k in range(int((last - first) / step) + 1)]
     values, depth = [""], 0
     for letter in text:
         depth += (letter in "[{") - (letter in "]}")
@@ -113,8 +122,9 @@ def run(jobs: list[Job], workers: int) -> Iterator[Result]:
         return
     # Forked workers start with everything imported; elsewhere forking is not safe.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else len(jobs)
     pool = ProcessPoolExecutor(
-        min(workers, len(jobs)), context, signal.signal, (signal.SIGINT, signal.SIG_IGN)
+        min(workers, len(jobs), most), context, signal.signal, (signal.SIGINT, signal.SIG_IGN)
     )
     try:
         for future in [pool.submit(_attempt, job) for job in jobs]:
@@ -127,25 +137,24 @@ def run(jobs: list[Job], workers: int) -> Iterator[Result]:
 
 
 def _attempt(job: Job) -> Result:
+    resolved = None
     try:
         resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
         design = build(resolved)
         write_design(design, job.folder, resolved.inputs)
         figures: dict[str, Any] = metrics(design) | {"elements": design.excitations.size}
         figures["solution"] = design.family and design.family.id
-        figures["coverage_from_deg"], figures["coverage_to_deg"] = figures.get("coverage_deg") or (
-            None,
-            None,
-        )
-        return Result(
-            "ok", "; ".join(verdict.warnings(design)), {k: figures.get(k) for k in _FIGURES}
-        )
+        coverage = figures.get("coverage_deg") or (None, None)
+        figures["coverage_from_deg"], figures["coverage_to_deg"] = coverage
+        message = "; ".join(verdict.warnings(design))
+        return Result("ok", message, {k: figures.get(k) for k in _FIGURES}, resolved.inputs)
     except InfeasibleError as error:
-        return Result("infeasible", str(error), {})
+        status, message = "infeasible", resolved.with_notes(str(error)) if resolved else str(error)
     except SpecError as error:
-        return Result("error", str(error), {})
+        status, message = "error", str(error)
     except Exception as error:  # whatever befalls one spec must not stop the others
-        return Result("error", f"internal error: {error!r}", {})
+        status, message = "error", f"internal error: {error!r}"
+    return Result(status, message, {}, resolved.inputs if resolved else ())
 
 
 def summary(jobs: list[Job], results: list[Result]) -> Table:
@@ -162,7 +171,7 @@ def summary(jobs: list[Job], results: list[Result]) -> Table:
             *map(figures.get, _FIGURES),
             " ".join(message.split()),
         ]
-        for job, (status, message, figures) in zip(jobs, results, strict=True)
+        for job, (status, message, figures, _) in zip(jobs, results, strict=False)
     )
     keys = [f"vary_{key}" if key in _FIGURES else key for key in jobs[0].varied]
     return Table(["name", "spec", *keys, "status", *_FIGURES, "message"], rows)

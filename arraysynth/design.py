@@ -1,5 +1,6 @@
 """A finished design, for a line or a plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -29,14 +30,18 @@ class Design(Candidate):
     """A method's weights, with the spec that they answer. Users see it through `api.py`."""
 
     spec: Spec
+    doubts: tuple[str, ...] = ()
+    """Warnings about its inputs."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
     @classmethod
-    def answering(cls, spec: Spec, found: Candidate, *notes: str) -> "Design":
+    def answering(
+        cls, spec: Spec, found: Candidate, notes: Sequence[str] = (), doubts: Sequence[str] = ()
+    ) -> "Design":
         parts: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(Candidate)}
         parts["notes"] = (*notes, *found.notes)
-        return cls(spec=spec, **parts)
+        return cls(spec=spec, doubts=tuple(doubts), **parts)
 
     @cached_property
     def excitations(self) -> Complexes:
@@ -65,6 +70,11 @@ class Design(Candidate):
         """A plane's pattern on a grid, relative to its peak."""
         peak = self.pattern(np.array(self.measured.peak))
         return field_db(self.plane.on_grid(self.excitations, u, v) / peak)
+
+    @property
+    def given(self) -> bool:
+        """Whether the weights came from the user, and not from a method."""
+        return self.spec.method is None and self.start is None
 
     @property
     def planar(self) -> bool:

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
 from arraysynth.core.array import Line
 from arraysynth.core.target import Target
 from arraysynth.design import Design
@@ -25,24 +27,40 @@ def method_of(spec: Spec) -> Method:
 
 def build(resolved: Resolved, *, thorough: bool = True) -> Design:
     """Design from a spec that has been read. Raises InfeasibleError if it is not met."""
-    array, mask = to_array(resolved.spec, resolved.network), to_mask(resolved.spec)
+    array, mask = (
+        to_array(resolved.spec, resolved.network, resolved.sphere_db),
+        to_mask(resolved.spec),
+    )
     method = method_of(resolved.spec)
     found = method.run(array, mask, thorough)
     found = found.choose(_solution(resolved, found))
     spec, reached = with_minimum(resolved.spec, found.array, found.mask)
-    design = Design.answering(spec, found, *resolved.notes, *reached)
+    design = Design.answering(spec, found, resolved.notes + reached, resolved.doubts)
     if method.exact and (missed := faults(design.array, design.mask, design.measured)):
         raise InfeasibleError(f"the best pattern found misses the spec: {'; '.join(missed)}")
     return design
 
 
-def analyze(spec: Spec, weights: "Weights", tolerance: float | None) -> Design:
-    """Treat given excitations as a design. They stay the chosen solution."""
-    from arraysynth.methods.given import from_weights
+def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> Design:
+    """Treat given excitations as a design on the spec's array. They stay the chosen solution."""
+    from arraysynth.methods.given import as_currents, from_weights
 
-    array = Line(len(weights.values), float(spec.array.spacing), offset=spec.sampling.offset)
-    found = from_weights(Target(array, to_mask(spec)), weights.values, weights.errors, tolerance)
-    return Design.answering(spec, found, weights.note)
+    spec, count = resolved.spec, len(weights.values)
+    if spec.array.elements not in (count, "min"):
+        raise SpecError(
+            f"there are {count} weights, and the spec has {spec.array.elements} elements"
+        )
+    spec = replace(spec, array=replace(spec.array, elements=count), method=None, solution=None)
+    array, notes = to_array(spec, resolved.network, resolved.sphere_db), [weights.note]
+    if not isinstance(array, Line):
+        raise SpecError("analyze takes a linear array")
+    currents, errors = as_currents(array, weights.values, weights.errors, weights.drive)
+    if array.network is not None:
+        notes.append(f"With the coupling, the weights are taken as the ports' {weights.drive}.")
+    found = from_weights(Target(array, to_mask(spec)), currents, errors, tolerance)
+    return Design.answering(
+        spec, found, notes + resolved.notes, [*weights.doubts, *resolved.doubts]
+    )
 
 
 def _solution(resolved: Resolved, found: Candidate) -> int:

@@ -20,7 +20,7 @@ Change = dict[str, Any]
 """Values by dotted key, as --set takes them."""
 Remedy = tuple[str, Change] | None
 
-_FINDERS = "filled_nulls spacing nbar elements ripple sidelobes sector lists"
+_FINDERS = "filled_nulls spacing nbar elements transition ripple sidelobes sector lists"
 _WANTED = 3
 # Work is counted in small designs, not in seconds, so that a busy machine gives the same answer.
 _BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
@@ -33,12 +33,14 @@ def offered(resolved: Resolved) -> Iterator[None]:
         yield
     except InfeasibleError as failure:
         if resolved.spec.footprint is not None:
-            raise
+            raise InfeasibleError(resolved.with_notes(str(failure))) from None
         lines = [f"  - {text} ({_settings(change)})" for text, change in _Search(resolved).run()]
         head = "Each of these changes has been tried:"
         if not lines:
             head = "No single change that was tried mends it; several together may."
-        raise InfeasibleError("\n".join([f"{failure}.", head, *lines])) from None
+        raise InfeasibleError(
+            resolved.with_notes("\n".join([f"{failure}.", head, *lines]))
+        ) from None
 
 
 def _settings(change: Change) -> str:
@@ -53,16 +55,7 @@ class _Search:
 
     def run(self) -> list[tuple[str, Change]]:
         found: list[tuple[str, Change]] = []
-        for name in [
-            "filled_nulls",
-            "spacing",
-            "nbar",
-            "elements",
-            "ripple",
-            "sidelobes",
-            "sector",
-            "lists",
-        ]:
+        for name in _FINDERS.split():
             budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
             self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
             if len(found) < _WANTED and (remedy := getattr(self, name)()):
@@ -137,6 +130,31 @@ class _Search:
         if (high - low) * float(self.spec.array.spacing) >= 1 or self.mask.nbar or not self.count:
             return None
         return self.least("{} elements would work", "array.elements", self.count, MAX_ELEMENTS)
+
+    def transition(self) -> Remedy:
+        """Move the regions' edges away from the beam."""
+        beam, regions = self.spec.beam, self.spec.sidelobes.regions
+        if not regions or beam is None:
+            return None
+        low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
+        step = 20 / (self.count or 64) / float(self.spec.array.spacing)  # a third of a beamwidth
+
+        def moved(gap: float) -> list[dict[str, float]]:
+            found = []
+            for region in regions:
+                first, last = sorted((region.from_, region.to))
+                ends = (
+                    (first, min(last, low - gap)) if last < low else (max(first, high + gap), last)
+                )
+                level = {"level_db": region.level_db} if region.level_db else {}
+                found.append({"from": round(ends[0], 2), "to": round(ends[1], 2)} | level)
+            return [each for each in found if each["from"] < each["to"]]
+
+        nearest = min(
+            abs(end - edge) for r in regions for end in (r.from_, r.to) for edge in (low, high)
+        )
+        gaps = (round(nearest + k * step, 1) for k in (1, 2, 4, 8))
+        return self.first("a wider transition would work", "sidelobes.regions", map(moved, gaps))
 
     def ripple(self) -> Remedy:
         text, key, least = "a ripple of +/-{:g} dB would work", "beam.ripple_db", None

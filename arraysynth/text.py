@@ -1,7 +1,9 @@
 """Text and numbers as people and their programs save them. Every reader starts here."""
 
 import codecs
+import os
 import re
+from contextlib import suppress
 from math import isfinite
 from pathlib import Path
 
@@ -40,7 +42,10 @@ _UNIT_NAMES = {
 
 
 def read_text(path: Path, limit: int = MAX_DATA_BYTES) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends."""
+    return decoded(read_bytes(path, limit), path)
+
+
+def read_bytes(path: Path, limit: int = MAX_DATA_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -49,6 +54,11 @@ def read_text(path: Path, limit: int = MAX_DATA_BYTES) -> str:
         raise SpecError(f"{path}: cannot be read: {reason}") from None
     if len(data) > limit:
         raise SpecError(f"{path}: the file is over the limit of {limit // 2**20} MB")
+    return data
+
+
+def decoded(data: bytes, path: Path) -> str:
+    """UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise SpecError(f"{path}: this is a workbook or an archive, not text. Save it as CSV")
     try:
@@ -74,6 +84,20 @@ def _decode(data: bytes) -> str:
     except UnicodeError:
         # The signs that matter here (° ± µ –) have the same bytes in all of Windows-125x.
         return data.decode("cp1252", errors="replace")
+
+
+def beside(folder: Path, name: str) -> Path:
+    """The file that a spec names. A spec in a code page does not say which, so a name that is not
+    found is tried in each."""
+    path = folder / name.replace("\\", "/")
+    if name.isascii() or os.path.exists(path):
+        return path
+    found = set()
+    for page in (*range(1250, 1259), 874, 932, 936, 949, 950):
+        with suppress(UnicodeError):
+            found.add(folder / name.encode("cp1252").decode(f"cp{page}").replace("\\", "/"))
+    found = set(filter(os.path.exists, found))
+    return found.pop() if len(found) == 1 else path
 
 
 def plain(text: str) -> str:

@@ -1,69 +1,92 @@
 """`analyze`: from given weights to a design."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from arraysynth import pipeline
-from arraysynth.cli import common
 from arraysynth.cli.common import PATH, Number, format_option, quiet_option
+from arraysynth.cli.designs import deliver
+from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.errors import SpecError
-from arraysynth.readers.weights import read_weights
+from arraysynth.readers.quantities import UNIT_NAMES
+from arraysynth.readers.weights import Weights, read_weights
+from arraysynth.readers.weights.columns import LAYOUTS
 from arraysynth.solutions.factorization import driven
-from arraysynth.spec.read import spec_from_options
+from arraysynth.spec.read import read_spec, spec_from_options
+from arraysynth.spec.resolved import Resolved
+
+
+def _choice(*names: str) -> Any:
+    return click.Choice(names, case_sensitive=False)
 
 
 @click.command()
 @click.argument("weights", type=PATH)
-@click.option(
-    "--spacing", required=True, metavar="D", help="In wavelengths, or a length such as 15mm."
-)
+@click.option("--spec", type=PATH, help="Hold the weights against this spec, on its array.")
+@click.option("--spacing", metavar="D", help="Without a spec: wavelengths, or such as 15mm.")
 @click.option("--frequency", metavar="F", help="Such as 10GHz. Needed with a length.")
-@click.option(
-    "--angles",
-    type=click.Choice(["axis", "broadside"], case_sensitive=False),
-    default="axis",
-    help="Default: axis.",
-)
-@click.option(
-    "--columns",
-    type=click.Choice(
-        ["amplitude-phase", "db-phase", "real-imag", "power-phase"], case_sensitive=False
-    ),
-    help="What the table holds, if its header does not tell.",
-)
+@click.option("--angles", type=_choice("axis", "broadside"), help="Default: axis.")
+@click.option("--offset", metavar="X", help="Shift the beam grid, in beam spacings.")
+@click.option("--columns", type=_choice(*LAYOUTS), help="What the columns hold, if not as named.")
+@click.option("--column", metavar="NAME", help="The amplitudes' column, or a MAT-file's variable.")
+@click.option("--unit", type=_choice(*UNIT_NAMES), help="What the amplitudes are.")
+@click.option("--angle-unit", type=_choice("deg", "rad"), help="What the phases are in.")
 @click.option(
     "--tolerance",
     type=Number(0),
     help="A root w is on the circle if |ln|w|| is at most this. Default: from the weights' digits.",
 )
-@click.option("--offset", default="0", metavar="X", help="Shift the beam grid, in beam spacings.")
 @click.option("-o", "--output", type=PATH, metavar="DIR", help="Default: out/<the file's stem>.")
 @format_option("json")
 @quiet_option
 def analyze(
     weights: Path,
-    spacing: str,
-    frequency: str | None,
-    angles: str,
+    spec: Path | None,
     columns: str | None,
+    column: str | None,
+    unit: str | None,
+    angle_unit: str | None,
     tolerance: float | None,
-    offset: str,
     output: Path | None,
     form: str,
     quiet: bool,
+    **array: str | None,
 ) -> None:
     """Find the metrics, roots, beams and equivalent sets of given excitations.
 
-    WEIGHTS is a table with one row for each element, or an HFSS source file.
+    WEIGHTS is a table with one row for each element, a simulator's source file, a .mat or a .npy.
+    With --spec, the exit status is 1 if they miss it.
 
     \b
     Example:
       arraysynth analyze weights.csv --spacing 0.5
     """
-    given = read_weights(weights, columns)
+    flags = [f"--{name}" for name, value in array.items() if value is not None]
+    if spec and flags:
+        raise SpecError(f"{flags[0]}: the spec gives the array. Leave the option out")
+    if not spec and array["spacing"] is None:
+        raise SpecError("give the array's --spacing, or a --spec")
+    given = read_weights(weights, columns, column, unit, angle_unit)
     if len(driven(given.values)) < 2:
-        raise SpecError(f"{weights}: only one element is driven, and an array needs at least 2")
-    spec = spec_from_options(len(given.values), spacing, frequency, angles, offset)
-    design = pipeline.analyze(spec, given, tolerance)
-    common.deliver(design, output or Path("out", weights.stem), [weights], form, quiet)
+        raise SpecError(
+            f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"
+        )
+    resolved = read_spec(spec) if spec else spec_from_options(len(given.values), **array)
+    resolved.doubts += _pitch_doubt(given, resolved)
+    design = pipeline.analyze(resolved, given, tolerance)
+    deliver(design, output or Path("out", weights.stem), [weights, *resolved.inputs], form, quiet)
+
+
+def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
+    array = resolved.spec.array
+    if given.pitch is None or (given.pitch[1].kind == "length" and not array.frequency):
+        return []
+    pitch, unit = given.pitch
+    if unit.kind == "length" and array.frequency:
+        pitch *= array.frequency / SPEED_OF_LIGHT
+    if abs(pitch / float(array.spacing) - 1) < 0.01:
+        return []
+    apart = f"{pitch:.4g}{' wavelengths' * bool(unit.kind)}"
+    return [f"the file's positions are {apart} apart, and the spacing used is {array.spacing:.4g}"]

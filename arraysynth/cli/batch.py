@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from arraysynth.batch import EXIT_STATUS, plan, run, summary
+from arraysynth.batch import EXIT_STATUS, Result, plan, run, summary
 from arraysynth.cli.common import PATH, progress_bar, quiet_option, tell
 from arraysynth.formats.output import write_files
 from arraysynth.formats.table import csv_lines
@@ -39,19 +39,25 @@ def batch(
     Example:
       arraysynth batch spec.yaml --vary array.elements=12:32 -o out/sweep
     """
-    planned, results = plan(specs, vary, output), []
+    planned = plan(specs, vary, output)
+    results: list[Result] = []
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with progress_bar("Designing", shown=not quiet) as progress:
-        for job, result in zip(planned, run(planned, jobs or cores or 1), strict=True):
-            results.append(result)
-            if progress:
-                progress(len(results) / len(planned))
-            if result.message:
-                label = {"ok": "warning", "infeasible": "spec not met"}.get(result.status, "error")
-                tell(label, f"{job.folder.name}: {result.message}")
-            elif not progress and not quiet:
-                tell("", f"[{len(results)}/{len(planned)}] {job.folder.name}")
-    write_files({output / "summary.csv": csv_lines(summary(planned, results))}, keep=specs)
+    try:
+        with progress_bar("Designing", shown=not quiet) as progress:
+            for job, result in zip(planned, run(planned, jobs or cores or 1), strict=True):
+                results.append(result)
+                if progress:
+                    progress(len(results) / len(planned))
+                if result.message:
+                    label = {"ok": "warning", "infeasible": "spec not met"}.get(
+                        result.status, "error"
+                    )
+                    tell(label, f"{job.folder.name}: {result.message}")
+                elif not progress and not quiet:
+                    tell("", f"[{len(results)}/{len(planned)}] {job.folder.name}")
+    finally:  # after Ctrl-C too, for the designs that were finished
+        read = {*specs, *(path for result in results for path in result.inputs)}
+        write_files({output / "summary.csv": csv_lines(summary(planned, results))}, keep=read)
     statuses = [result.status for result in results]
     if not quiet:
         tell("", f"{statuses.count('ok')} of {len(results)} designed. See {output / 'summary.csv'}")

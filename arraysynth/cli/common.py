@@ -1,4 +1,4 @@
-"""What the commands share: options, finding a design, and talking to the user."""
+"""What the commands share: options, and talking to the user."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -11,17 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
-from arraysynth import remedies
-from arraysynth.design import Design
-from arraysynth.errors import SpecError
-from arraysynth.formats.design_json import load
-from arraysynth.formats.output import Content, write_files
-from arraysynth.formats.table import Table, csv_lines, json_lines, json_text
-from arraysynth.pipeline import build
-from arraysynth.report import summary, verdict
-from arraysynth.report.folder import write_design
-from arraysynth.report.outcome import Outcome
-from arraysynth.spec.read import read_spec
+from arraysynth.formats.table import Table, csv_lines, json_lines
 from arraysynth.text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -79,69 +69,6 @@ def stream(lines: Iterator[str]) -> None:
 
 def show_table(table: Table, form: str) -> None:
     stream((csv_lines if form == "csv" else json_lines)(table))
-
-
-def save_tables(tables: dict[str, Table], folder: Path, **texts: str) -> None:
-    files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
-    write_files({folder / name: content for name, content in (files | texts).items()})
-    tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
-
-
-def present(outcome: Outcome, form: str, folder: Path | None, texts: dict[str, str]) -> None:
-    """Show a hardware command's outcome, and write its files to any folder."""
-    if folder:
-        save_tables(outcome.tables, folder, **texts)
-    if form == "text":
-        show(outcome.lines)
-    elif form == "csv":
-        show_table(next(iter(outcome.tables.values())), form)
-    else:
-        tables = {
-            name.removesuffix(".csv").partition("_")[2]: [
-                dict(zip(table.columns, row, strict=True)) for row in table.rows
-            ]
-            for name, table in outcome.tables.items()
-        }
-        show(json_text(outcome.figures | tables).splitlines())
-    for warning in outcome.warnings:
-        tell("warning", warning)
-
-
-def deliver(design: Design, folder: Path, inputs: Iterable[Path], form: str, quiet: bool) -> None:
-    """Write a new design's files, and report on it."""
-    files = write_design(design, folder, inputs)
-    if form == "json":
-        show(files["design.json"].decode().splitlines())
-    elif not quiet:
-        show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
-    for warning in verdict.warnings(design):
-        tell("warning", warning)
-    if not quiet:
-        tell("", f"Wrote {len(files)} files in {folder}")
-
-
-def open_design(source: Path | None, solution: int | None = None) -> Design:
-    if source is None:
-        source = _default_design()
-        tell("", f"Using {source}")
-    if source.is_dir() or source.suffix.lower() == ".json":
-        design = load(source)
-    else:
-        with remedies.offered(resolved := read_spec(source)):
-            design = build(resolved)
-    return design if solution is None else design.choose(design.equivalents.checked(solution))
-
-
-def _default_design() -> Path:
-    designs = list(Path("out").rglob("design.json"))
-    if designs:
-        return max(designs, key=lambda path: (path.stat().st_mtime_ns, path))
-    if Path("spec.yaml").exists():
-        return Path("spec.yaml")
-    raise SpecError(
-        "there is no design under out/, and no spec.yaml. Name a design, or start with "
-        "`arraysynth init`"
-    )
 
 
 def installed(module: str) -> bool:

@@ -6,8 +6,8 @@ import click
 
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
+from arraysynth.cli.designs import open_design
 from arraysynth.formats.exports import WRITERS, export_design
-from arraysynth.formats.output import write_files
 
 
 @click.command(epilog=DESIGN_HELP)
@@ -35,9 +35,10 @@ def export(
     Example:
       arraysynth export --to hfss --names 'Feed{n}:1' -o sources.csv
     """
-    design = common.open_design(source, solution)
+    opened = open_design(source, solution)
+    design = opened.design
     content, warnings = export_design(design, kind, output.stem, names, frequency)
-    write_files({output: content}, keep=[source] if source else [])
+    opened.write({output: content})
     for warning in warnings:
         common.tell("warning", warning)
     common.tell("", f"Wrote {output}")

@@ -13,6 +13,7 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
+from arraysynth.cli.designs import open_design, present
 from arraysynth.errors import extra_needed
 from arraysynth.hardware.butler import Butler
 from arraysynth.hardware.rotman import proportioned
@@ -47,7 +48,8 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
     Example:
       arraysynth feed butler out/spec -o out/butler
     """
-    design = common.open_design(source, solution)
+    opened = open_design(source, solution)
+    design = opened.design
     network, count = Butler(design.line), design.line.elements
     outcome, texts = butler_report(design, network), {}
     if output and count > _MOST_IN_TOUCHSTONE:
@@ -68,7 +70,9 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
             names,
             "An ideal Butler matrix, the same at any frequency",
         )
-    common.present(outcome, form, output, texts)
+    if output:
+        opened.save_tables(outcome.tables, output, **texts)
+    present(outcome, form)
 
 
 @feed.command(epilog=DESIGN_HELP)
@@ -108,6 +112,10 @@ def rotman(
     Example:
       arraysynth feed rotman out/spec --permittivity 3.55 -o out/lens
     """
-    design = common.open_design(source, solution)
+    opened = open_design(source, solution)
+    design = opened.design
     lens = proportioned(design.line.grid, focal_angle, focal_ratio, expansion, focal_length)
-    common.present(rotman_report(design, lens, permittivity), form, output, {})
+    outcome = rotman_report(design, lens, permittivity)
+    if output:
+        opened.save_tables(outcome.tables, output)
+    present(outcome, form)

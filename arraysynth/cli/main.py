@@ -1,5 +1,6 @@
 """The command group, and how failures become exit statuses."""
 
+import errno
 import os
 import signal
 import sys
@@ -40,11 +41,15 @@ class _Group(click.Group):
         except InfeasibleError as error:
             tell("spec not met", str(error))
             ctx.exit(1)
-        except BrokenPipeError:
-            # The reader has what it wanted. Keep Python's own last flush from complaining.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
         except OSError as error:
+            # Windows reports a closed pipe as an invalid argument.
+            if isinstance(error, BrokenPipeError) or (
+                error.errno == errno.EINVAL and not error.filename
+            ):
+                # The reader has what it wanted. Keep Python's own last flush from complaining.
+                with suppress(OSError), open(os.devnull, "wb") as nowhere:
+                    os.dup2(nowhere.fileno(), sys.stdout.fileno())
+                ctx.exit(0)
             tell("error", f"{error.filename or 'output'}: {error.strerror}")
             ctx.exit(2)
         except KeyboardInterrupt:

@@ -8,8 +8,8 @@ import click
 
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
+from arraysynth.cli.designs import open_design
 from arraysynth.errors import SpecError, extra_needed
-from arraysynth.formats.output import write_files
 from arraysynth.report import ascii_plot
 
 VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beams")
@@ -34,15 +34,16 @@ def plot(source: Path | None, output: Path | None, view: str | None, solution: i
         raise SpecError(f"--view {view} is a figure. Add -o with a .png, .svg or .pdf file")
     if kind != "txt" and not common.installed("matplotlib"):
         raise SpecError(extra_needed("a figure", "matplotlib", "plot"))
-    design = common.open_design(source, solution)
+    opened = open_design(source, solution)
+    design = opened.design
     if output is None:
         width = get_terminal_size().columns if sys.stdout.isatty() else 80
         common.show(ascii_plot.draw(design, min(max(width, 44), 188)))
         return
     if kind == "txt":
-        write_files({output: "\n".join(ascii_plot.draw(design)) + "\n"})
+        opened.write({output: "\n".join(ascii_plot.draw(design)) + "\n"})
     else:
         from arraysynth.report.figures import render
 
-        write_files({output: render(design, view or "pattern", kind)})
+        opened.write({output: render(design, view or "pattern", kind)})
     common.tell("", f"Wrote {output}")

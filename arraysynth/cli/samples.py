@@ -6,6 +6,7 @@ import click
 
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, design_argument, format_option, solution_option
+from arraysynth.cli.designs import open_design
 from arraysynth.formats import design_tables
 from arraysynth.report import listings
 
@@ -22,7 +23,7 @@ def samples(source: Path | None, table: bool, solution: int | None, form: str) -
     Example:
       arraysynth samples out/spec --table --solution 6
     """
-    design = common.open_design(source, solution)
+    design = open_design(source, solution).design
     index = listings.table_indices(design) if table else None
     if form != "text":
         common.show_table(design_tables.beams(design, index=index), form)

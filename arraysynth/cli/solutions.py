@@ -6,6 +6,7 @@ import click
 
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, format_option
+from arraysynth.cli.designs import open_design
 from arraysynth.formats import design_tables
 from arraysynth.report import listings
 from arraysynth.solutions.metrics import METRIC_NAMES
@@ -42,7 +43,8 @@ def solutions(
     Example:
       arraysynth solutions --enumerate --sort smoothness -o out/sets
     """
-    design = common.open_design(source, None)
+    opened = open_design(source, None)
+    design = opened.design
     top = top or (None if everything else _FEW)
     if output:
         design.equivalents.check_room_for_sets(top)
@@ -51,7 +53,7 @@ def solutions(
             top, sort, exhaustive=exhaustive, progress=progress
         )
     if output:
-        common.save_tables(design_tables.solution_files(design, ids), output)
+        opened.save_tables(design_tables.solution_files(design, ids), output)
     if form == "text":
         common.stream(
             listings.solution_lines(design, ids, sort or design.equivalents.sort, complete)

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from arraysynth import remedies
-from arraysynth.cli import common
 from arraysynth.cli.common import PATH, format_option, quiet_option
+from arraysynth.cli.designs import deliver
 from arraysynth.pipeline import build
 from arraysynth.spec.read import read_spec
 
@@ -35,4 +35,4 @@ def synth(
     resolved = read_spec(spec, settings)
     with remedies.offered(resolved):
         design = build(resolved)
-    common.deliver(design, output or Path("out", spec.stem), resolved.inputs, form, quiet)
+    deliver(design, output or Path("out", spec.stem), resolved.inputs, form, quiet)

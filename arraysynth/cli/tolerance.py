@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from arraysynth.cli import common
 from arraysynth.cli.common import (
     DESIGN_HELP,
     Number,
@@ -13,6 +12,7 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
+from arraysynth.cli.designs import open_design, present
 from arraysynth.hardware.tolerance import Errors, Margins, study
 from arraysynth.report.tolerance import tolerance_report
 
@@ -76,11 +76,11 @@ def tolerance(
     Example:
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
-    design = common.open_design(source, solution)
+    design = open_design(source, solution).design
     given = {name: value for name, value in causes.items() if value is not None}
     errors = Errors(at=at, **given) if given else Errors(0.25, 2.0, at)
     if pointing_margin_deg is None:
         pointing_margin_deg = design.cut.beamwidth_deg / 4
     margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)
     results = study(design, errors, trials, seed)
-    common.present(tolerance_report(design, results, errors, seed, margins), form, None, {})
+    present(tolerance_report(design, results, errors, seed, margins), form)

@@ -13,33 +13,40 @@ import numpy as np
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Curve, Reals, field_db
 
+SPHERE_THETA_DEG, SPHERE_PSI_DEG = np.arange(0, 181, 2), np.arange(-180, 181, 3)
 _DEPTH_DB = 60.0  # a table's nulls are cut off this far down, so that they cannot ring
 _MAX_KNOTS = 721
 _FEWEST_TO_SMOOTH = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Element:
     basis: str
     """What the directivity rests on, as a report says it."""
     cut_db: Curve | None = None
     """Against u. None if it is the same all along the cut."""
-    turned_db: Callable[[Reals, Reals], Reals] | None = None
-    """Against u and ψ in radians, relative to the cut at that u. None if round about the axis."""
+    sphere_db: Callable[[Reals, Reals], Reals] | None = None
+    """Against u and ψ in radians, on the cut's scale. None if it is round about the axis."""
     assumed: bool = False
     """Whether it is only taken as round, for want of more than one cut."""
+    samples_db: Reals | None = None
+    """From a file: the levels at SPHERE_THETA_DEG from the axis (rows) and SPHERE_PSI_DEG."""
 
-    def mean_round_axis(self, u: Reals) -> Reals:
-        """The mean power over ψ, relative to the cut's."""
+    def level_db(self, u: Reals, psi: Reals) -> Reals:
+        if self.sphere_db is not None:
+            return self.sphere_db(u, psi)
+        return (0 * u if self.cut_db is None else self.cut_db(u)) + 0 * psi
+
+    def ring_power(self, u: Reals) -> Reals:
+        """The mean power over ψ."""
+        if self.sphere_db is None:
+            return 10 ** (self.level_db(u, np.zeros(1)) / 10)
         return np.interp(np.arccos(u), *self._rings)
 
     @cached_property
     def _rings(self) -> tuple[Reals, Reals]:
-        theta = np.linspace(0, np.pi, 181)
-        if self.turned_db is None:
-            return theta, np.ones(len(theta))
-        psi = np.radians(np.arange(0.25, 360, 0.5))
-        return theta, (10 ** (self.turned_db(np.cos(theta)[:, None], psi) / 10)).mean(axis=1)
+        theta, psi = np.linspace(0, np.pi, 721), np.radians(np.arange(0.5, 360))
+        return theta, (10 ** (self.level_db(np.cos(theta)[:, None], psi) / 10)).mean(axis=1)
 
 
 def _other_cosine(u: Reals) -> Reals:
@@ -63,14 +70,31 @@ PARALLEL_DIPOLE = Element(
 def cosine(power: float) -> Element:
     """Field ∝ cos^power of the angle off broadside, with nothing behind the array."""
 
-    def turned_db(u: Reals, psi: Reals) -> Reals:
-        return np.where(np.cos(psi) > 0, power * field_db(np.cos(psi)), -300) + 0 * u
+    def sphere_db(u: Reals, psi: Reals) -> Reals:
+        return np.where(np.cos(psi) > 0, cut_db(u) + power * field_db(np.cos(psi)), -300)
 
     def cut_db(u: Reals) -> Reals:
         return np.maximum(power * field_db(_other_cosine(u)), -300)
 
     basis = f"cos^{power:g} elements, with nothing behind them"
-    return Element(basis, cut_db if power else None, turned_db)
+    return Element(basis, cut_db if power else None, sphere_db)
+
+
+def measured(cut_db: Curve, samples_db: Reals | None) -> Element:
+    """From a table of one cut and, where a file had it, the whole sphere."""
+    if samples_db is None:
+        basis = "one cut of the element, assumed the same all round the array's axis"
+        return Element(basis, cut_db, assumed=True)
+    from scipy.interpolate import RectBivariateSpline
+
+    spline = RectBivariateSpline(SPHERE_THETA_DEG, SPHERE_PSI_DEG, 10 ** (samples_db / 20))
+
+    def sphere_db(u: Reals, psi: Reals) -> Reals:
+        return field_db(spline.ev(np.degrees(np.arccos(u)), (np.degrees(psi) + 180) % 360 - 180))
+
+    return Element(
+        "the element's whole sphere, from its file", cut_db, sphere_db, False, samples_db
+    )
 
 
 @lru_cache(maxsize=4)

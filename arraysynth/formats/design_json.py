@@ -3,7 +3,7 @@
 import json
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -27,12 +27,17 @@ from arraysynth.text import read_text, shown
 FORMAT = 1
 NAME = "design.json"
 _MAX_BYTES = 256 * 2**20
+_Level = Annotated[float, msgspec.Meta(ge=-3000, le=3000)]
 _SCALE = "the largest |I| is 1, and F is real and positive at the pattern's peak"
 
 
 def document(design: Design) -> dict[str, Any]:
     head = {"format": FORMAT, "version": __version__, "spec": msgspec.to_builtins(design.spec)}
     body = _planar(design, design.start) if design.start else _linear(design)
+    if design.doubts:
+        body["doubts"] = design.doubts
+    if design.array.element.samples_db is not None:
+        body["element_sphere_db"] = design.array.element.samples_db.tolist()
     return head | body
 
 
@@ -79,6 +84,7 @@ def _planar(design: Design, start: TaylorStart) -> dict[str, Any]:
         },
         "metrics": metrics(design),
         "excitations": _pairs(design.excitations),
+        "notes": design.notes,
         "circular_roots": _pairs(start.roots),
         "plain_excitations": _pairs(start.weights),
     }
@@ -107,22 +113,36 @@ def load(path: str | PathLike[str]) -> Design:
 
 
 def _load_design(data: dict[str, Any], spec: Spec) -> Design:
-    array, mask = to_array(spec), to_mask(spec)
+    sphere_db = None
+    if "element_sphere_db" in data:
+        sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
+    array, mask = to_array(spec, None, sphere_db), to_mask(spec)
+    notes, doubts = (msgspec.convert(data.get(k, ()), tuple[str, ...]) for k in ("notes", "doubts"))
     count = len(array.positions)
     weights = _values(data, "excitations", count)
     if spec.footprint is not None:
         roots, plain = _values(data, "circular_roots"), _values(data, "plain_excitations", count)
-        return Design(array, mask, weights, start=TaylorStart(roots, plain), spec=spec)
+        return Design(array, mask, weights, None, notes, None, TaylorStart(roots, plain), spec=spec)
     if isinstance(spec.coupling, Coupling):
         impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
-        array = to_array(spec, Network(impedance, _values(data["network"], "reference_ohm", count)))
+        network = Network(impedance, _values(data["network"], "reference_ohm", count))
+        array = to_array(spec, network, sphere_db)
     source = None
     if spec.method == "line-source":
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2)
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
     family, phase_u = _load_family(data, weights), msgspec.convert(data["phase_u"], Cosine)
-    notes = msgspec.convert(data["notes"], tuple[str, ...])
-    return Design(array, mask, weights, family, notes, source, spec=spec, stored_phase_u=phase_u)
+    return Design(
+        array,
+        mask,
+        weights,
+        family,
+        notes,
+        source,
+        spec=spec,
+        doubts=doubts,
+        stored_phase_u=phase_u,
+    )
 
 
 def _load_family(data: dict[str, Any], weights: Complexes) -> Family:

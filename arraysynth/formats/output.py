@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from arraysynth.errors import SpecError
@@ -14,38 +14,68 @@ Content = bytes | str | Iterable[str]
 def write_files(
     files: Mapping[Path, Content], *, keep: Iterable[Path] = (), remove: Iterable[Path] = ()
 ) -> None:
-    """Write every file beside its place, then move them all in, in order.
+    """Write every file beside its place, then move them all in, in order, or else none.
 
-    Files in `keep` are the run's inputs, and are never overwritten.
+    Files in `keep` are inputs, and are never overwritten.
     """
-    inputs = {os.path.realpath(path) for path in keep}
-    staged: dict[Path, Path] = {}
-    path = Path()
+    inputs, path = set(map(identity, keep)) - {None}, Path()
+    spares: list[Path] = []
+
+    def spare(path: Path, ending: str) -> Path:
+        spares.append(path.with_name(f".{path.name[:100]}.{os.getpid()}.{ending}"))
+        return spares[-1]
+
     try:
         for path in files:
-            if os.path.realpath(path) in inputs:
-                raise SpecError(f"{path}: this is an input of the run. Choose another -o")
+            if identity(path) in inputs:
+                raise SpecError(
+                    f"{path}: this is an input of the run or its design. Choose another -o"
+                )
             if path.exists() and not path.is_file():
                 raise SpecError(f"{path}: cannot be written: it is not a regular file")
+        staged: dict[Path, Path | None] = {p: None for p in remove if identity(p) not in inputs}
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{path.name}.{os.getpid()}.partial")
-            with staged[path].open("wb") as file:
+            staged[path] = partial = spare(path, "partial")
+            with partial.open("wb") as file:
                 for piece in [content] if isinstance(content, str | bytes) else content:
                     file.write(piece.encode() if isinstance(piece, str) else piece)
-        with _uninterrupted():
-            for path in remove:
-                if os.path.realpath(path) not in inputs:
-                    path.unlink(missing_ok=True)
-            for path, partial in staged.items():
-                partial.replace(path)
+        earlier = {}
+        for path in filter(Path.exists, staged if len(staged) > 1 else ()):
+            earlier[path] = _copied(path, spare(path, "earlier"))
+        with _uninterrupted(), ExitStack() as undo:
+            for path, new in staged.items():
+                new.replace(path) if new else path.unlink(missing_ok=True)
+                undo.callback(*(earlier[path].replace, path) if path in earlier else (path.unlink,))
+            undo.pop_all()
     except OSError as error:
         reason = "its folder is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise SpecError(f"{path}: cannot be written: {reason}") from None
+        hint = ". If another program has it open, close it" * isinstance(error, PermissionError)
+        raise SpecError(f"{path}: cannot be written: {reason}{hint}") from None
     finally:
-        for partial in staged.values():
+        for each in spares:
             with suppress(OSError):
-                partial.unlink()
+                each.unlink()
+
+
+def identity(path: Path) -> object:
+    """The same for one file however its path is spelled: by a link, or in another letter case."""
+    try:
+        real = os.path.realpath(path)
+        status = os.stat(real)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(real)
+
+
+def _copied(path: Path, copy: Path) -> Path:
+    try:
+        os.link(path, copy)
+    except OSError:  # not every file system has links
+        import shutil
+
+        shutil.copy2(path, copy)
+    return copy
 
 
 @contextmanager

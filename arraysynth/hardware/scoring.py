@@ -149,7 +149,7 @@ class Scorer:
         if design.mask.regions:
             return ceiling_db
         if cut.sidelobe_db is not None:
-            exact = design.spec.method == "orchard-elliott"
+            exact = design.given or design.spec.method == "orchard-elliott"
             ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), cut.sidelobe_db, ceiling_db)
         # A grating lobe counts too. If the design already has one, that sets its level.
         for place, level_db in cut.grating_lobes:

@@ -44,7 +44,8 @@ def _nearest_crest(error: Curve, u: Reals, anchor_u: float) -> tuple[float, floa
 
 
 def fit_contour(scan: Scan, contour: Contour, span: Interval, peak_db: float) -> Fit:
-    mask, error, u = scan.target.mask, _error(scan), scan.points(*span)
+    ends = (*span, *(scan.target.mask.sector or ()))
+    mask, error, u = scan.target.mask, _error(scan), scan.points(min(ends), max(ends))
     band_db = 2 * (mask.ripple_db or 0.0)
     start, top = highest(error, u)
     if mask.sector:

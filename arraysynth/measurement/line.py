@@ -70,11 +70,11 @@ def measure_scan(scan: Scan) -> Cut:
 
 
 def _directivity_dbi(scan: Scan, peak_db: float) -> float:
-    """2·P(peak)/∫P·m du, where m is the element's mean round the axis, by Simpson's rule in θ."""
+    """2·P(peak)/∫|F|²·m du, with m the element's mean power round the axis, by Simpson's rule."""
     array = scan.target.array
     intervals = 2 * int(max(1000, 8 * np.pi / array.lobe_width))
     theta = np.linspace(0, np.pi, intervals + 1)
-    power = 10 ** ((scan.total_db(np.cos(theta)) - peak_db) / 10) * np.sin(theta)
-    power *= array.element.mean_round_axis(np.cos(theta))
+    power = 10 ** ((scan.factor_db(np.cos(theta)) - peak_db) / 10) * np.sin(theta)
+    power *= array.element.ring_power(np.cos(theta))
     integral = (4 * power[1::2].sum() + 2 * power[2:-1:2].sum()) * np.pi / intervals / 3
     return float(10 * np.log10(2 / integral))

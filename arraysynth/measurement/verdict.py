@@ -1,50 +1,88 @@
 """Holding a measured pattern against what was asked."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from arraysynth.core.array import Array
+from arraysynth.core.geometry import visible
 from arraysynth.core.mask import Mask
 from arraysynth.measurement.result import Cut, Measurement
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
+GIVEN_TOLERANCE_DB = 0.05
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 
 
-def faults(array: Array, mask: Mask, measured: Measurement) -> list[str]:
-    """Say in what ways the pattern misses its mask. Empty if it meets it."""
+def faults(array: Array, mask: Mask, measured: Measurement, *, given: bool = False) -> list[str]:
+    """Say in what ways the pattern misses its mask. Empty if it meets it.
+
+    Our own lobe-by-lobe designs must have each level exactly. Given weights need only keep within
+    it, with an allowance for their printed digits.
+    """
     if not isinstance(measured, Cut):
         return []
-    fit, found = measured.fit, []
-    if fit is not None and mask.ripple_db is not None:
-        if not fit.ripple_db <= mask.ripple_db + LEVEL_TOLERANCE_DB:
-            found.append(f"the ripple is +/-{fit.ripple_db:.3f} dB, not +/-{mask.ripple_db:g}")
-        wanted = (mask.filled_nulls or 0) // mask.roots_per_null
-        if not mask.sector and fit.troughs < wanted:
-            found.append(f"the beam has {fit.troughs} ripples, not {wanted}")
+    found = list(_beam_faults(array, mask, measured, given))
     for ceiling in measured.ceilings:
-        asked = ceiling.region.level_db
-        if asked is not None and not ceiling.level_db <= asked + MASK_TOLERANCE_DB:
+        asked, slack_db = (
+            ceiling.region.level_db,
+            GIVEN_TOLERANCE_DB if given else MASK_TOLERANCE_DB,
+        )
+        if asked is not None and not ceiling.level_db <= asked + slack_db:
             found.append(f"a region held to {asked:g} dB reaches {ceiling.level_db:.3f} dB")
     if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
         found.append(
             f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
         )
+    if not mask.regions:
+        found += _lobes_over(mask, measured) if given else _lobes_off(mask, measured)
+    return found
+
+
+def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:
+    """The most by which a visible sidelobe tops its own level."""
+    lobes = [lobe for lobe in measured.lobes + measured.stray_lobes if visible(lobe.u)]
+    return max((f.level_db - (f.asked_db or mask.ceiling_db) for f in lobes), default=-np.inf)
+
+
+def _beam_faults(array: Array, mask: Mask, measured: Cut, given: bool) -> Iterator[str]:
+    fit, where = measured.fit, float(mask.angles.to_degrees(measured.peak.real))
+    if fit is not None and mask.ripple_db is not None:
+        slack_db = GIVEN_TOLERANCE_DB / 2 if given else LEVEL_TOLERANCE_DB
+        if not fit.ripple_db <= mask.ripple_db + slack_db:
+            yield f"the ripple is +/-{fit.ripple_db:.3f} dB, not +/-{mask.ripple_db:g}"
+        wanted = (mask.filled_nulls or 0) // mask.roots_per_null
+        if not mask.sector and fit.troughs < wanted:
+            yield f"the beam has {fit.troughs} ripples, not {wanted}"
     if measured.overshoot_db > MOST_OVERSHOOT_DB:
-        where = float(mask.angles.to_degrees(measured.peak.real))
-        found.append(
+        yield (
             f"the pattern peaks at {where:z.1f} deg, {measured.overshoot_db:.1f} dB above any of "
             "the sector"
         )
-    if mask.regions:
-        return found
-    if mask.peak_u is not None:
-        miss = abs(measured.peak.real - mask.peak_u) / array.lobe_width
-        if not miss < 1e-3:
-            found.append(f"the peak is {miss:.3g} beamwidths from its place")
+    if mask.peak_u is not None and (given or not mask.regions):
+        if not abs(measured.peak.real - mask.peak_u) / array.lobe_width < (0.1 if given else 1e-3):
+            yield (
+                f"the peak is at {where:z.3f} deg, not "
+                f"{float(mask.angles.to_degrees(mask.peak_u)):zg}"
+            )
+    elif given and not measured.span[0] <= mask.anchor_u <= measured.span[1]:
+        yield f"the beam is at {where:z.1f} deg, away from where it was asked"
+
+
+def _lobes_over(mask: Mask, measured: Cut) -> Iterator[str]:
+    if (over_db := sidelobe_excess_db(mask, measured)) > GIVEN_TOLERANCE_DB:
+        yield f"a sidelobe is {over_db:.2f} dB above its level"
+    under_db = max(((f.asked_db or 0) - f.level_db for f in measured.fills), default=0)
+    if under_db > GIVEN_TOLERANCE_DB:
+        yield f"a filled null is {min(under_db, 99):.2f} dB below its level"
+
+
+def _lobes_off(mask: Mask, measured: Cut) -> Iterator[str]:
     if len(measured.lobes) < mask.lobes.total:
-        found.append(f"there are only {len(measured.lobes)} sidelobes")
+        yield f"there are only {len(measured.lobes)} sidelobes"
     for name, features in (("sidelobe", measured.lobes), ("filled null", measured.fills)):
         misses = [abs(f.credited_db - f.asked_db) for f in features if f.asked_db is not None]
         if not all(miss <= LEVEL_TOLERANCE_DB for miss in misses):
-            found.append(f"a {name} is {max(misses):.3f} dB off its level")
-    return found
+            yield f"a {name} is {max(misses):.3f} dB off its level"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arraysynth.core.array import Line
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
@@ -11,6 +12,18 @@ from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
 _DEEP_NULL = 0.06  # |ln|w||·N at which a null is about 30 dB below the lobes beside it
+
+
+def as_currents(
+    array: Line, values: Complexes, errors: Reals, drive: str
+) -> tuple[Complexes, Reals]:
+    """With coupling, the currents that the ports' voltages or incident waves give."""
+    if array.network is None or drive == "currents":
+        return values, errors
+    matrix = array.network.response
+    if drive == "voltages":
+        matrix = np.linalg.pinv(array.network.impedance)
+    return matrix @ values, np.abs(matrix) @ errors
 
 
 def from_weights(

@@ -2,7 +2,10 @@
 
 import csv
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,13 +13,16 @@ import numpy as np
 
 from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
+from arraysynth.readers.headers import UNITS, Heading, Unit, parse_heading
 from arraysynth.text import plain, quantity, shown
 
 MAX_ROWS = 300_000
-DEGREES = {"": 1.0, "deg": 1.0, "rad": 180 / np.pi}
-DECIBELS = {"": 1.0, "db": 1.0, "dbi": 1.0}
+_DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+COMPLEX = re.compile(rf"(?i)(?<![\w.])\(?([+-]?{_DIGITS}) *([+-]) *({_DIGITS})\*?[ij](?!\w)\)?")
+"""As MATLAB and NumPy write a number: 1 - 2i, or (1-2j)."""
 # A spreadsheet's #DIV/0!, #N/A or #### is a broken cell, and "#," starts a header.
 _COMMENT = re.compile(r"\s*(#|%|!|//)++(?![,;\t]|[A-Z/0]+[!?]|N/A)")
+_NAME = re.compile(r"(?i)(element|elem|port|ch|channel|ant|e|p) ?_?[0-9]+")
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 
 
@@ -29,46 +35,78 @@ class Row(NamedTuple):
 class Sheet:
     path: Path
     header: list[str]
-    """In lower case. Empty if the table has none."""
+    """Empty if the table has none."""
     rows: list[Row]
+    titles: tuple[Row, ...] = ()
+    """The lines above the numbers, other than the header."""
 
     @property
     def width(self) -> int:
         return len(self.rows[0].cells)
 
-    def find(self, pattern: str) -> list[int]:
-        """The columns whose names match, with any punctuation in them read as a space."""
-        names = (re.sub(r"[^a-z0-9#θφ]+", " ", name).strip() for name in self.header)
-        return [k for k, name in enumerate(names) if re.search(pattern, name)]
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [parse_heading(name[:300]) for name in self.header or [""] * self.width]
 
-    @property
+    def find(self, *quantities: str) -> list[int]:
+        return [k for k, each in enumerate(self.headings) if each.quantity in quantities]
+
+    def name(self, column: int) -> str:
+        text = self.header[column] if self.header else ""
+        return shown(text, 60) if text else f"column {column + 1}"
+
+    def named(self, wanted: str | int, key: str) -> int:
+        """A column by its number from 1, its whole name, or a part that only one name has."""
+        text, names = str(wanted).lower(), [name.lower() for name in self.header]
+        found = [k for k in range(self.width) if text == str(k + 1)]
+        found = found or [k for k, name in enumerate(names) if name == text]
+        found = found or [k for k, name in enumerate(names) if text in name and not text.isdigit()]
+        if len(found) != 1:
+            listed = ", ".join(map(self.name, (found or range(self.width))[:12]))
+            raise self.error(f"{key} must pick one column, by its name or number, among {listed}")
+        return found[0]
+
+    @cached_property
     def numeric(self) -> list[int]:
         """The columns that hold any number: not names, remarks or spacers."""
-        return [k for k in range(self.width) if any(quantity(row.cells[k]) for row in self.rows)]
+        return [k for k in range(self.width) if any(_is_number(row.cells[k]) for row in self.rows)]
 
     def texts(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 
-    def numbers(self, column: int, units: dict[str, float] | None = None) -> Reals:
-        """A column's values, each scaled by the unit that follows it."""
-        units, values = units or {"": 1.0}, []
+    def values(self, column: int) -> tuple[Reals, Unit]:
+        """A column's numbers, and the unit that its cells or else its header give them."""
+        heading, numbers, typed = self.headings[column], [], {}
         for line, cells in self.rows:
             found = quantity(cells[column])
-            if found is None and "db" in units and cells[column].lower() in ("-inf", "-infinity"):
+            if cells[column].lower() in ("-inf", "-infinity") and heading.quantity in ("level", ""):
                 found = (-999.0, "")
-            if found is None or found[1] not in units or abs(found[0]) > 1e100:
-                named = next(filter(None, units), "")
+            if found is None or found[1] not in (*UNITS, "") or abs(found[0]) > 1e100:
                 raise self.error(
-                    f"column {column + 1} should hold a number{f' ({named})' * bool(named)}, "
-                    f"but holds {shown(cells[column])}",
+                    f"column {column + 1} should hold a number, with any unit a known one, but "
+                    f"holds {shown(cells[column])}",
                     line,
                 )
-            values.append(found[0] * units[found[1]])
-        return np.array(values)
+            unit = UNITS.get(found[1], heading.unit)
+            numbers.append(found[0] * unit.scale)
+            if found[1]:
+                typed[found[1] if unit.kind == "db" else unit.kind] = unit
+        kinds = {each.kind for each in (*typed.values(), heading.unit)} - {"", "linear"}
+        if len(typed) > 1 or len(kinds) > 1:
+            raise self.error(f"{self.name(column)} is given in more than one unit. Keep to one")
+        return np.array(numbers), next(iter(typed.values()), heading.unit)
 
-    def degrees(self, column: int) -> Reals:
-        radians = column in self.find(r"\brad(ians?)?\b")
-        return self.numbers(column, DEGREES | {"": DEGREES["rad" if radians else ""]})
+    def numbers(self, column: int) -> Reals:
+        return self.values(column)[0]
+
+    def unused(self, used: Collection[int]) -> str:
+        """A sentence that names the columns and lines that were passed over."""
+        columns = [k for k in range(self.width) if k not in used and any(self.texts(k))]
+        parts = [*map(self.name, columns[:8]), *[f"{len(columns) - 8} more"] * (len(columns) > 8)]
+        if self.titles:
+            ends = dict.fromkeys(str(row.line) for row in (self.titles[0], self.titles[-1]))
+            parts.append(f"the text on line{'s' * (len(ends) > 1)} {' to '.join(ends)}")
+        return f" Not used: {', '.join(parts)}." if parts else ""
 
     def error(self, message: str, line: int | None = None) -> SpecError:
         return SpecError(f"{self.path}{f':{line}' * bool(line)}: {message}")
@@ -118,30 +156,46 @@ def _shaped(path: Path, before: list[Row], rows: list[Row], delimiter: str) -> S
                 f"{shown(delimiter.join(cells))}{hint}"
             )
         cells += [""] * (width - len(cells))
-    return Sheet(path, [name.lower() for name in header] if len(header) == width else [], rows)
+    if len(header) != width:
+        return Sheet(path, [], rows, tuple(before))
+    return Sheet(path, header, rows, tuple(before[: -1 - _has_units_row(before)]))
+
+
+def _has_units_row(before: list[Row]) -> bool:
+    cells = [cell.lower().strip("[]().") for cell in before[-1].cells] if len(before) > 1 else []
+    units = all(cell in (*UNITS, "°", "-", "") for cell in cells)
+    return bool(cells) and units and len(before[-2].cells) >= max(len(cells), 2)
 
 
 def _header(path: Path, before: list[Row], width: int, delimiter: str) -> list[str]:
     """The last row before the numbers, which may turn out to be only a title."""
     header = before[-1].cells if before else []
-    units = r"[\[(]?(deg|°|db|dbi|rad|-|)[\])]?"
-    under_names = len(before) > 1 and len(before[-2].cells) == len(header) > 1
-    if under_names and all(re.fullmatch(units, cell.lower()) for cell in header):
-        header = [" ".join(pair) for pair in zip(before[-2].cells, header, strict=True)]
+    if _has_units_row(before):
+        pairs = zip_longest(before[-2].cells, header, fillvalue="")
+        header = [f"{name} ({unit.strip('[]()')})".removesuffix(" ()") for name, unit in pairs]
     if any(map(quantity, header)) and len(header) in (width, width - 1):
         raise SpecError(
             f"{path}:{before[-1].line}: {shown(delimiter.join(header))} is neither a header nor "
             "a row of numbers. Mend it, or start it with #"
         )
     if delimiter == " ":
-        return re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])]+)*", " ".join(header))
+        text = " ".join(header)
+        names = re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])]+)*", text)
+        if len(names) > width:  # a unit without brackets belongs to the name before it
+            joined = re.sub(r"(?i) (db[imvw]?|deg|rad)(?= |$)", r"_\1", text)
+            names = re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])]+)*", joined)
+        return names
     return header
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " and not any(map(_is_number, line.split())):
+        return plain(line).replace('"', "").split()
     if delimiter == " ":
         return re.sub(
-            r"(?i) +(db|dbi|deg|°)(?= |$)", r"\1", " ".join(plain(line).replace('"', "").split())
+            r"(?i) +(db[imvw]?|deg|rad|°)(?= |$)",
+            r"\1",
+            " ".join(plain(line).replace('"', "").split()),
         ).split()
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -153,15 +207,21 @@ def _split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def _is_number(cell: str) -> bool:
+    return bool(quantity(cell) or cell.lower() == "-inf" or COMPLEX.fullmatch(cell))
+
+
 def _words(cells: list[str]) -> int:
-    return sum(bool(cell) and not quantity(cell) and cell.lower() != "-inf" for cell in cells)
+    return sum(bool(cell) and not _is_number(cell) for cell in cells)
 
 
 def _is_data(cells: list[str]) -> bool:
     """Numbers, and beside two or more of them perhaps a name or a remark."""
     words = _words(cells)
     numbers = sum(map(bool, cells)) - words
-    return numbers >= 2 * words and numbers > 0
+    return numbers > 0 and (
+        numbers >= 2 * words or (words == 1 and bool(_NAME.fullmatch(cells[0])))
+    )
 
 
 def _score(lines: list[str], delimiter: str) -> tuple[int, int]:

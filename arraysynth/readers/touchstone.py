@@ -1,30 +1,80 @@
-"""Touchstone files, through scikit-rf."""
+"""Touchstone files. scikit-rf parses the numbers, from text that is tidied first."""
 
 import io
 import re
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arraysynth.core.coupling import Network
-from arraysynth.core.numerics import Complexes
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError, extra_needed
-from arraysynth.text import plain, read_text
+from arraysynth.text import plain, quantity, read_text, shown
+
+_WORDS = {"unit": "hz khz mhz ghz", "parameter": "s y z g h", "form": "db ma ri"}
+_PORT_IMPEDANCE = re.compile(r"(?i)!\s*port impedance\s*(?=[-+.0-9])([-+.0-9e\s]+)")
 
 
-def _scikit_rf() -> Any:
+class Coupling(NamedTuple):
+    network: Network
+    note: str
+    doubts: list[str]
+
+
+def read_coupling(path: Path, ports: int, frequency: float) -> Coupling:
+    """The network at one frequency, with S interpolated linearly between the file's points."""
     try:
         import skrf
     except ImportError:
         raise SpecError(extra_needed("a Touchstone file", "scikit-rf", "rf")) from None
-    return skrf
+    text = plain(read_text(path)) + "\n"
+    _check_ports(text, path, ports)
+    options = _options(text, path)
+    lines, own_impedances = _tidied(text, options)
+    stream = io.StringIO("\n".join(lines))
+    stream.name = f"network.s{ports}p"
+    doubts = []
+    if re.search(r"(?i)not renormalized", text) and not own_impedances:
+        if "r" not in options:
+            raise SpecError(
+                f"{path}: the data are not renormalized, and the ports' impedances are missing. "
+                "Export with the impedance comments, or renormalized. If the ports are of 50 ohms, "
+                "add R 50 to the line that starts with #"
+            )
+        doubts.append(f"{path.name} says it is not renormalized, yet is read with R {options['r']}")
+    # HFSS's own impedances are for traveling waves, which matters once they are complex.
+    stated = re.search(r"S-parameter uses the (power|pseudo|traveling) definition", text)
+    waves = stated[1] if stated else "traveling" if own_impedances else "power"
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            data = skrf.io.touchstone.Touchstone(stream)
+            _check_frequencies(data.f, text, frequency, path)
+            s = _scattering(skrf, data, options["parameter"], waves)
+            s, z0 = (_interpolated(data.f, each, frequency)[None] for each in (s, data.z0))
+            impedance = skrf.network.s2z(s, z0, s_def=waves)[0]
+            gain = np.linalg.norm(skrf.network.z2s(impedance[None], 50)[0], 2)
+        except SpecError:
+            raise
+        except Exception as error:  # scikit-rf raises whatever its parser trips on
+            raise SpecError(
+                f"{path}: this is not a valid Touchstone file: {str(error)[:120]}"
+            ) from None
+    if not (np.abs(impedance) < 1e12).all() or not (z0.real > 0).all():
+        raise SpecError(f"{path}: the data give no finite impedances, or a port has no resistance")
+    if gain > 1.02:
+        doubts.append(f"{path.name} is not passive: it can return {gain**2:.3g} times the power")
+    ohms = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (z0.real.min(), z0.real.max())))
+    note = (
+        f"{path.name}, read as {options['parameter'].upper()}-parameters at "
+        f"{frequency / 1e9:g} GHz, "
+        f"with ports of {ohms} ohms{' from its comments' * own_impedances}."
+    )
+    return Coupling(Network(impedance, z0[0].astype(complex)), note, doubts)
 
 
-def read_coupling(path: Path, ports: int, frequency: float) -> Network:
-    """The network at one frequency, interpolated linearly between the file's points."""
-    skrf, text = _scikit_rf(), plain(read_text(path)) + "\n"
+def _check_ports(text: str, path: Path, ports: int) -> None:
     stated = re.search(r"(?im)^\s*\[number of ports\]\s*([0-9]+)", text)
     stated = stated or re.fullmatch(r"(?i)\.[syz]([0-9]+)p", path.suffix)
     if not stated:
@@ -34,38 +84,80 @@ def read_coupling(path: Path, ports: int, frequency: float) -> Network:
             f"{path}: the file has {stated[1][:9]} ports, but the array has {ports} elements. "
             "There must be one port for each element, in order"
         )
-    stream = io.StringIO(text)
-    stream.name = path.name
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        try:
-            # Not skrf.Network(path), which would first try the file as a pickle.
-            data = skrf.Network()
-            data.read_touchstone(stream)
-            s, z0 = _at_frequency(data, frequency, path)
-            impedance = skrf.network.s2z(s[None], z0[None], s_def=data.s_def)[0]
-        except SpecError:
-            raise
-        except Exception as error:  # scikit-rf raises whatever its parser trips on
+    if re.search(r"(?im)^\s*\[mixed-mode order\](?!(\s*s[0-9]+)+\s*$)", text):
+        raise SpecError(
+            f"{path}: the ports are differential and common modes, not elements. Export "
+            "single-ended data, with one port for each element"
+        )
+
+
+def _options(text: str, path: Path) -> dict[str, str]:
+    """The option line's items may come in any order, and any may be left out."""
+    line = re.search(r"(?m)^\s*#([^!\n]*)", text)
+    if line is None:
+        raise SpecError(f"{path}: this is not a valid Touchstone file: no line starts with #")
+    found: dict[str, str] = {}
+    for word in re.findall(r"r(?:\s+[-+.0-9][^\s]*)+|\S+", line[1].lower()):
+        kind = next((name for name, words in _WORDS.items() if word in words.split()), None)
+        if re.match(r"r\s", word) and all(map(quantity, word.split()[1:])):
+            kind, word = "r", word[1:].strip()
+        if kind is None or kind in found:
             raise SpecError(
-                f"{path}: this is not a valid Touchstone file: {str(error)[:120]}"
-            ) from None
-    if not (np.abs(impedance) < 1e12).all() or not (z0.real > 0).all():
-        raise SpecError(f"{path}: the data give no finite impedances, or a port has no resistance")
-    return Network(impedance, z0.astype(complex))
+                f"{path}: the option line has {shown(word)}, which is unknown or repeated"
+            )
+        found[kind] = word
+    if found.get("parameter") in ("g", "h"):
+        raise SpecError(f"{path}: hybrid parameters are not read. Export S, Y or Z")
+    return {"unit": "ghz", "parameter": "s", "form": "ma"} | found
 
 
-def _at_frequency(data: Any, frequency: float, path: Path) -> tuple[Complexes, Complexes]:
-    known = data.f
+def _tidied(text: str, options: dict[str, str]) -> tuple[list[str], bool]:
+    """The lines with every matrix labelled S, and no comment but HFSS's port impedances."""
+    text = re.sub(r"(?ims)^\s*\[begin information\].*?\[end information\]", "", text)
+    if re.search(r"(?im)^\s*\[matrix format\]\s*(lower|upper)", text):
+        text = text.replace("21_12", "12_21")  # half a matrix is symmetric, so has no order
+    lines, in_block, any_block = [], False, False
+    for line in map(str.strip, text.split("\n")):
+        if match := _PORT_IMPEDANCE.fullmatch(line):
+            lines.append(f"! Port Impedance {match[1]}")
+            in_block = any_block = True
+        elif in_block and re.fullmatch(r"(?i)![-+.0-9e\s]+", line):
+            lines[-1] += f" {line[1:]}"
+        elif line := line.partition("!")[0].replace("]", "] "):
+            if line.startswith("#"):
+                line = f"# {options['unit']} s {options['form']} r {options.get('r', 50)}"
+            lines.append(line)
+            in_block = False
+        else:
+            in_block = False
+    return [*lines, ""], any_block
+
+
+def _scattering(skrf: Any, data: Any, parameter: str, waves: str) -> Complexes:
+    if parameter == "s":
+        return data.s
+    impedance = data.s if parameter == "z" else np.linalg.inv(data.s)
+    if data.version.startswith("1"):  # which normalizes Y and Z to the reference
+        impedance = impedance * np.sqrt(data.z0[:, :, None] * data.z0[:, None, :])
+    return skrf.network.z2s(impedance, data.z0, s_def=waves)
+
+
+def _check_frequencies(known: Reals, text: str, frequency: float, path: Path) -> None:
     if not len(known) or not (np.diff(known) > 0).all():
         raise SpecError(f"{path}: the file has no data, or its frequencies do not rise")
+    stated = re.search(r"(?im)^\s*\[number of frequencies\]\s*([0-9]{1,9})", text)
+    if stated and int(stated[1]) != len(known):
+        raise SpecError(f"{path}: {stated[1]} frequencies are announced, but {len(known)} follow")
     if not known[0] * (1 - 1e-6) <= frequency <= known[-1] * (1 + 1e-6):
         raise SpecError(
             f"{path}: the array's frequency, {frequency / 1e9:g} GHz, is outside the file's "
             f"{known[0] / 1e9:g} to {known[-1] / 1e9:g} GHz"
         )
+
+
+def _interpolated(known: Reals, values: Complexes, frequency: float) -> Complexes:
+    if len(values) != len(known):
+        raise ValueError("some frequencies have port impedances, and some have none")
     place = np.interp(frequency, known, np.arange(len(known)))
     below, share = int(place), place % 1
-    above = min(below + 1, len(known) - 1)
-    s, z0 = ((1 - share) * values[below] + share * values[above] for values in (data.s, data.z0))
-    return s, z0
+    return (1 - share) * values[below] + share * values[min(below + 1, len(known) - 1)]

@@ -1,31 +1,41 @@
 """The folder of files that makes up a design."""
 
-import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from arraysynth.design import Design
-from arraysynth.formats import design_json, design_tables
-from arraysynth.formats.output import write_files
+from arraysynth.formats import design_json, design_tables, inputs
+from arraysynth.formats.output import identity, write_files
 from arraysynth.formats.table import csv_lines, json_text
 from arraysynth.report import ascii_plot
 
 
-def write_design(design: Design, folder: Path, inputs: Iterable[Path]) -> dict[str, bytes]:
+def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str, bytes]:
     """Write the files, design.json last, and return them by name."""
-    files = {name: text.encode() for name, text in _texts(design).items()}
-    listing = {name: zlib.crc32(content) for name, content in files.items()}
-    files[design_json.NAME] = (
-        json_text(design_json.document(design) | {"files": listing}) + "\n"
-    ).encode()
+    files = design_files(design, read)
     write_files(
         {folder / name: content for name, content in files.items()},
-        keep=inputs,
+        keep=read,
         remove=_left_over(folder, files),
     )
     return files
+
+
+def design_files(design: Design, read: Sequence[Path]) -> dict[str, bytes]:
+    files = {name: text.encode() for name, text in _texts(design).items()}
+    listing = {name: zlib.crc32(content) for name, content in files.items()}
+    document = design_json.document(design) | {"inputs": inputs.record(read), "files": listing}
+    return files | {design_json.NAME: (json_text(document) + "\n").encode()}
+
+
+def other_source(folder: Path, source: Path) -> str | None:
+    """What the folder's design was made from, if that is another file than `source`."""
+    for earlier in inputs.recorded(folder / design_json.NAME)[:1]:
+        if identity(source) not in map(identity, earlier.places(folder)):
+            return earlier.path
+    return None
 
 
 def _texts(design: Design) -> dict[str, str]:
@@ -50,9 +60,9 @@ def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:
 
     Such a file, drive.csv for one, would pass for part of the new design.
     """
-    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
-        listing = dict(json.loads((folder / design_json.NAME).read_bytes())["files"])
+    with suppress(OSError, ValueError, TypeError):
+        listing = dict(inputs.stored(folder / design_json.NAME, "files"))
         names = set(listing).difference(replaced)
         paths = [path for path in folder.iterdir() if path.name in names and path.is_file()]
-        return [path for path in paths if zlib.crc32(path.read_bytes()) == listing[path.name]]
+        return [path for path in paths if inputs.checksum(path) == listing[path.name]]
     return []

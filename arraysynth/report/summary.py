@@ -35,7 +35,9 @@ def _heading(design: Design) -> list[str]:
         lines = [f"Given weights: {size}"]
     else:
         kind = f"{'equiphase ' * design.mask.equiphase}{spec.beam.shape}"
-        lines = [f"{kind} beam: {size} ({method_of(spec).title})"]
+        lines = [
+            f"{kind} beam: {size} ({'given weights' if design.given else method_of(spec).title})"
+        ]
     lines.append(f"Angles: {design.mask.angles.description}")
     if spec.steer_u:
         lines.append(
@@ -94,7 +96,7 @@ def _linear_details(design: Design) -> list[list[str]]:
         )
         parts += [comparison.table(design.mask, continuous, "line source"), paragraphs([departure])]
     parts.append(comparison.table(design.mask, design.cut, "array" if parts else ""))
-    return [*parts, _filled_roots(design)] if design.spec.beam is None else parts
+    return [*parts, _filled_roots(design)] if design.given else parts
 
 
 def _filled_roots(design: Design) -> list[str]:

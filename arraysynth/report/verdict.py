@@ -7,7 +7,12 @@ import numpy as np
 
 from arraysynth.core.geometry import visible
 from arraysynth.design import Design
-from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB, LEVEL_TOLERANCE_DB
+from arraysynth.measurement.verdict import (
+    DOUBTFUL_OVERSHOOT_DB,
+    LEVEL_TOLERANCE_DB,
+    faults,
+    sidelobe_excess_db,
+)
 from arraysynth.pipeline import method_of
 from arraysynth.report.layout import fixed, plural
 
@@ -26,13 +31,21 @@ def verdict(design: Design) -> str:
     if design.mask.beam is None:
         low, high = design.mask.angles.interval_deg(design.cut.span)
         return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
+    if missed := misses(design):
+        return f"The weights miss the spec: {'; '.join(missed)}."
     cautions = list(_cautions(design))
     flaws = " and ".join(each.flaw for each in cautions if each.flaw)
-    if not method_of(design.spec).exact:
+    if not design.given and not method_of(design.spec).exact:
         return _departure(design) + f" It has {flaws}: see the warnings." * bool(flaws)
     if flaws:
         return f"The asked levels hold, but the design has {flaws}. See the warnings before use."
     return "The design meets its spec" + (", but see the warnings." if cautions else ".")
+
+
+def misses(design: Design) -> list[str]:
+    """How given weights miss their spec. One of our own designs that does is never reported."""
+    held = design.given and design.mask.beam is not None
+    return faults(design.array, design.mask, design.measured, given=True) if held else []
 
 
 def warnings(design: Design) -> list[str]:
@@ -56,20 +69,28 @@ def _departure(design: Design) -> str:
     if design.line_source is not None:
         text = "The line source has the asked levels. The array only samples it."
     mask, cut = design.mask, design.cut
-    lobes = [lobe for lobe in cut.lobes + cut.stray_lobes if visible(lobe.u)]
     excess = {
         "ripple": (cut.ripple_db or 0) - (mask.ripple_db or np.inf),
-        "sidelobes": max((f.level_db - (f.asked_db or mask.ceiling_db) for f in lobes), default=0),
+        "sidelobes": sidelobe_excess_db(mask, cut),
     }
     over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > LEVEL_TOLERANCE_DB]
     return text + f" The array exceeds {' and '.join(over)}." * bool(over)
 
 
 def _cautions(design: Design) -> Iterator[Caution]:
+    yield from map(Caution, design.doubts)
     if lobes := design.measured.grating_lobes:
+        hint = (
+            not design.planar
+            and design.spec.angles == "axis"
+            and design.mask.anchor_u > 0.8
+            and not design.doubts
+        )
         yield Caution(
             f"the beam repeats as a grating lobe: {lobes_text(design, lobes)}. "
-            "A smaller spacing removes it",
+            "A smaller spacing removes it"
+            + ". If angles were meant from broadside, add angles: broadside"
+            * hint,
             "a grating lobe",
         )
     if not design.planar:

@@ -13,7 +13,7 @@ from arraysynth.core.elements import tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
-from arraysynth.readers.pattern_file import Choice, read_pattern
+from arraysynth.readers.patterns import Choice, read_pattern
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import (
@@ -29,7 +29,7 @@ from arraysynth.spec.model import (
 from arraysynth.spec.problem import Key, Problem
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
-from arraysynth.text import read_text
+from arraysynth.text import beside, read_text
 
 Table = list[tuple[float, float]]
 
@@ -41,7 +41,7 @@ def with_contour(spec: Spec, beam: Beam, resolved: Resolved) -> Beam:
     return replace(beam, contour=_points(spec, beam.contour, ("beam", "contour"), resolved))
 
 
-def with_element(spec: Spec, resolved: Resolved) -> Spec:
+def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     """Give an element's file as a sorted list of points."""
     element = spec.element
     if not isinstance(element, Element):
@@ -53,21 +53,33 @@ def with_element(spec: Spec, resolved: Resolved) -> Spec:
             raise Problem(("element", name), "this applies to a file. Remove the key")
     if element.cos is not None:
         return spec
-    table = _points(spec, element.table or element, ("element",), resolved)
+    asked_u = Angles(spec.angles).to_u(list(beam.placed_by.values()))
+    beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
+    table = _points(spec, element.table or element, ("element",), resolved, beam_u)
     resolved.notes += _element_notes(Angles(spec.angles), table)
     return replace(spec, element=Element(table=table))
 
 
-def _points(spec: Spec, given: Table | str | PatternFile, key: Key, resolved: Resolved) -> Table:
+def _points(
+    spec: Spec,
+    given: Table | str | PatternFile,
+    key: Key,
+    resolved: Resolved,
+    beam_u: float | None = None,
+) -> Table:
     if not isinstance(given, list):
         choice = PatternFile(file=given) if isinstance(given, str) else given
         if choice.file is None:
             raise Problem((*key, "file"), "this key is missing. Add the file's path")
         keys = Choice(*(getattr(choice, name) for name in Choice._fields))
         with _reading(choice.file, key, resolved) as path:
-            points, note = read_pattern(path, keys, Angles(spec.angles), spec.array.frequency)
-        resolved.notes.append(f"{str(key[-1]).capitalize()}: {note}")
-        return _points(spec, coerce(points, Points, key), key, resolved)
+            read = read_pattern(path, keys, Angles(spec.angles), spec.array.frequency, beam_u)
+        resolved.notes.append(f"{str(key[-1]).capitalize()}: {read.note}")
+        resolved.doubts += read.doubts
+        if read.sphere_db is not None:
+            top_db = max(level_db for _, level_db in read.points)
+            resolved.sphere_db = (read.sphere_db - top_db).round(3)
+        return _points(spec, coerce(read.points, Points, key), key, resolved)
     for k, (angle, _) in enumerate(given):
         rules.check_angle(spec, (*key, k), angle)
     for (angle, _), (following, _) in pairwise(sorted(given)):
@@ -102,11 +114,16 @@ def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
     if isinstance(footprint.polygon, str):
         with _reading(footprint.polygon, key, resolved) as path:
             sheet = parse_sheet(read_text(path), path)
-            named = sheet.find("^u$") + sheet.find("^v$")
-            named = named if len(named) == 2 else sheet.numeric
-            if len(named) != 2:
-                raise sheet.error(f"expected two columns, u and v, but found {len(named)}")
+            named = sheet.find("u") + sheet.find("v")
+            plain = all(sheet.headings[k].quantity in ("", "position") for k in sheet.numeric)
+            named = named if len(named) == 2 or not plain else sheet.numeric
+            if len(named) != 2 or any(sheet.values(k)[1].kind for k in named):
+                raise sheet.error("expected two columns, u and v: direction cosines, with no unit")
             corners = np.column_stack([sheet.numbers(k) for k in named])
+            columns = " and ".join(map(sheet.name, named))
+            resolved.notes.append(
+                f"Outline: {path.name}, with {columns} as u and v.{sheet.unused(named)}"
+            )
         spec = replace(spec, footprint=replace(footprint, polygon=coerce(corners, Outline, key)))
     to_mask(spec)
     return spec
@@ -127,13 +144,16 @@ def read_network(spec: Spec, resolved: Resolved) -> Network | None:
     if not isinstance(spec.array.elements, int):
         raise Problem("array.elements", "a Touchstone file fixes the number of elements")
     with _reading(spec.coupling.file, ("coupling", "file"), resolved) as path:
-        return read_coupling(path, spec.array.elements, spec.array.frequency)
+        read = read_coupling(path, spec.array.elements, spec.array.frequency)
+    resolved.notes.append(f"Coupling: {read.note}")
+    resolved.doubts += read.doubts
+    return read.network
 
 
 @contextmanager
 def _reading(name: str, key: Key, resolved: Resolved) -> Iterator[Path]:
     """Find a file beside the spec, and lay any error in it at the key that names it."""
-    path = resolved.folder / name.replace("\\", "/")
+    path = beside(resolved.folder, name)
     resolved.inputs.append(path)
     try:
         yield path

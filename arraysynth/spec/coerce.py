@@ -25,7 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
 }
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
+SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
 
 
 def options(hint: Any) -> list[tuple[Any, Any]]:
@@ -60,7 +60,7 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
     words = [
         word for bare, _ in options(hint) if get_origin(bare) is Literal for word in get_args(bare)
     ]
-    advice = _suggestion(value, words) if isinstance(value, str) else ""
+    advice = suggestion(value, words) if isinstance(value, str) else ""
     raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
 
 
@@ -73,9 +73,9 @@ def _section(given: Mapping[Any, Any], kind: Any, key: Key) -> Any:
     values, seen = {}, set()
     for raw, value in given.items():
         typed = plain(str(raw)).lower()
-        name = _SPELLINGS.get(typed, typed)
+        name = SPELLINGS.get(typed, typed)
         if name not in fields:
-            advice = _suggestion(name, list(fields)) or f". The keys here are {', '.join(fields)}"
+            advice = suggestion(name, list(fields)) or f". The keys here are {', '.join(fields)}"
             if ":" in name:
                 advice = ". Put a space after the colon"
             raise Problem((*key, typed[:60]), f"unknown key{advice}")
@@ -111,7 +111,7 @@ def _scalar(value: Any, bare: Any, full: Any, key: Key) -> Any:
     """The value as this alternative, or None if it is not one."""
     word = plain(value).lower() if isinstance(value, str) else ""
     if get_origin(bare) is Literal:
-        word = _SPELLINGS.get(word, word).replace("_", "-")
+        word = SPELLINGS.get(word, word).replace("_", "-")
         return next((each for each in get_args(bare) if each.replace("_", "-") == word), None)
     if bare is bool:
         return value if isinstance(value, bool) else _TRUTH.get(word)
@@ -175,7 +175,7 @@ def _describe(hint: Any) -> str:
     return " or ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, or {parts[-1]}"
 
 
-def _suggestion(word: str, known: list[str]) -> str:
+def suggestion(word: str, known: list[str]) -> str:
     from difflib import get_close_matches
 
     near = get_close_matches(word.lower()[:60], known, n=1)

@@ -64,13 +64,21 @@ class Array(Section, frozen=True, omit_defaults=True):
 class PatternFile(Section, frozen=True, omit_defaults=True):
     """One cut of a pattern file, and how its angles map to the array's."""
 
-    file: Annotated[FilePath | None, _doc("A table, MSI, HFSS or CST file.")] = None
-    phi: Annotated[Degrees | None, _doc("The cut to take from an HFSS or CST file.")] = None
+    file: Annotated[FilePath | None, _doc("A table, an MSI file or a far field.")] = None
+    phi: Annotated[Degrees | None, _doc("The cut to take from a far field.")] = None
     cut: Annotated[
-        Literal["vertical", "horizontal"] | None, _doc("The cut to take from an MSI file.")
+        Literal["vertical", "horizontal"] | None, _doc("An MSI cut; or horizontal, for theta = 90.")
     ] = None
     broadside: Annotated[Degrees | None, _doc("The file's angle that faces broadside.")] = None
     reverse: Annotated[bool | None, _doc("Whether the file's angle falls as u rises.")] = None
+    column: Annotated[
+        Annotated[int, Meta(ge=1)] | Annotated[str, Meta(min_length=1, title="a name")] | None,
+        _doc("Which column, trace or pattern to take: a name, or a number from 1."),
+    ] = None
+    unit: Annotated[
+        Literal["db", "loss-db", "field", "power"] | None, _doc("What the levels are.")
+    ] = None
+    angle_unit: Annotated[Literal["deg", "rad"] | None, _doc("What the angles are in.")] = None
 
 
 class Element(PatternFile, frozen=True, omit_defaults=True):

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
 from arraysynth.spec import rules, yaml_tree
-from arraysynth.spec.coerce import coerce
+from arraysynth.spec.coerce import SPELLINGS, coerce, is_section, options, suggestion
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import resolve, with_wavelengths
@@ -56,7 +56,7 @@ def restored(data: dict[str, Any]) -> Spec:
     spec: Spec = coerce(data | {"array": array}, Spec)
     if spec.footprint is not None:
         rules.check_planar(spec, spec.footprint)
-    elif spec.beam is not None:
+    elif spec.beam is not None and spec.method is not None:  # given weights have no method
         rules.check_linear(spec, spec.beam)
     return spec
 
@@ -79,16 +79,33 @@ def _with_value(data: Any, key: Key, value: Any) -> Any:
     return section | {key[0]: _with_value(section.get(key[0]), key[1:], value)}
 
 
-def spec_from_options(
-    elements: int, spacing: str, frequency: str | None, angles: str, offset: str
-) -> Spec:
+def spec_from_options(elements: int, **given: str | None) -> Resolved:
     """The spec of given weights: an array with nothing asked of it."""
-    array = {"elements": elements, "spacing": spacing, "frequency": frequency}
+    array = {"elements": elements, "spacing": given["spacing"], "frequency": given.get("frequency")}
+    data = {
+        "array": array,
+        "angles": given.get("angles"),
+        "sampling": {"offset": given.get("offset")},
+    }
     try:
-        spec = coerce({"array": array, "angles": angles, "sampling": {"offset": offset}}, Spec)
-        return replace(spec, array=with_wavelengths(spec.array))
+        spec = coerce(data, Spec)
+        return Resolved(
+            replace(spec, array=with_wavelengths(spec.array)), Origin("options"), Path()
+        )
     except Problem as problem:
         raise SpecError(f"--{problem.key[-1]}: {problem}") from None
+
+
+def check_key(name: str) -> None:
+    """Refuse a dotted key that no spec has."""
+    kinds: list[Any] = [Spec]
+    for part in name.split("."):
+        sections = [bare for kind in kinds for bare, _ in options(kind) if is_section(bare)]
+        fields = [field for each in sections for field in msgspec.structs.fields(each)]
+        kinds = [field.type for field in fields if field.encode_name == SPELLINGS.get(part, part)]
+        if not kinds:
+            advice = suggestion(part, [field.encode_name for field in fields])
+            raise SpecError(f"a spec has no key {shown(name)}{advice}")
 
 
 def frequency_from_option(text: str) -> float:

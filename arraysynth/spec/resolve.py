@@ -16,6 +16,13 @@ METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
     result = Resolved(spec, origin, path.parent if path else Path(), [path] if path else [])
+    try:
+        return _completed(spec, result)
+    except Problem as problem:
+        raise Problem(problem.key, result.with_notes(str(problem))) from None
+
+
+def _completed(spec: Spec, result: Resolved) -> Resolved:
     spec = _with_negative_levels(replace(spec, array=with_wavelengths(spec.array)))
     if spec.footprint is not None:
         from arraysynth.spec.attachments import with_outline
@@ -28,7 +35,15 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
     if beam.contour is not None or isinstance(spec.element, Element):
         from arraysynth.spec.attachments import with_contour, with_element
 
-        beam, spec = with_contour(spec, beam, result), with_element(spec, result)
+        beam, spec = with_contour(spec, beam, result), with_element(spec, beam, result)
+    asked = list(beam.placed_by.values()) or [90.0]
+    stated = ("angles",) in (*result.origin.lines, *result.origin.overridden) or not result.inputs
+    if beam.shape.startswith("csc2") and beam.horizon is None and min(asked) < 30 and not stated:
+        result.doubts.append(
+            f"angles are counted from end-fire, so this cosecant lies {90 - max(asked):g} to "
+            f"{90 - min(asked):g} deg from its horizon. If they are elevations, add angles: "
+            "broadside"
+        )
     beam = _with_place(beam, Angles(spec.angles))
     spec = _with_method(replace(spec, beam=beam), beam)
     rules.check_linear(spec, beam)

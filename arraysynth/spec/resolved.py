@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from arraysynth.core.coupling import Network
+from arraysynth.core.numerics import Reals
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Origin
 
@@ -19,4 +20,11 @@ class Resolved:
     inputs: list[Path] = field(default_factory=list)
     """Every file that was read."""
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """What was taken as it stands, but deserves a warning."""
     network: Network | None = None
+    sphere_db: Reals | None = None
+
+    def with_notes(self, message: str) -> str:
+        """A failure may lie in how a file was read, so say how each was."""
+        return "\n".join([message, *self.notes, *(f"Note that {each}." for each in self.doubts)])

@@ -6,15 +6,16 @@ from arraysynth.core import elements
 from arraysynth.core.array import Array, Line, Plane
 from arraysynth.core.coupling import Network
 from arraysynth.core.geometry import Angles, Axis
+from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 
 
-def to_array(spec: Spec, network: Network | None = None) -> Array:
-    """`network` is that of the spec's coupling file. `elements: min` becomes 0 elements."""
+def to_array(spec: Spec, network: Network | None = None, sphere_db: Reals | None = None) -> Array:
+    """The other two are from the spec's files. `elements: min` becomes 0 elements."""
     count, spacing = spec.array.elements, float(spec.array.spacing)
     parts: dict[str, Any] = {
-        "element": _element(spec),
+        "element": _element(spec, sphere_db),
         "coupling": "dipoles" if spec.coupling == "dipoles" else network,
         "offset": spec.sampling.offset,
     }
@@ -25,7 +26,7 @@ def to_array(spec: Spec, network: Network | None = None) -> Array:
     return Line(0 if count == "min" else count, spacing, **parts)
 
 
-def _element(spec: Spec) -> elements.Element:
+def _element(spec: Spec, sphere_db: Reals | None) -> elements.Element:
     element = spec.element
     if element == "collinear-dipole":
         return elements.COLLINEAR_DIPOLE
@@ -33,6 +34,6 @@ def _element(spec: Spec) -> elements.Element:
         return elements.PARALLEL_DIPOLE if spec.coupling == "dipoles" else elements.ISOTROPIC
     if element.table is None:
         return elements.cosine(element.cos or 0.0)
-    basis = "one cut of the element, assumed the same all round the array's axis"
-    cut_db = elements.tabulated(Angles(spec.angles), tuple(element.table))
-    return elements.Element(basis, cut_db, assumed=True)
+    return elements.measured(
+        elements.tabulated(Angles(spec.angles), tuple(element.table)), sphere_db
+    )

@@ -63,9 +63,7 @@ def _footprint(spec: Spec) -> Footprint | None:
 def with_minimum(spec: Spec, array: Array, reached: Mask) -> tuple[Spec, list[str]]:
     """Replace a `min` by the value that was reached, with a note that says so."""
     if spec.array.elements == "min":
-        count = len(array.positions)
-        note = f"The fewest elements that meet the mask: {count}."
-        return replace(spec, array=replace(spec.array, elements=count)), [note]
+        return replace(spec, array=replace(spec.array, elements=len(array.positions))), []
     if spec.beam and spec.beam.ripple_db == "min":
         note = f"The least ripple that the mask allows: +/-{reached.ripple_db:.3f} dB."
         return replace(spec, beam=replace(spec.beam, ripple_db=reached.ripple_db)), [note]

@@ -132,8 +132,10 @@ class _Builder:
                 raise Problem((*key, last), f"repeats the key on line {first_line}. Keep one")
             previous = next(self.events)
             value = self.node(previous, (*key, last))
-            if last == "<<" and isinstance(value, dict):
-                inherited |= value
+            merged = value if isinstance(value, list) else [value]
+            if last == "<<" and all(isinstance(each, dict) for each in merged):
+                for each in merged:  # the earlier ones win
+                    inherited = each | inherited
             else:
                 items[last] = value
         return inherited | items

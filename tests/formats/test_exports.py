@@ -82,7 +82,7 @@ def test_names_and_comments_stay_text(synth, run, here):
     synth(PAPER)
     run("export", "--to", "hfss", "-o", "s.csv", "--names", "Feed{n:02}:1")
     assert [row["Source"] for row in rows("s.csv")][8:10] == ["Feed09:1", "Feed10:1"]
-    for pattern in ("Feed", "=A{n}", "a,{n}", "{n.real}"):
+    for pattern in ("Feed", "=A{n}", 'a"{n}', "{n.real}"):
         run("export", "--to", "hfss", "-o", "s.csv", "--names", pattern, status=2)
     name = "é\nEN\n" + "x" * 90 + ".nec"
     assert "coupling: dipoles" in run("export", "--to", "nec", "-o", name).stderr

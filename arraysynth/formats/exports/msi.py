@@ -42,5 +42,5 @@ def msi_file(ports: Ports) -> str:
 
 
 def _turned_db(design: Design, u: Reals, psi: Reals) -> Reals:
-    turned_db = design.array.element.turned_db
-    return np.zeros(len(u)) if turned_db is None else turned_db(u, psi)
+    level_db = design.array.element.level_db
+    return level_db(u, psi) - level_db(u, 0 * psi)

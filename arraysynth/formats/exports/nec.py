@@ -23,7 +23,7 @@ def deck(ports: Ports) -> str:
         )
     frequency = ports.frequency or SPEED_OF_LIGHT
     metre = SPEED_OF_LIGHT / frequency
-    tip, radius = f"{metre / 4:.7g}", f"{_RADIUS * metre:.4g}"
+    tip, radius = f"{metre / 4:.6g}", f"{_RADIUS * metre:.3g}"
     cards = [
         f"CM arraysynth: {ascii_line(ports.title, 60)}",
         "CM Half-wave dipoles parallel to z, along the x axis.",

@@ -32,11 +32,12 @@ class Ports:
     def names(self, default: str) -> list[str]:
         pattern = default if self.name_pattern is None else self.name_pattern
         if not _NUMBER.search(pattern) or not re.fullmatch(
-            r"\w[\w .:\[\]()-]*", _NUMBER.sub("1", pattern)
+            r"\w[\w .,:\[\]()-]*", _NUMBER.sub("1", pattern)
         ):
             raise SpecError(
                 f"--names: {shown(pattern)} needs {{n}} (or {{n:02}}) for the element's number, "
-                "and otherwise only letters, digits, spaces and _ . : - ( ) [ ], with no sign first"
+                "and otherwise only letters, digits, spaces and _ . , : - ( ) [ ], with no "
+                "sign first"
             )
 
         def name(n: int) -> str:

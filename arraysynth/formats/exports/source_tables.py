@@ -4,6 +4,7 @@ import numpy as np
 
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.formats.exports.ports import Ports
+from arraysynth.formats.table import csv_cell
 
 
 def hfss_modal(ports: Ports) -> str:
@@ -17,7 +18,7 @@ def hfss_terminal(ports: Ports) -> str:
 
 
 def _edit_sources(names: list[str], magnitudes: Reals, values: Complexes) -> str:
-    rows = zip(names, magnitudes, np.angle(values, deg=True), strict=True)
+    rows = zip(map(csv_cell, names), magnitudes, np.angle(values, deg=True), strict=True)
     return "Source,Magnitude,Phase\n" + "".join(f"{n},{m:.15g},{p:z.12f}deg\n" for n, m, p in rows)
 
 

@@ -74,13 +74,12 @@ def fewest_elements(target: Target) -> Candidate:
     if not source:
         kind = "no design was found with" if unproven else "this mask cannot be met by"
         raise InfeasibleError(f"{kind} {MAX_CONVEX_ELEMENTS} elements or fewer, the method's limit")
-    doubts = [
-        f"{n} elements were not shown to be too few."
-        for n in sorted(unproven)
-        if 0 < (count or 0) - n <= stride
-    ]
+    doubts = [n for n in sorted(unproven) if 0 < (count or 0) - n <= stride]
+    note = f"The fewest elements that meet the mask: {count}."
+    if doubts:
+        note = f"The fewest elements found: {count}. The solver could not decide on {doubts[-1]}."
     source = with_margin(Target(target.array.resized(len(source.weights)), target.mask))
-    return replace(source, notes=(*source.notes, *doubts))
+    return replace(source, notes=(note, *source.notes))
 
 
 def _bisect(counts: range, works: Callable[[int], bool]) -> None:

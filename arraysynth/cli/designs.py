@@ -1,0 +1,102 @@
+"""Opening a design for a command, and writing what the command makes of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from arraysynth import remedies
+from arraysynth.cli.common import show, show_table, tell
+from arraysynth.design import Design
+from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.formats import design_json, inputs
+from arraysynth.formats.output import Content, write_files
+from arraysynth.formats.table import Table, csv_lines, json_text
+from arraysynth.pipeline import build
+from arraysynth.report import summary, verdict
+from arraysynth.report.folder import design_files, other_source, write_design
+from arraysynth.report.outcome import Outcome
+from arraysynth.spec.read import read_spec
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A design, and the files that it came from. Commands write through it, so as to spare them."""
+
+    design: Design
+    read: Sequence[Path]
+    stored: Path | None
+
+    def write(self, files: Mapping[Path, Content]) -> None:
+        write_files(files, keep=inputs.sources(self.stored, files) if self.stored else self.read)
+
+    def save_tables(self, tables: dict[str, Table], folder: Path, **texts: str) -> None:
+        files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
+        self.write({folder / name: content for name, content in (files | texts).items()})
+        tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
+
+
+def open_design(source: Path | None, solution: int | None = None) -> Opened:
+    if source is None:
+        source = _default_design()
+        tell("", f"Using {source}")
+    if source.is_dir() or source.suffix.lower() == ".json":
+        stored = inputs.design_file(source)
+        design, read = design_json.load(stored), []
+        for path in inputs.changed(stored):
+            tell("warning", f"{path} has changed since {stored} was made. Make the design again")
+    else:
+        with remedies.offered(resolved := read_spec(source)):
+            design, read, stored = build(resolved), resolved.inputs, None
+        for doubt in design.doubts:
+            tell("warning", doubt)
+    if solution is not None:
+        design = design.choose(design.equivalents.checked(solution))
+    return Opened(design, read, stored)
+
+
+def _default_design() -> Path:
+    designs = list(Path("out").rglob("design.json"))
+    if designs:
+        return max(designs, key=lambda path: (path.stat().st_mtime_ns, path))
+    if Path("spec.yaml").exists():
+        return Path("spec.yaml")
+    raise SpecError(
+        "there is no design under out/, and no spec.yaml. Name a design, or start with "
+        "`arraysynth init`"
+    )
+
+
+def deliver(design: Design, folder: Path, read: Sequence[Path], form: str, quiet: bool) -> None:
+    """Report on a new design, and write its files unless it misses its spec."""
+    missed, replaced = verdict.misses(design), other_source(folder, read[0])
+    files = design_files(design, read) if missed else write_design(design, folder, read)
+    if form == "json":
+        show(files["design.json"].decode().splitlines())
+    elif not quiet:
+        show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
+    for warning in verdict.warnings(design):
+        tell("warning", warning)
+    if missed:
+        raise InfeasibleError("\n".join([f"{'; '.join(missed)}.", *design.notes * quiet]))
+    if replaced:
+        tell("warning", f"{folder} held the design of {replaced}, which is now replaced. See -o")
+    if not quiet:
+        tell("", f"Wrote {len(files)} files in {folder}")
+
+
+def present(outcome: Outcome, form: str) -> None:
+    """Show what a hardware command has found."""
+    if form == "text":
+        show(outcome.lines)
+    elif form == "csv":
+        show_table(next(iter(outcome.tables.values())), form)
+    else:
+        tables = {
+            name.removesuffix(".csv").partition("_")[2]: [
+                dict(zip(table.columns, row, strict=True)) for row in table.rows
+            ]
+            for name, table in outcome.tables.items()
+        }
+        show(json_text(outcome.figures | tables).splitlines())
+    for warning in outcome.warnings:
+        tell("warning", warning)

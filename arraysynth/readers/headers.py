@@ -1,0 +1,183 @@
+"""What a column's header says: a quantity, a unit and a sense. Every reader asks here.
+
+Each word of a header must be known. One that is not makes the whole column unknown, since
+"Phase code" is no phase and "Gain error" no gain.
+"""
+
+import re
+from math import pi
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    kind: str
+    """angle, db, field, power, linear, frequency, length or wavelengths; empty if not stated."""
+    scale: float = 1.0
+
+
+class Heading(NamedTuple):
+    text: str
+    quantity: str = ""
+    """One of _QUANTITIES; "unknown"; or empty where the header names none."""
+    unit: Unit = Unit("")
+    """In dB, its scale turns the numbers into 10·log10 of a power."""
+    words: frozenset[str] = frozenset()
+    sense: str = ""
+    """For a level: field, power or loss, if its name tells."""
+    component: str = ""
+    """For a level: total, or one polarization."""
+    fixed: tuple[tuple[str, str], ...] = ()
+    """What an HFSS trace holds constant, such as ("phi", "90deg")."""
+    simulated: bool = False
+    """Whether it is written as HFSS and CST write theirs."""
+
+
+def _table(**named: str) -> dict[str, str]:
+    return {word: name for name, words in named.items() for word in words.split()}
+
+
+def _prefixed(kind: str, *names: str) -> dict[str, Unit]:
+    prefixes = {"": 1, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9}
+    return {p + name: Unit(kind, scale) for name in names for p, scale in prefixes.items()}
+
+
+UNITS = {
+    **dict.fromkeys(["deg", "degs", "degree", "degrees"], Unit("angle")),
+    **dict.fromkeys(["rad", "rads", "radian", "radians"], Unit("angle", 180 / pi)),
+    **{f"db{to}": Unit("db") for to in ["", *"i ic d c r m w v mv uv a v/m uv/m w/m2".split()]},
+    **_prefixed("field", "v", "a", "v/m", "a/m", "volt", "volts"),
+    **_prefixed("power", "w", "w/m2", "watt", "watts"),
+    **dict.fromkeys(["lin", "linear", "ratio", "%", "percent"], Unit("linear")),
+    **{f"{p}hz": Unit("frequency", 1e3**k) for k, p in enumerate(["", "k", "m", "g", "t"])},
+    **_prefixed("length", "m"),
+    **{"cm": Unit("length", 0.01), "in": Unit("length", 0.0254), "mil": Unit("length", 25.4e-6)},
+    **dict.fromkeys(["wavelength", "wavelengths", "lambda"], Unit("wavelengths")),
+}
+_SENSES = _table(
+    field="amplitude amplitudes amp ampl magnitude magnitudes mag abs weight weights taper current "
+    "currents voltage voltages excitation excitations coefficient coefficients field efield e",
+    power="power pwr gain grlz directivity dir eirp intensity",
+    loss="loss attenuation attenuator atten attn att",
+)
+_QUANTITIES = {  # the first that a header names is what it holds: "element phase" is a phase
+    "phase": "phase phases phs arg argument",
+    "real": "real re",
+    "imag": "imag imaginary im",
+    "level": " ".join([*_SENSES, "level levels pattern response signal s21 s12"]),
+    "position": "position positions pos location x y z",
+    "theta": "theta",
+    "phi": "phi",
+    "elevation": "elevation elev el",
+    "angle": "angle angles ang azimuth az",
+    "frequency": "frequency freq",
+    "terminated": "terminated",
+    "enabled": "enabled enable active on",
+    "grid": "row col column",
+    "u": "u",
+    "v": "v",
+    "index": "element elements elem port source channel ch antenna radiator index idx n no nr num "
+    "number id name #",
+}
+_COMPONENTS = _table(
+    total="total tot",
+    theta="theta",
+    phi="phi",
+    co="co copol copolar",
+    cross="cross xpol cx crosspol crosspolar",
+    lhcp="lhcp left",
+    rhcp="rhcp right",
+    l3x="l3x",
+    l3y="l3y",
+    other="horizontal horiz vertical verti vert plane h x y z",
+)
+_FILLERS = set(
+    "relative rel normalized normalised norm realized realised measured simulated pol polar "
+    "polarization polarisation part shift shifter of the value complex scan off setting".split()
+)
+_KNOWN = {*_table(**_QUANTITIES), *_COMPONENTS, *_FILLERS}
+_UNITS_OF = {
+    "level": "db field power linear",
+    "real": "field linear",
+    "imag": "field linear",
+    "position": "length wavelengths",
+    "frequency": "frequency",
+    **dict.fromkeys(["phase", "theta", "phi", "elevation", "angle"], "angle"),
+}
+_FUNCTIONS = {  # HFSS's and CST's: the quantity that each gives, and its unit
+    **dict.fromkeys(["mag", "abs", "normalize"], ("level", "")),
+    **{f"db{n}{to}": ("level", "db") for n in ("", "10", "20") for to in ("", "normalize")},
+    **{f"{c}ang_{unit}": ("phase", unit) for c in ("", "c") for unit in ("deg", "rad")},
+    **{"re": ("real", ""), "im": ("imag", ""), "phase": ("phase", "")},
+}
+_COMPOUND = re.compile(rf"(?:realized)?(gain|dir|re|e)({'|'.join(_COMPONENTS)})")
+_SIGNS = str.maketrans(
+    {"°": " deg ", "θ": " theta ", "φ": " phi ", "ϕ": " phi ", "λ": " lambda ", "#": " # "}
+    | {"µ": "u", "μ": "u", "²": "2", "^": "", "%": " % "}
+)
+
+
+def parse_heading(text: str) -> Heading:
+    name, _, rest = text.lower().partition(" - ") if "='" in text else (text.lower(), "", "")
+    fixed = tuple(re.findall(r"([\w$]+)='([^']*)'", rest))
+    name = re.sub(r"db ?\((u?v/m|w/m2)\)", r"db\1", name.translate(_SIGNS))
+    name = re.sub(r"\bx[- ]pol", "cross pol", re.sub(r"\[[\s-]*\]", "[linear]", name))
+    call = re.match(r"\s*(\w+)\(([^()]*)\)", name)
+    # "Phase(deg)" and "Mag(dB)" give a unit, where "Phase(Theta)" and "mag(rETotal)" are calls.
+    function = call[1] if call and call[1] in _FUNCTIONS and _is_argument(call[2]) else ""
+    if call and function:
+        name = f"{'e' if call[2].strip() == 'v' else call[2]} {name[call.end() :]}"
+    words, units, compound = _split(name)
+    quantity, implied = _FUNCTIONS.get(function, ("", ""))
+    quantity = quantity or next((q for q, ws in _QUANTITIES.items() if words & {*ws.split()}), "")
+    units = [UNITS[implied]] if implied else units
+    unit = min(units, key=lambda each: each.kind == "linear", default=Unit(""))
+    if unit.kind in ("db", "field", "power") and quantity not in ("real", "imag", "phase"):
+        quantity = "level"
+    elif unit.kind == "angle" and quantity in ("", "position", "index"):
+        quantity = "angle"
+    elif not quantity and (unit.kind == "linear" or words & set(_COMPONENTS)):
+        quantity = "level"
+    if unit.kind == "linear" and quantity not in ("level", "real", "imag"):
+        unit, units = Unit(""), []
+    if not unit.kind and quantity == "level" and (compound or function):
+        unit = Unit("linear")
+
+    senses = {_SENSES[word] for word in words if word in _SENSES}
+    sense = next((each for each in ("loss", "power", "field") if each in senses), "")
+    parts = sorted({_COMPONENTS[word] for word in words if word in _COMPONENTS} - {"other"})
+    component = parts[0] if len(parts) == 1 else "other" * bool(words & set(_COMPONENTS))
+    if function[:4] in ("db10", "db20"):
+        unit = Unit("db", {"field": 20, "power": 10}.get(sense, 0) / int(function[2:4]))
+    clash = len({each for each in units if each.kind != "linear"}) > 1 or not unit.scale
+    clash |= (sense, unit.kind) in (("power", "field"), ("loss", "field"), ("loss", "power"))
+    suits = not unit.kind or unit.kind in _UNITS_OF.get(quantity, "").split()
+    if words - _KNOWN or clash or not suits:
+        quantity = "unknown"
+    simulated = compound or bool(function) or ("[" in text and bool(words & {"gain", "dir"}))
+    return Heading(text, quantity, unit, frozenset(words), sense, component, fixed, simulated)
+
+
+def _is_argument(text: str) -> bool:
+    return text.strip() in ("v", "e") or not _split(f"({text})")[1]
+
+
+def _split(name: str) -> tuple[set[str], list[Unit], bool]:
+    """The words, the units, and whether a word was one of HFSS's, such as RealizedGainTotal."""
+    words: set[str] = set()
+    units, compound = [], False
+    for match in re.finditer(r"(?:[^\W_]|[#%]|(?<=[vaw])/(?=m))+", name):
+        word, bracketed = match[0], bool(re.search(r"[\[(][^\])]*$", name[: match.start()]))
+        # A lone letter is a unit only in brackets, or after what it is the unit of.
+        if word in UNITS and (bracketed or (word != "in" and (len(word) > 1 or words))):
+            units.append(UNITS[word])
+        elif found := _COMPOUND.fullmatch(word):
+            words |= {"field" if found[1] in ("re", "e") else found[1], found[2]}
+            compound = True
+        elif found := re.fullmatch(
+            r"(gain|amplitude|amp|mag|level|phase|theta|angle)(dbi?|deg)", word
+        ):
+            words.add(found[1])
+            units.append(UNITS[found[2]])
+        elif word != "in":
+            words |= {"gain"} if word == "realizedgain" else {word}
+    return words, units, compound

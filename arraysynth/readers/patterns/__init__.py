@@ -1,0 +1,207 @@
+"""Reading one cut of a pattern from any file that we know, in the spec's angles."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Reals
+from arraysynth.errors import SpecError
+from arraysynth.readers.delimited import parse_sheet
+from arraysynth.readers.patterns import msi, tables
+from arraysynth.readers.patterns.cuts import Plane, plane_of, sphere_db
+from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
+from arraysynth.readers.patterns.samples import FarField
+from arraysynth.readers.quantities import Units
+
+_FACING_DEG, _FACING_DB = 60.0, 3.0
+
+
+class Choice(NamedTuple):
+    """The spec's keys that say which cut to take, how it lies, and what its numbers are."""
+
+    phi: float | None = None
+    cut: str | None = None
+    broadside: float | None = None
+    reverse: bool | None = None
+    column: str | int | None = None
+    unit: str | None = None
+    angle_unit: str | None = None
+
+
+class Pattern(NamedTuple):
+    points: list[tuple[float, float]]
+    """[degrees, dB], by rising angle."""
+    note: str
+    doubts: list[str]
+    sphere_db: Reals | None
+    """For an element whose file covers the whole sphere: on the scale of `points`."""
+
+
+class _Cut(NamedTuple):
+    plane: Plane
+    level_db: Reals
+    note: str
+    field: FarField | None = None
+
+
+def read_pattern(
+    path: Path, choice: Choice, angles: Angles, frequency: float | None, beam_u: float | None
+) -> Pattern:
+    """`beam_u` is where the beam will point if this is an element, and None for a contour."""
+    cut = _read_cut(path, choice, angles, frequency)
+    plane = cut.plane._replace(
+        broadside_deg=cut.plane.broadside_deg if choice.broadside is None else choice.broadside,
+        reverse=cut.plane.reverse if choice.reverse is None else choice.reverse,
+    )
+    off_deg = ((plane.angle_deg - plane.broadside_deg + 180) % 360 - 180) * (
+        -1 if plane.reverse else 1
+    )
+    off_deg, level_db = off_deg.round(9) + 0.0, np.clip(cut.level_db, -1000, 1000)
+    sense = "falls" if plane.reverse == (angles.name == "broadside") else "rises"
+    note = (
+        f"{path.name}, read as {cut.note} Its angle {plane.broadside_deg:g} deg faces broadside, "
+        f"and theta {sense} as that angle rises. The keys broadside and reverse override this."
+    )
+    if beam_u is not None and choice.broadside is None:
+        _check_facing(path, plane, off_deg, level_db, float(np.degrees(np.arcsin(beam_u))))
+    levels, remarks = _in_front(path, plane, off_deg, level_db)
+    doubts = []
+    if beam_u is not None and 0 in (min(levels), max(levels)) and cut.field is not None:
+        levels |= {0.0 - angle: level for angle, level in levels.items()}
+        doubts.append(
+            f"{path.name} covers one side of broadside, and the other is taken as its mirror"
+        )
+    if cut.field and frequency and abs((cut.field.frequency or frequency) / frequency - 1) > 0.05:
+        doubts.append(
+            f"{path.name} is for {cut.field.frequency / 1e9:g} GHz, and the array for "
+            f"{frequency / 1e9:g} GHz"
+        )
+    sphere = sphere_db(cut.field, plane) if cut.field and beam_u is not None else None
+    points = [(round(90 - a, 9) if angles.name == "axis" else a, db) for a, db in levels.items()]
+    return Pattern(sorted(points), note + remarks, doubts, sphere)
+
+
+def _check_facing(
+    path: Path, plane: Plane, off_deg: Reals, level_db: Reals, beam_deg: float
+) -> None:
+    """An element that peaks far from broadside, and is weak there and in the beam, is turned."""
+    top, order = level_db.argmax(), off_deg.argsort()
+    if max(np.interp([0, beam_deg], off_deg[order], level_db[order])) > level_db[top] - _FACING_DB:
+        return
+    strong = np.radians(off_deg[level_db > level_db[top] - _FACING_DB])
+    if np.degrees(np.abs(strong).min()) < _FACING_DEG / 2 and abs(off_deg[top]) < _FACING_DEG:
+        return
+    peak_deg = plane.angle_deg[top]
+    raise SpecError(
+        f"{path}: the element peaks at the file's angle {peak_deg:zg}, which is "
+        f"{abs(off_deg[top]):g} degrees from the {plane.broadside_deg:g} that was taken as "
+        f"broadside. If it faces there, add the key broadside: {peak_deg:zg}, and if it is "
+        "as read, "
+        f"broadside: {plane.broadside_deg:g}. If its numbers are losses, add unit: loss-db"
+    )
+
+
+def _in_front(
+    path: Path, plane: Plane, off_deg: Reals, level_db: Reals
+) -> tuple[dict[float, float], str]:
+    """The level at each angle off broadside, and remarks on the rows that are left out."""
+    front, remarks = np.abs(off_deg) <= 90 + 1e-9, ""
+    first: dict[float, tuple[float, float]] = {}
+    for off, own, level in zip(
+        *(each[front].tolist() for each in (off_deg, plane.angle_deg, level_db)), strict=True
+    ):
+        other, known = first.setdefault(off, (own, level))
+        weak = max(level, known) < level_db.max() - 40
+        if abs(known - level) > (0.5 if abs(own - other) < 1 else 3) and not weak:
+            raise SpecError(
+                f"{path}: the angle {own:g} has two levels, {known:g} and {level:g} dB. Keep one "
+                "sweep to a file"
+            )
+        if abs(known - level) > 0.05 and not weak:
+            remarks = (
+                f" A second row for the angle {other:g} differs by {abs(known - level):.2g} dB, "
+                "and is not used."
+            )
+    if len(first) < 2:
+        raise SpecError(
+            f"{path}: fewer than two of its angles lie within 90 degrees of "
+            f"{plane.broadside_deg:g}, which was taken as broadside. Set the key broadside, or "
+            "check the spec's angles"
+        )
+    remarks += " The half behind the array is not in the cut." * (not front.all())
+    return {off: level for off, (_, level) in first.items()}, remarks
+
+
+def _refuse(path: Path, choice: Choice, kind: str, *keys: str) -> None:
+    for key in keys:
+        if getattr(choice, key) is not None:
+            raise SpecError(f"{path}: the key {key} does not apply to {kind}. Remove it")
+
+
+def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | None) -> _Cut:
+    text, units = read_pattern_text(path), Units(choice.unit, choice.angle_unit)
+    if found := read_far_fields(text, path):
+        kind, fields = found
+        _refuse(path, choice, kind, "unit", "angle_unit")
+        field, which = _one_of(path, fields, frequency, choice.column)
+        return _from_far_field(path, choice, field, kind + which, "")
+    if msi.recognizes(text):
+        _refuse(path, choice, "an MSI file", "phi", "column", "unit", "angle_unit")
+        name = choice.cut or "vertical"
+        angle_deg, level_db = msi.read_cut(text, path, name)
+        plane = Plane(np.arange(len(angle_deg)), angle_deg, name, 0.0, name == "vertical", None)
+        return _Cut(plane, level_db, f"the {name} cut of an MSI file.")
+    sheet = parse_sheet(text, path)
+    if tables.is_polar(sheet):
+        fields, columns = tables.far_fields(sheet, choice.column, units)
+        field, which = _one_of(path, fields, frequency, None)
+        return _from_far_field(path, choice, field, f"a far field{which}", f", with {columns}")
+    _refuse(path, choice, "a table of one cut", "phi", "cut")
+    angle_deg, trace, column = tables.plain_cut(sheet, choice.column, units)
+    axis = angles.name == "axis" and sheet.headings[column].quantity != "elevation"
+    low, high = Angles("axis" if axis else "broadside").limits_deg
+    outside = (angle_deg < low - 1e-6) | (angle_deg > high + 1e-6)
+    if outside.any() and choice.broadside is None and np.ptp(angle_deg) < 270:
+        raise sheet.error(
+            f"{angle_deg[outside][0]:g} is outside {low:g} to {high:g} degrees, the range of "
+            f"angles: {angles.name}. Change that key, or give the file's broadside angle, as in "
+            "{file: ..., broadside: 0}",
+            sheet.rows[int(outside.argmax())].line,
+        )
+    plane = Plane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
+    return _Cut(
+        plane, trace.level_db, f"a table, with {trace.description}.{sheet.unused(trace.used)}"
+    )
+
+
+def _from_far_field(path: Path, choice: Choice, field: FarField, kind: str, columns: str) -> _Cut:
+    if choice.cut == "horizontal":
+        _refuse(path, choice, "a horizontal cut", "phi")
+    plane = plane_of(path, field, choice.phi, choice.cut == "horizontal")
+    note = f"{kind}, {plane.name}{columns or ', in the total of both polarizations.'}"
+    return _Cut(plane, field.level_db[plane.chosen], note, field)
+
+
+def _one_of(
+    path: Path, fields: list[FarField], frequency: float | None, number: str | int | None
+) -> tuple[FarField, str]:
+    """The field at the array's frequency, and by its number if there are still several."""
+    offered = sorted({field.frequency for field in fields})
+    nearest = min(offered, key=lambda each: abs(each - (frequency or 0)))
+    if len(offered) > 1 and (not frequency or abs(nearest / frequency - 1) > 0.01):
+        listed = ", ".join(f"{each / 1e9:g}" for each in offered[:12])
+        raise SpecError(
+            f"{path}: the file has patterns at {listed} GHz. Set array.frequency to one of them"
+        )
+    fields = [field for field in fields if field.frequency == nearest]
+    which = f" for {nearest / 1e9:g} GHz" * bool(nearest)
+    if number is None and len(fields) == 1:
+        return fields[0], which
+    if not isinstance(number, int) or number > len(fields):
+        raise SpecError(
+            f"{path}: the file holds {len(fields)} patterns{which}. Pick one with the key column, "
+            f"from 1 to {len(fields)}"
+        )
+    return fields[number - 1], f"{which}, pattern {number} of {len(fields)}"

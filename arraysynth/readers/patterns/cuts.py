@@ -1,0 +1,97 @@
+"""Taking one cut from a far field, and laying a whole sphere round the array's axis."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.elements import SPHERE_PSI_DEG, SPHERE_THETA_DEG
+from arraysynth.core.numerics import Integers, Reals, field_db, merged
+from arraysynth.errors import SpecError
+from arraysynth.readers.patterns.samples import FarField
+
+_SAME_DEG = 0.006  # what rounding to four places of a radian can do
+_WIDEST_GAP_DEG = 31.0
+
+
+class Plane(NamedTuple):
+    """Which samples lie in a cut, at what angles along it, and how that angle usually lies."""
+
+    chosen: Integers
+    angle_deg: Reals
+    name: str
+    broadside_deg: float
+    reverse: bool
+    """Whether the angle falls as u rises."""
+    phi_deg: float | None
+    """None for a cut along φ."""
+
+
+def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: bool) -> Plane:
+    """The plane through φ and φ + 180°, with θ counted negative on the second half."""
+    theta, phi = field.theta_deg, field.phi_deg
+    if horizontal or (np.ptp(theta) == 0 and phi_deg is None):
+        chosen = np.flatnonzero(
+            np.abs(np.abs(theta) - (90 if horizontal else abs(theta[0]))) < _SAME_DEG
+        )
+        if len(chosen) < 2:
+            raise SpecError(
+                f"{path}: the file has no cut at theta = 90 degrees. Remove the key cut"
+            )
+        angle_deg = phi[chosen] + 180 * (theta[chosen] < 0)
+        name = f"along phi at theta = {abs(theta[chosen[0]]):g}"
+        return Plane(chosen, angle_deg, name, 0.0, False, None)
+
+    planes = merged((phi + _SAME_DEG) % 180 - _SAME_DEG, apart=_SAME_DEG)
+    if phi_deg is None and len(planes) == 1:
+        phi_deg = float(np.abs(phi).min() if (phi >= 0).any() else phi.max())
+    turn = (phi - (phi_deg or 0) + 90) % 360 - 90
+    near, far = np.abs(turn) < _SAME_DEG, np.abs(turn - 180) < _SAME_DEG
+    if phi_deg is None or not (near | far).any():
+        listed = ", ".join(f"{each:z.5g}" for each in planes[:12]) + ", ..." * (len(planes) > 12)
+        raise SpecError(
+            f"{path}: the file has cuts at phi = {listed} degrees. Choose the one along the array "
+            "with the key phi, or the plane theta = 90 with cut: horizontal"
+        )
+    chosen = np.flatnonzero(near | far)
+    signed, name = np.where(near, theta, -theta)[chosen], f"at phi = {phi_deg:g}"
+    if signed.min() >= 0 and 170 < signed.max() <= 180:
+        return Plane(chosen, signed, f"{name}, with the array along z", 90.0, True, phi_deg)
+    return Plane(chosen, signed, f"{name}, with the array facing z", 0.0, False, phi_deg)
+
+
+def sphere_db(field: FarField, plane: Plane) -> Reals | None:
+    """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
+    from scipy.interpolate import RectBivariateSpline
+
+    theta = (field.theta_deg + 180) % 360 - 180
+    phi = ((field.phi_deg + 180 * (theta < 0)).round(2)) % 360
+    (thetas, row), (phis, column) = (
+        np.unique(each, return_inverse=True) for each in (np.abs(theta).round(2), phi.round(2))
+    )
+    gaps = np.r_[
+        np.diff(thetas), np.diff(phis, append=phis[0] + 360), 2 * thetas[0], 360 - 2 * thetas[-1]
+    ]
+    if gaps.max() > _WIDEST_GAP_DEG or len(thetas) * len(phis) > 2 * len(theta):
+        return None
+    size = np.full((len(thetas), len(phis)), np.nan)
+    size[row, column] = 10 ** ((field.level_db - field.level_db.max()) / 20)
+    for pole in np.flatnonzero(thetas % 180 == 0):
+        size[pole] = np.nanmean(size[pole])
+    if np.isnan(size).any():
+        return None
+    spline = RectBivariateSpline(thetas, np.r_[phis - 360, phis, phis + 360], np.tile(size, 3))
+
+    def along_cut(angle_deg: float) -> Reals:
+        t, p = np.radians([angle_deg, plane.phi_deg or 0])
+        if plane.phi_deg is None:
+            return np.array([np.cos(t), np.sin(t), 0])
+        return np.array([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)])
+
+    front = along_cut(plane.broadside_deg)
+    axis = along_cut(plane.broadside_deg + (-90 if plane.reverse else 90))
+    off, psi = np.radians(SPHERE_THETA_DEG)[:, None, None], np.radians(SPHERE_PSI_DEG)[:, None]
+    ring = np.cos(psi) * front + np.sin(psi) * np.cross(front, axis)
+    x, y, z = np.moveaxis(np.cos(off) * axis + np.sin(off) * ring, -1, 0)
+    at = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)])
+    return field_db(np.maximum(spline.ev(*at), 1e-5)) + field.level_db.max()

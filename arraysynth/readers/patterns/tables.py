@@ -1,0 +1,160 @@
+"""Patterns in tables: plain columns, HFSS's reports and CST's far-field text."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.readers.delimited import Sheet
+from arraysynth.readers.headers import UNITS
+from arraysynth.readers.patterns.samples import FarField
+from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
+from arraysynth.text import quantity, shown
+
+ANGLES = ("angle", "theta", "phi", "elevation")
+_PAIRS = ({"theta", "phi"}, {"co", "cross"}, {"lhcp", "rhcp"}, {"l3x", "l3y"})
+_ASK = "Pick one with the key column"
+
+
+class Trace(NamedTuple):
+    """The level in each row, from one column or several."""
+
+    level_db: Reals
+    used: list[int]
+    description: str
+    component: str = ""
+
+
+def is_polar(sheet: Sheet) -> bool:
+    """Whether the angles are a simulator's θ and φ, and not the spec's own."""
+    swept = {sheet.headings[k].quantity for k in sheet.find("theta", "phi")}
+    traces = [sheet.headings[k] for k in sheet.find("level", "real")]
+    return len(swept) == 2 or (bool(swept) and any(each.simulated or each.fixed for each in traces))
+
+
+def plain_cut(sheet: Sheet, column: str | int | None, units: Units) -> tuple[Reals, Trace, int]:
+    """The angles, the levels, and the angles' column."""
+    angles, chosen = sheet.find(*ANGLES), _candidates(sheet, column)
+    angles = [k for k in angles if np.ptp(sheet.numbers(k)) > 0] or angles
+    others = [k for k in sheet.numeric if k not in angles + chosen + sheet.find("phase", "index")]
+    if not angles and (others[:1] == sheet.numeric[:1] or len(others) == 1):
+        angles, others = others[:1], others[1:]
+    if not chosen and len(others) == 1:
+        chosen = others
+    if len(angles) != 1 or not chosen:
+        raise sheet.error(
+            f"expected a column of angles and one of levels, but found {len(sheet.numeric)} "
+            f"columns of numbers. With commas between columns, write decimals with a point. {_ASK}"
+        )
+    angle_deg, unit = degrees(sheet, angles[0], units, of_phases=False)
+    trace = _total(sheet, chosen, units)
+    description = f"{sheet.name(angles[0])} as {unit} and {trace.description}"
+    return angle_deg, trace._replace(used=angles + trace.used, description=description), angles[0]
+
+
+def far_fields(sheet: Sheet, column: str | int | None, units: Units) -> tuple[list[FarField], str]:
+    """Long reports have a column for each sweep; wide ones name the other sweeps in the header."""
+    groups: dict[tuple[tuple[str, str], ...], list[int]] = {}
+    for k in _candidates(sheet, column):
+        groups.setdefault(sheet.headings[k].fixed, []).append(k)
+    if not groups:
+        names = ", ".join(sheet.name(k) for k in sheet.find("unknown")[:6])
+        raise sheet.error(
+            f"no column is known as a gain or a field{': ' * bool(names)}{names}. {_ASK}, and say "
+            "what it holds with the key unit"
+        )
+    variations = {
+        tuple(v for v in fixed if v[0] not in ("theta", "phi", "freq")) for fixed in groups
+    }
+    if len(variations) > 1:
+        raise sheet.error(f"the traces are for {len(variations)} variations of the design. {_ASK}")
+    swept = {name: sheet.find(name)[:1] for name in ("theta", "phi", "frequency")}
+    sweeps = {name: _sweep(sheet, found[0], units) for name, found in swept.items() if found}
+    parts, traces = [], []
+    for fixed, columns in groups.items():
+        traces.append(_total(sheet, columns, units))
+        constants = {"theta": 90.0, "phi": 0.0, "frequency": 0.0} | _constants(sheet, fixed)
+        every = [np.broadcast_to(sweeps.get(k, v), len(sheet.rows)) for k, v in constants.items()]
+        parts.append([*every, traces[-1].level_db])
+    theta, phi, frequency, level_db = np.concatenate(parts, axis=1)
+    fields = [
+        FarField(theta[frequency == f], phi[frequency == f], level_db[frequency == f], f)
+        for f in sorted(set(frequency.tolist()))[:1000]
+    ]
+    used = [k for each in (*swept.values(), *(trace.used for trace in traces)) for k in each]
+    more = f", from {len(traces)} cuts" * (len(traces) > 1)
+    return fields, f"{traces[0].description}{more}.{sheet.unused(used)}"
+
+
+def _sweep(sheet: Sheet, column: int, units: Units) -> Reals:
+    if sheet.headings[column].quantity != "frequency":
+        return degrees(sheet, column, units, of_phases=False)[0]
+    values, unit = sheet.values(column)
+    if unit.kind != "frequency" and np.ptp(values) > 0:
+        raise sheet.error(f"{sheet.name(column)} needs a unit in its header, such as [GHz]")
+    return values * bool(unit.kind)
+
+
+def _constants(sheet: Sheet, fixed: tuple[tuple[str, str], ...]) -> dict[str, float]:
+    found = {}
+    for name, text in fixed:
+        if name in ("theta", "phi", "freq"):
+            number, unit = quantity(text) or (0.0, "")
+            if unit not in UNITS or UNITS[unit].kind != (
+                "frequency" if name == "freq" else "angle"
+            ):
+                raise sheet.error(f"a trace's {name} is {shown(text)}, which has no known unit")
+            found[name.replace("freq", "frequency")] = round(number * UNITS[unit].scale, 2)
+    return found
+
+
+def _candidates(sheet: Sheet, column: str | int | None) -> list[int]:
+    if column is None:
+        return sheet.find("level", "real")
+    # A wide report has the same quantity many times over, once for each cut.
+    text = str(column).lower()
+    alike = [k for k in sheet.find("level", "real") if text in sheet.headings[k].text.lower()]
+    whole = len({sheet.header[k].partition(" - ")[0] for k in alike}) == 1 and not text.isdigit()
+    return alike if whole else [sheet.named(column, "the key column")]
+
+
+def _total(sheet: Sheet, columns: list[int], units: Units) -> Trace:
+    """The total over both polarizations: a column of its own, or the sum of two."""
+    if totals := [k for k in columns if sheet.headings[k].component in ("total", "")]:
+        columns = totals
+    traces = [_trace(sheet, k, units) for k in columns]
+    first = traces[0]
+    if len(traces) == 2 and {each.component for each in traces} in _PAIRS:
+        scales = {(sheet.headings[k].sense, sheet.headings[k].unit.kind) for k in columns}
+        if len(scales) == 1 and not any("normali" in sheet.header[k].lower() for k in columns):
+            power = sum(10 ** (np.minimum(each.level_db, 2000) / 10) for each in traces)
+            text = f"the total of {first.description} and {traces[1].description}"
+            return Trace(as_db(np.asarray(power), "power"), first.used + traces[1].used, text)
+    strong = first.level_db >= first.level_db.max() - 40
+    if any(np.ptp((each.level_db - first.level_db)[strong]) > 0.05 for each in traces):
+        raise sheet.error(
+            f"{', '.join(map(sheet.name, columns[:6]))} could each be the pattern. {_ASK}"
+        )
+    return first
+
+
+def _trace(sheet: Sheet, column: int, units: Units) -> Trace:
+    def name(k: int) -> str:
+        return shown(sheet.header[k].partition(" - ")[0], 60) if heading.fixed else sheet.name(k)
+
+    heading = sheet.headings[column]
+    if heading.quantity != "real":
+        values, unit = levels(sheet, column, units, of_weights=False)
+        text = f"{name(column)} as {UNIT_NAMES[unit]}"
+        return Trace(as_db(values, unit), [column], text, heading.component)
+    alike = (heading.component, heading.fixed)
+    found = [
+        k
+        for k in sheet.find("imag")
+        if (sheet.headings[k].component, sheet.headings[k].fixed) == alike
+    ]
+    if len(found) != 1:
+        raise sheet.error(f"{sheet.name(column)} has no imaginary part to go with it. {_ASK}")
+    field: Complexes = sheet.numbers(column) + 1j * sheet.numbers(found[0])
+    text = f"{name(column)} and {name(found[0])} as a complex field"
+    return Trace(as_db(np.abs(field), "field"), [column, *found], text, heading.component)

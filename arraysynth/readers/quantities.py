@@ -1,0 +1,126 @@
+"""A column's levels or angles, held against physics where its header could mislead."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.numerics import Reals
+from arraysynth.readers.delimited import Sheet
+from arraysynth.readers.headers import parse_heading
+
+UNIT_NAMES = {"db": "dB", "loss-db": "loss in dB", "field": "field", "power": "power"}
+_SURELY_FIELDS = {"field", "efield", "e", "voltage", "current"}
+
+
+class Units(NamedTuple):
+    """What the user has said of a file, and by which names a refusal should ask for the rest."""
+
+    unit: str | None = None
+    angle_unit: str | None = None
+    names: tuple[str, str] = ("the key unit", "the key angle_unit")
+
+    @property
+    def ask(self) -> str:
+        return f"Say which with {self.names[0]}: db, loss-db, field or power"
+
+    @property
+    def ask_angle(self) -> str:
+        return f"Say which with {self.names[1]}: deg or rad"
+
+
+def levels(sheet: Sheet, column: int, units: Units, *, of_weights: bool) -> tuple[Reals, str]:
+    """The numbers, and which of UNIT_NAMES they are."""
+    values, stated = sheet.values(column)
+    unit = units.unit or _stated_unit(sheet, column, stated.kind, values, units, of_weights)
+    signed = unit == "field" and of_weights and values.max() > 0
+    if unit in ("field", "power") and values.min() < 0 and not signed:
+        raise sheet.error(
+            f"{sheet.name(column)} is read as a {unit}, but this value is negative. It may be in "
+            f"dB. {units.ask}",
+            sheet.rows[int(values.argmin())].line,
+        )
+    return values, unit
+
+
+def _stated_unit(
+    sheet: Sheet, column: int, kind: str, values: Reals, units: Units, of_weights: bool
+) -> str:
+    heading = sheet.headings[column]
+
+    def doubt(reason: str) -> Exception:
+        return sheet.error(f"{sheet.name(column)} {reason}. {units.ask}")
+
+    if heading.quantity not in ("level", "") or kind not in ("", "db", "field", "power", "linear"):
+        raise doubt("is no quantity and unit that is known as a level")
+    if not heading.text and not kind and _titles_say(sheet, "level"):
+        raise doubt("has no header of its own, and the text above it speaks of units")
+    if kind in ("field", "power"):
+        return kind
+    if kind == "linear":
+        if heading.sense not in ("field", "power"):
+            raise doubt("is linear, and could be a field or a power")
+        return heading.sense
+    if kind == "db" and heading.sense == "loss":
+        if np.median(values) < 0:
+            raise doubt("should be positive, as a loss, but is mostly negative")
+        return "loss-db"
+    if not kind and of_weights:
+        if heading.sense == "power" and "gain" not in heading.words:
+            return "power"
+        if heading.sense != "field" and (heading.quantity or values.max() <= 0):
+            raise doubt("has no unit")
+        return "field"
+    linear = values.min() >= 0 and (values.max() <= 1 or heading.words & _SURELY_FIELDS)
+    if not kind and heading.sense == "field" and linear:
+        return "field"
+    if not kind and heading.sense and (heading.sense != "power" or values.min() >= 0):
+        raise doubt("has no unit, and could be in dB or linear")
+    if values.min() >= 0 and values.max() <= 1 and np.ptp(values) > 0:
+        raise doubt("would be read as dB, but lies between 0 and 1, as a linear quantity does")
+    return "db"
+
+
+def as_db(values: Reals, unit: str) -> Reals:
+    if unit in ("db", "loss-db"):
+        return values if unit == "db" else 0.0 - values
+    return (20 if unit == "field" else 10) * np.log10(np.maximum(np.abs(values), 1e-30))
+
+
+def degrees(sheet: Sheet, column: int, units: Units, *, of_phases: bool) -> tuple[Reals, str]:
+    """The angles in degrees, and "degrees" or "radians" for what they were."""
+    values, stated = sheet.values(column)
+    name, heading, most = sheet.name(column), sheet.headings[column], np.abs(values).max()
+    radians = stated.kind == "angle" and stated.scale != 1
+    if units.angle_unit:
+        values, radians = values / stated.scale, units.angle_unit == "rad"
+        values = np.degrees(values) if radians else values
+    elif heading.quantity in ("unknown", "level") or stated.kind not in ("", "angle"):
+        raise sheet.error(
+            f"{name} is no quantity and unit that is known as an angle. It may be in degrees or "
+            f"radians. {units.ask_angle}"
+        )
+    elif radians and not of_phases and np.ptp(values) > 361:
+        raise sheet.error(f"{name} is in radians, but spans more than 2 pi. {units.ask_angle}")
+    elif not stated.kind and 0 < most < 2 * np.pi + 0.01 and (of_phases or (values % 1).any()):
+        turns = np.array([values.min(), values.max()]) / (np.pi / 2)
+        if of_phases or np.abs(turns - np.rint(turns)).max() > 0.004 or np.ptp(turns) < 0.9:
+            raise sheet.error(
+                f"{name} has no unit and lies within 2 pi, so it could be in degrees or radians. "
+                f"{units.ask_angle}"
+            )
+        values, radians = np.degrees(values), True
+    elif not stated.kind and not heading.text and _titles_say(sheet, "angle"):
+        raise sheet.error(f"the text above the table speaks of radians. {units.ask_angle}")
+    if radians and not of_phases:  # 1.5708 means 90 degrees
+        values = np.where(np.abs(values - values.round(1)) < 0.003, values.round(1), values)
+    return values, "radians" if radians else "degrees"
+
+
+def _titles_say(sheet: Sheet, what: str) -> bool:
+    """Whether a line that is no header could still change what the numbers mean."""
+    words = (word for row in sheet.titles[-2:] for cell in row.cells for word in cell.split())
+    headings = [parse_heading(word[:60]) for word in words]
+    if what == "angle":
+        return any(each.unit.kind == "angle" and each.unit.scale != 1 for each in headings)
+    linear = any(each.unit.kind in ("field", "power", "linear") for each in headings)
+    return linear or any(each.sense == "loss" or "field" in each.words for each in headings)

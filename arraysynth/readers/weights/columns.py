@@ -1,0 +1,162 @@
+"""Which columns of a table hold the weights, and in what form."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.readers.delimited import Sheet
+from arraysynth.readers.quantities import UNIT_NAMES, Units, degrees, levels
+from arraysynth.text import plain
+
+LAYOUTS = {"amplitude-phase": "field", "db-phase": "db", "real-imag": None, "power-phase": "power"}
+LABELS = ("index", "position", "grid", "terminated", "enabled", "frequency")
+_ASK = f"Say what they hold with --columns {', '.join(LAYOUTS)}, or pick one with --column"
+
+
+class Reading(NamedTuple):
+    values: Complexes
+    errors: Reals
+    used: list[int]
+    description: str
+    unit: str = "field"
+    in_volts: bool = False
+    doubts: tuple[str, ...] = ()
+
+
+def read_columns(sheet: Sheet, layout: str | None, column: str | None, units: Units) -> Reading:
+    data = [k for k in sheet.numeric if k not in sheet.find(*LABELS)]
+    if not sheet.header and len(data) == 3 and (np.abs(np.diff(sheet.numbers(data[0]))) == 1).all():
+        data = data[1:]
+    real, imag = sheet.find("real"), sheet.find("imag")
+    phases = sheet.find("phase") or sheet.find("angle") or sheet.find("phi")
+    sizes = [sheet.named(column, "--column")] if column else sheet.find("level")
+    if layout == "real-imag" or (len(real) == len(imag) == 1 and not (layout or column)):
+        if not len(real) == len(imag) == 1 and len(data) != 2:
+            raise sheet.error(f"--columns real-imag needs two columns, but there are {len(data)}")
+        read = _cartesian(sheet, real + imag if len(real) == len(imag) == 1 else data)
+        if not layout and sizes and len(phases) == 1:
+            _check_agreement(
+                sheet, read, _polar(sheet, sizes[0], phases[0], units), "real and imag"
+            )
+        return read
+
+    units = units._replace(unit=units.unit or LAYOUTS.get(layout or ""))
+    if len(sizes) > 1 and units.unit:
+        kinds = {k: sheet.headings[k].unit.kind or sheet.headings[k].sense for k in sizes}
+        sizes = [k for k in sizes if kinds[k] == units.unit.removeprefix("loss-")]
+    others = [k for k in data if k not in sizes + phases]
+    if not sizes and others and (units.unit or (len(data) == 1 and not real + imag)):
+        sizes, others = others[:1], others[1:]
+    if not phases and len(others) == 1 and (layout or units.angle_unit):
+        phases, others = others, []
+    if len(phases) > 1 or (others and not (sizes and phases)) or not sizes + phases:
+        unknown = [sheet.name(k) for k in others if sheet.headings[k].quantity == "unknown"]
+        cause = "the header does not tell what the columns hold"
+        if unknown:
+            cause = f"{unknown[0]} is no quantity and unit that is known"
+        raise sheet.error(f"{cause}. {_ASK}")
+    if not units.unit and "source" in sheet.headings[0].words and len(sizes) == 1:
+        units = units._replace(unit=_hfss_unit(sheet, sizes[0]))
+    first, *rest = (
+        _polar(sheet, k, next(iter(phases), None), units) for k in [*sizes, None][: len(sizes) or 1]
+    )
+    for other in rest:
+        _check_agreement(sheet, first, other, sheet.name(first.used[0]))
+    return first
+
+
+def _cartesian(sheet: Sheet, columns: list[int]) -> Reading:
+    if any(sheet.values(k)[1].kind not in ("", "field", "linear") for k in columns):
+        raise sheet.error(f"real and imaginary parts cannot have these units. {_ASK}")
+    parts = [sheet.numbers(k) for k in columns]
+    steps = (
+        _rounding(sheet, k, x, whole_is_exact=True) for k, x in zip(columns, parts, strict=True)
+    )
+    volts = bool(sheet.headings[columns[0]].words & {"voltage", "voltages"})
+    what = "real and imaginary parts"
+    return Reading(parts[0] + 1j * parts[1], np.hypot(*steps), columns, what, in_volts=volts)
+
+
+def _polar(sheet: Sheet, size_at: int | None, phase_at: int | None, units: Units) -> Reading:
+    count = len(sheet.rows)
+    read = Reading(np.ones(count, complex), np.zeros(count), [], "equal amplitudes")
+    if size_at is not None:
+        read = _amplitudes(sheet, size_at, units)
+    if phase_at is None:
+        return read._replace(description=f"{read.description}, and no phases")
+    phase, unit = degrees(sheet, phase_at, units, of_phases=True)
+    turn = np.radians(_rounding(sheet, phase_at, phase, whole_is_exact=not (phase % 90).any()))
+    return read._replace(
+        values=read.values * np.exp(1j * np.radians(phase)),
+        errors=np.hypot(read.errors, np.abs(read.values) * turn),
+        used=[*read.used, phase_at],
+        description=f"{read.description}, and {sheet.name(phase_at)} as phase in {unit}",
+    )
+
+
+def _amplitudes(sheet: Sheet, column: int, units: Units) -> Reading:
+    given, unit = levels(sheet, column, units, of_weights=True)
+    errors, doubts = _rounding(sheet, column, given, whole_is_exact="db" not in unit), []
+    size = given
+    if "db" in unit:
+        level_db = given if unit == "db" else -given
+        size = np.where(level_db <= -399, 0, 10 ** ((level_db - level_db.max()) / 20))
+        errors = size * np.minimum(errors, 20) * np.log(10) / 20
+        if unit == "db" and not units.unit and given.min() == 0 and min(given[[0, -1]]) > 1:
+            doubts.append(
+                f"{sheet.name(column)} is 0 inside the array and higher at both ends. If it is an "
+                "attenuation, give --unit loss-db"
+            )
+    elif unit == "power":
+        size = np.sqrt(given)
+        errors = np.sqrt(given + errors) - size
+    heading, cell = sheet.headings[column], sheet.rows[0].cells[column].lower()
+    volts = bool(re.search(r"volt|(\b|[0-9.]|db)[mk]?v\b", f"{heading.text.lower()} {cell}"))
+    volts |= unit == "field" and "source" in sheet.headings[0].words
+    what = f"{sheet.name(column)} as {UNIT_NAMES[unit].replace('field', 'amplitude')}"
+    return Reading(size.astype(complex), errors, [column], what, unit, volts, tuple(doubts))
+
+
+def _check_agreement(sheet: Sheet, first: Reading, second: Reading, name: str) -> None:
+    """A table may give its weights twice over, and only one form may have been edited."""
+    scales = [max(np.abs(each.values).max(), 1e-300) for each in (first, second)]
+    apart = np.abs(first.values / scales[0] - second.values / scales[1])
+    wrong = apart > 2 * (first.errors / scales[0] + second.errors / scales[1]) + 0.01
+    if wrong.any():
+        raise sheet.error(
+            f"{name} and {sheet.name(second.used[0])} disagree. Choose with --columns or --column",
+            sheet.rows[int(wrong.argmax())].line,
+        )
+
+
+def _hfss_unit(sheet: Sheet, column: int) -> str | None:
+    """A modal design's sources, named port:mode, are powers; a terminal design's are voltages."""
+    if sheet.values(column)[1].kind or sheet.headings[column].words != {"magnitude"}:
+        return None
+    for unit, ending in (("power", r":\d+$"), ("field", r"(?i)_t\d+$")):
+        if all(re.search(ending, name) for name in sheet.texts(0)):
+            return unit
+    raise sheet.error(
+        "HFSS magnitudes are powers in a modal design and voltages in a terminal one, and these "
+        "names do not tell which. Give --columns power-phase or amplitude-phase"
+    )
+
+
+def _rounding(sheet: Sheet, column: int, values: Reals, *, whole_is_exact: bool) -> Reals:
+    """Half a unit of each value's last digit, allowing for trailing zeros that were dropped."""
+    found = (
+        re.search(r"[0-9]*[.,]?[0-9]+(e[+-]?[0-9]{1,3})?", plain(text).lower())
+        for text in sheet.texts(column)
+    )
+    typed = [Decimal(match[0].replace(",", ".") if match else 0) for match in found]
+    finest = min(int(number.as_tuple().exponent) for number in typed)
+    if np.ptp(values) == 0 or (whole_is_exact and all(n == n.to_integral_value() for n in typed)):
+        return np.zeros(len(values))
+    digits = max(len(number.as_tuple().digits) for number in typed)
+    places = [max(finest, n.adjusted() - digits + 1) if n else finest for n in typed]
+    largest = typed.index(max(typed))
+    unit = abs(values[largest]) / max(float(typed[largest]), 1e-300)
+    return 0.5 * unit * 10.0 ** np.clip(places, -300, 100)

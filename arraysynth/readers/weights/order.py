@@ -1,0 +1,90 @@
+"""Which row of a table belongs to which element."""
+
+import re
+
+import numpy as np
+
+from arraysynth.core.numerics import Integers, Reals
+from arraysynth.readers.delimited import Sheet
+from arraysynth.readers.headers import Unit
+from arraysynth.text import quantity, shown
+
+_SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|avg|max|min|rms|std)\w{0,4}\W*")
+_PLANAR = "the elements are not along one axis. analyze takes a linear array"
+
+
+def element_order(
+    sheet: Sheet, used: list[int], *, settled: bool
+) -> tuple[Integers, tuple[float, Unit] | None, list[int]]:
+    """The rows by rising position or number; the positions' pitch; and the columns that told."""
+    for line, cells in sheet.rows:
+        if word := next(filter(_SUMMARY.fullmatch, cells), None):
+            raise sheet.error(f"the row {shown(word)} is no element. Remove it", line)
+    moving, lines = (
+        [k for k in sheet.find(kind) if np.ptp(sheet.numbers(k)) > 0]
+        for kind in ("position", "grid")
+    )
+    if len(moving) > 1 or len(lines) > 1:
+        raise sheet.error(_PLANAR)
+    names = sheet.find("index") + lines
+    if not names and 0 not in used and (0 not in sheet.numeric or not sheet.headings[0].text):
+        names = [0]
+    labels = moving + names + sheet.find("position", "grid")
+    if not settled:
+        _check_others(sheet, used + labels + sheet.find("terminated", "enabled"))
+    keys = sheet.numbers(moving[0]) if moving else _numbers(sheet, names)
+    if keys is None or len(keys) < 2:
+        return np.arange(len(sheet.rows)), None, labels
+    order = np.argsort(keys, kind="stable")
+    steps = np.diff(keys[order])
+    if steps.min() <= 0 or np.ptp(steps) > 0.05 * steps.mean():
+        raise sheet.error(
+            f"the elements' {'positions' if moving else 'numbers'} repeat or leave a gap. Give one "
+            "row for each element of an equally spaced array, with zero for any that is off",
+            sheet.rows[order[int(np.abs(steps - np.median(steps)).argmax()) + 1]].line,
+        )
+    return order, (float(steps.mean()), sheet.values(moving[0])[1]) if moving else None, labels
+
+
+def _numbers(sheet: Sheet, columns: list[int]) -> Reals | None:
+    """The elements' numbers, from names such as 3, Port3:1 or A[3,1]_T1."""
+    found = []
+    for column in columns:
+        names = [
+            re.sub(r"(?i)(?<=[\d\]a-z])(:\d+|_t\d+)$", "", name) for name in sheet.texts(column)
+        ]
+        numbers = [[int(n) for n in re.findall(r"[0-9]{1,9}", name)] for name in names]
+        if any(numbers) and not all(numbers):
+            row = sheet.rows[numbers.index([])]
+            raise sheet.error(
+                f"{shown(row.cells[column])} has no number, as the other elements have. Number it, "
+                "or remove the row",
+                row.line,
+            )
+        if all(map(quantity, names)) and len(set(names)) > 1:
+            found.append(np.array([(quantity(name) or (0,))[0] for name in names], float))
+        else:
+            parts = np.array([each[: min(map(len, numbers))] for each in numbers], float).T
+            found += [part for part in parts if np.ptp(part) > 0]
+    if any(len(set(each.tolist())) < len(each) for each in found) and len(found) > 1:
+        raise sheet.error(f"{_PLANAR}, and one set of weights")
+    if any((each.argsort() != found[0].argsort()).any() for each in found[1:]):
+        named = " and ".join(map(sheet.name, columns))
+        raise sheet.error(f"the numbers in {named} give different orders. Keep one")
+    return found[0] if found else None
+
+
+def _check_others(sheet: Sheet, known: list[int]) -> None:
+    """A column that is not understood may be left unused, unless it looks as if it mattered."""
+    for k in sheet.numeric:
+        cells = [quantity(cell) for cell in sheet.texts(k)]
+        if k in known or not all(cells) or sheet.headings[k].quantity not in ("unknown", ""):
+            continue
+        values = np.array([cell[0] for cell in cells if cell])
+        counts = (np.diff(np.sort(values)) == 1).all() and (np.diff(values) < 0).any()
+        if counts or set(values.tolist()) == {0, 1}:
+            role = "the elements' order" if counts else "which elements are on"
+            raise sheet.error(
+                f"{sheet.name(k)} is not known, and may give {role}. Name it "
+                f"{'element' if counts else 'enabled'}, or give --columns to pass over it"
+            )
