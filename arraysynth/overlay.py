@@ -32,7 +32,7 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
         inside = (u >= region.low - 1e-12) & (u <= region.high + 1e-12)
         levels[inside] = np.fmin(levels[inside], region.level_db or np.nan)
     asked = [lobe.asked_db for lobe in measured.lobes]
-    if mask.regions or not asked or None in asked:
+    if mask.by_angle or not asked or None in asked:
         return levels
     fence = np.array(measured.fence)
     lobe = (

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from math import ceil, floor
+from math import ceil, copysign, floor
 from typing import Any
 
 from arraysynth import pipeline
@@ -20,7 +20,7 @@ Change = dict[str, Any]
 """Values by dotted key, as --set takes them."""
 Remedy = tuple[str, Change] | None
 
-_FINDERS = "filled_nulls spacing nbar elements transition ripple sidelobes sector lists"
+_FINDERS = "knee filled_nulls spacing nbar elements transition ripple sidelobes sector lists method"
 _WANTED = 3
 # Work is counted in small designs, not in seconds, so that a busy machine gives the same answer.
 _BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
@@ -100,6 +100,18 @@ class _Search:
         reached = [ceil((read(design) or 0) * 100 + 0.1) / 100] if design else []
         return self.first(text, key, reached)
 
+    def knee(self) -> Remedy:
+        """For a cosecant that starts within a beamwidth or two of its horizon."""
+        beam = self.spec.beam
+        if beam is None or beam.horizon is None or not self.mask.sector:
+            return None
+        start, stop = sorted((a - beam.horizon for a in beam.placed_by.values()), key=abs)
+        width = 57 / (self.count or 64) / float(self.spec.array.spacing)
+        least = max(abs(start), abs((beam.knee or beam.horizon) - beam.horizon))
+        heights = (k * width for k in (0.5, 0.75, 1, 1.5, 2) if least < k * width < abs(stop))
+        knees = (round(beam.horizon + copysign(height, stop), 1) for height in heights)
+        return self.first("a contour that is level up to {:g} deg would work", "beam.knee", knees)
+
     def filled_nulls(self) -> Remedy:
         mask, key, text = self.mask, "beam.filled_nulls", "{} filled nulls would work"
         if mask.filled_nulls is None or mask.contour is None:
@@ -134,10 +146,14 @@ class _Search:
     def transition(self) -> Remedy:
         """Move the regions' edges away from the beam."""
         beam, regions = self.spec.beam, self.spec.sidelobes.regions
-        if not regions or beam is None:
+        if beam is None or not self.mask.regions:
             return None
         low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
         step = 20 / (self.count or 64) / float(self.spec.array.spacing)  # a third of a beamwidth
+
+        if (asked := self.spec.sidelobes.transition) is not None:
+            wider = (round(asked + k * step, 1) for k in (1, 2, 4, 8))
+            return self.first("a wider transition would work", "sidelobes.transition", wider)
 
         def moved(gap: float) -> list[dict[str, float]]:
             found = []
@@ -171,7 +187,9 @@ class _Search:
     def sidelobes(self) -> Remedy:
         text, key = "sidelobes at {:g} dB would work", "sidelobes.level_db"
         regions, rises = self.spec.sidelobes.regions, (1, 3, 6, 10, 20)
-        if regions and (remedy := self.minimum(text, key, lambda design: design.mask.level_db)):
+        if self.mask.regions and (
+            remedy := self.minimum(text, key, lambda design: design.mask.level_db)
+        ):
             return remedy if remedy[1][key] <= -10 else None
         if not regions:
             levels = (ceil(self.mask.ceiling_db + rise) for rise in (*rises[1:], 40))
@@ -201,6 +219,12 @@ class _Search:
             if self.attempt(change := {"beam.from": first, "beam.to": last}):
                 return "a narrower sector would work", change
         return None
+
+    def method(self) -> Remedy:
+        """The linear program need not have every ripple at its bound, which can be easier."""
+        if self.spec.method != "orchard-elliott" or not self.mask.sector or self.count > 64:
+            return None
+        return self.first("bounds in place of exact levels would work", "method", ["convex"])
 
     def lists(self) -> Remedy:
         listed = {"nulls": self.mask.nulls.total, "sidelobes": self.mask.lobes.total}

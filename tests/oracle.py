@@ -71,6 +71,9 @@ def contour_db(spec, degrees):
         return 0 * degrees
     horizon = beam.get("horizon", 0 if spec.get("angles") == "broadside" else 90)
     height = np.radians(np.abs(degrees - horizon))
+    if "knee" in beam:
+        knee = beam["knee"] - horizon
+        height = np.radians(np.maximum(np.sign(knee) * (degrees - horizon), abs(knee)))
     return 10 * np.log10(np.cos(height) ** (beam["shape"] == "csc2cos") / np.sin(height) ** 2)
 
 
@@ -80,6 +83,7 @@ def ripple_db(spec, pattern_db):
     if spec["beam"]["shape"] == "table":
         corners = np.array(spec["beam"]["contour"])[:, 0]
         degrees = np.r_[degrees, corners.clip(degrees.min(), degrees.max())]
+    degrees = np.r_[degrees, spec["beam"].get("knee", degrees[0])]
     return np.ptp(pattern_db(to_u(spec, degrees)) - contour_db(spec, degrees)) / 2
 
 

@@ -101,3 +101,13 @@ def progress_bar(title: str, *, shown: bool = True) -> Iterator[Callable[[float]
                 drawn = monotonic()
 
         yield advance
+
+
+def step_options(command: Command) -> Command:
+    bits = click.option(
+        "--phase-bits", type=click.IntRange(1, 24), help="Bits of the phase shifters."
+    )
+    step = click.option(
+        "--attenuator-step-db", type=Number(0.001, 20), help="Step of the attenuators."
+    )
+    return bits(step(command))

@@ -5,9 +5,12 @@ from pathlib import Path
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
+from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option, step_options
 from arraysynth.cli.designs import open_design
-from arraysynth.formats.exports import WRITERS, export_design
+from arraysynth.errors import SpecError
+from arraysynth.formats.exports import WRITERS
+from arraysynth.formats.exports.ports import Ports, frequency_of
+from arraysynth.report.comparison import side_by_side
 
 
 @click.command(epilog=DESIGN_HELP)
@@ -20,6 +23,7 @@ from arraysynth.formats.exports import WRITERS, export_design
     help="For hfss and hfss-terminal: the ports' names, such as 'Feed{n}:1'.",
 )
 @click.option("--frequency", metavar="F", help="Such as 10GHz, if the design has none.")
+@step_options
 @solution_option
 def export(
     source: Path | None,
@@ -27,18 +31,30 @@ def export(
     output: Path,
     names: str | None,
     frequency: str | None,
+    phase_bits: int | None,
+    attenuator_step_db: float | None,
     solution: int | None,
 ) -> None:
-    """Write the design for a simulator, a planning tool or MATLAB.
+    """Write the design for a simulator, a planning tool, MATLAB or the bench.
 
     \b
     Example:
       arraysynth export --to hfss --names 'Feed{n}:1' -o sources.csv
     """
+    if names is not None and not kind.startswith("hfss"):
+        raise SpecError(f"--names: {kind} knows its ports by number, so they have no names")
+    if (phase_bits or attenuator_step_db) and kind != "settings":
+        raise SpecError("--phase-bits and --attenuator-step-db are for --to settings")
     opened = open_design(source, solution)
     design = opened.design
-    content, warnings = export_design(design, kind, output.stem, names, frequency)
-    opened.write({output: content})
-    for warning in warnings:
+    ports = Ports(
+        design, output.stem, names, frequency_of(design, frequency), phase_bits, attenuator_step_db
+    )
+    opened.write({output: WRITERS[kind](ports)})
+    if ports.rounded is not None:
+        common.show(
+            side_by_side({"as designed": design.measured, "as set": ports.rounded}, design.mask)
+        )
+    for warning in ports.warnings:
         common.tell("warning", warning)
     common.tell("", f"Wrote {output}")

@@ -11,6 +11,7 @@ from arraysynth.cli.common import (
     design_argument,
     format_option,
     solution_option,
+    step_options,
 )
 from arraysynth.cli.designs import open_design, present
 from arraysynth.hardware.tolerance import Errors, Margins, study
@@ -27,8 +28,7 @@ from arraysynth.report.tolerance import tolerance_report
     default="elements",
     help="Where errors and steps arise. Default: elements.",
 )
-@click.option("--phase-bits", type=click.IntRange(1, 24), help="Bits of the phase shifters.")
-@click.option("--attenuator-step-db", type=Number(0.001, 20), help="Step of the attenuators.")
+@step_options
 @click.option("--bandwidth-percent", type=Number(0, 100), help="The whole band's width.")
 @click.option(
     "--margin-db",

@@ -60,6 +60,21 @@ def cosecant(
     return Contour(level_db, (float(min(known)), float(max(known))), side)
 
 
+def with_knee(
+    angles: Angles, horizon_deg: float, knee_deg: float, ends_deg: list[float], *, cosine: bool
+) -> Contour:
+    """A cosecant that is level from the knee to the sector's strong end, wherever that is."""
+    away = np.sign(knee_deg - horizon_deg)
+    strong_deg, weak_deg = sorted(ends_deg, key=lambda angle: away * angle)
+    plain = cosecant(angles, horizon_deg, [knee_deg, weak_deg], cosine=cosine)
+    knee_u, strong_u = angles.to_u([knee_deg, strong_deg]).tolist()
+    limited = np.minimum if plain.strong_side > 0 else np.maximum
+    low, high = sorted([strong_u, plain.domain[plain.strong_side < 0]])
+    return Contour(
+        lambda u: plain.level_db(limited(u, knee_u)), (low, high), plain.strong_side, (knee_u,)
+    )
+
+
 def table(angles: Angles, points: list[tuple[float, float]], asked_deg: list[float]) -> Contour:
     """Straight lines in degrees and dB between the points."""
     theta_deg, levels = np.array(sorted(points)).T

@@ -7,7 +7,7 @@ import numpy as np
 from arraysynth.core.numerics import Complexes, Reals, field_db
 
 
-def outer_zeros(x: Reals, nbar: int) -> Reals:
+def outer_zeros(x: Reals, nbar: float) -> Reals:
     """sinc(x)/Π(1 − x/n) over 0 < |n| < n̄, which is Γ(n̄)²/(Γ(n̄ + x)·Γ(n̄ − x))."""
     from scipy.special import gammaln, gammasgn
 
@@ -30,11 +30,12 @@ class LineSource:
     length: float
     center_u: float
     roots: Complexes
-    """The 2·(n̄ − 1) moved zeros U_n."""
+    """The 2·(n̄ − 1) moved zeros U_n. A difference pattern has one more, at U = 0, and its fixed
+    zeros lie halfway between the whole numbers; n̄ is then the first of those."""
 
     @property
-    def nbar(self) -> int:
-        return len(self.roots) // 2 + 1
+    def nbar(self) -> float:
+        return len(self.roots) / 2 + 1
 
     def field(self, u: Reals) -> Complexes:
         # Far enough out the product would overflow; there the sum of sincs takes over.

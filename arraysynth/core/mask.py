@@ -19,6 +19,13 @@ class Pencil:
 
 
 @dataclass(frozen=True)
+class Difference:
+    """A monopulse pattern: two main lobes, with a null between them."""
+
+    null_u: float
+
+
+@dataclass(frozen=True)
 class Shaped:
     """A beam that follows a contour."""
 
@@ -77,7 +84,7 @@ _NO_LEVELS, _FROM_AXIS = Sides(), Angles("axis")
 class Mask:
     """Levels are in dB relative to the peak. Every direction already includes `steer_u`."""
 
-    beam: Pencil | Sector | Placed | Footprint | None = None
+    beam: Pencil | Difference | Sector | Placed | Footprint | None = None
     """None for given weights, of which nothing is asked."""
     level_db: float | None = None
     """For every sidelobe that has no level of its own."""
@@ -89,6 +96,13 @@ class Mask:
     """For a line source: the first zero that stays in place."""
     angles: Angles = _FROM_AXIS
     steer_u: float = 0.0
+    zeros_u: tuple[float, ...] = ()
+    """Where the pattern must be zero."""
+    maximize: str = "margin"
+    edges: tuple[float, float] | None = None
+    """Where `level_db` begins to hold, on each side of the beam, if `regions` come from that."""
+    seeks_edges: bool = False
+    """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
 
     @property
     def contour(self) -> Contour | None:
@@ -118,6 +132,8 @@ class Mask:
             return (self.beam.low + self.beam.high) / 2
         if isinstance(self.beam, Placed):
             return self.beam.u
+        if isinstance(self.beam, Difference):
+            return self.beam.null_u
         return self.beam.peak_u if isinstance(self.beam, Pencil) else 0.0
 
     @property
@@ -143,6 +159,21 @@ class Mask:
     @property
     def corners(self) -> tuple[float, ...]:
         return self.contour.corners if self.contour else ()
+
+    @property
+    def by_angle(self) -> bool:
+        """Whether the sidelobes are bounded by regions, and not lobe by lobe."""
+        return bool(self.regions or self.edges or self.seeks_edges)
+
+    def with_edges(self, low: float, high: float) -> "Mask":
+        """Hold `level_db` below `low` and above `high`. Sought edges spare the listed regions."""
+        parts = [(-1.0, low), (high, 1.0)]
+        for region in self.regions * self.seeks_edges:
+            parts = [
+                p for a, b in parts for p in ((a, min(b, region.low)), (max(a, region.high), b))
+            ]
+        added = tuple(Region(a, b, self.level_db) for a, b in parts if b - a > 1e-9)
+        return replace(self, regions=self.regions + added, edges=(low, high), seeks_edges=False)
 
     def with_beam(self, **changes: object) -> "Mask":
         return replace(self, beam=replace(self.beam, **changes))  # type: ignore[type-var]

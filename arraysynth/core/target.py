@@ -9,7 +9,7 @@ import numpy as np
 from arraysynth.core.array import Line
 from arraysynth.core.contours import NEAR_END_FIRE, Contour
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Difference, Mask
 from arraysynth.core.numerics import FLOOR_DB, Curve, Reals, merged, value_at
 
 ELEMENT_CREDIT_DB = 10.0
@@ -26,6 +26,13 @@ class Target:
 
     def with_beam(self, **changes: Any) -> "Target":
         return Target(self.array, self.mask.with_beam(**changes))
+
+    @cached_property
+    def zeros_u(self) -> list[float]:
+        """The roots that are asked for. Zeros a whole period apart are one root."""
+        asked = (self.mask.anchor_u,) * isinstance(self.mask.beam, Difference) + self.mask.zeros_u
+        w = np.exp(2j * np.pi * self.array.spacing * np.array(asked))
+        return [u for k, u in enumerate(asked) if (np.abs(w[:k] - w[k]) > 1e-9).all()]
 
     def appearances(self, u: Reals) -> tuple[Reals, Reals]:
         """Every direction that shares u's place on the circle, and the element's gain there.

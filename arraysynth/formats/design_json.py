@@ -17,6 +17,7 @@ from arraysynth.errors import SpecError
 from arraysynth.formats.metrics import metrics
 from arraysynth.methods.candidate import TaylorStart
 from arraysynth.solutions.family import Family, Ranking
+from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Cosine, Coupling, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
@@ -34,6 +35,8 @@ _SCALE = "the largest |I| is 1, and F is real and positive at the pattern's peak
 def document(design: Design) -> dict[str, Any]:
     head = {"format": FORMAT, "version": __version__, "spec": msgspec.to_builtins(design.spec)}
     body = _planar(design, design.start) if design.start else _linear(design)
+    if design.mask.edges:
+        body["edges_u"] = design.mask.edges
     if design.doubts:
         body["doubts"] = design.doubts
     if design.array.element.samples_db is not None:
@@ -128,8 +131,10 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
         network = Network(impedance, _values(data["network"], "reference_ohm", count))
         array = to_array(spec, network, sphere_db)
     source = None
-    if spec.method == "line-source":
-        roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2)
+    if "edges_u" in data and mask.seeks_edges:
+        mask = mask.with_edges(*msgspec.convert(data["edges_u"], tuple[float, float]))
+    if spec.method in ("line-source", *TAPERS):
+        roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
     family, phase_u = _load_family(data, weights), msgspec.convert(data["phase_u"], Cosine)
     return Design(

@@ -23,6 +23,7 @@ def _plane_metrics(design: Design) -> dict[str, Any]:
         ratio = float(size.max() / size.min()) if size.min() else np.inf
         return {name: getattr(measured, name) for name in names} | {
             "dynamic_range": ratio,
+            "efficiency": float(np.mean(size**2) / size.max() ** 2),
             "grating_lobe_db": max((db for _, db in measured.grating_lobes), default=None),
         }
 
@@ -41,6 +42,7 @@ def _line_metrics(design: Design) -> dict[str, Any]:
         "solutions": design.equivalents.family.count,
         **design.scores,
         "directivity_dbi": measured.directivity_dbi,
+        "least_directivity_dbi": measured.least_directivity_dbi,
         **_pattern_metrics(measured, measured.lobes + measured.stray_lobes, angles),
         "regions": [
             {
@@ -51,6 +53,13 @@ def _line_metrics(design: Design) -> dict[str, Any]:
             for ceiling in measured.ceilings
         ],
         "main_lobes": _points(measured.main_lobes, angles),
+        "difference": measured.notch
+        and {
+            "null_deg": float(angles.to_degrees(measured.notch.u)),
+            "null_depth_db": measured.notch.depth_db,
+            "slope_per_deg": measured.notch.slope_per_deg,
+        },
+        "nulls_at": _points(measured.zeros, angles),
         "grating_lobes": _points(measured.grating_lobes, angles),
     }
     if design.continuous is not None:

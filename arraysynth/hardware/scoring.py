@@ -9,6 +9,8 @@ from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 
+_DEEPEST_DB = -70.0  # what a parabola through the bins beside a null can be trusted to
+
 
 class Scores(NamedTuple):
     """One entry for each set of excitations. NaN where the design has no such thing."""
@@ -21,8 +23,10 @@ class Scores(NamedTuple):
     """The most by which any filled null lies below its own level."""
     gain_loss_db: Reals
     """For the same Σ|I_n|²: toward the design's peak, or in the middle of a sector's ripple."""
+    null_depth_db: Reals
+    """Of a difference pattern."""
     pointing_deg: Reals
-    """How far the peak has moved, for a beam that is placed by it."""
+    """How far the peak has moved, for a beam that is placed by it; or a difference's null."""
 
 
 class _Columns(NamedTuple):
@@ -41,6 +45,7 @@ class _View(NamedTuple):
 
     beam: _Columns
     aim: _Columns
+    notch: _Columns
     fills: list[_Columns]
     side: Reals
     excess: Reals
@@ -86,7 +91,7 @@ class Scorer:
         cut, angles, beam = self.design.cut, self.design.mask.angles, view.beam.of(field)
         peak_db, aim = field_db(beam.max(axis=1)), view.aim.of(field)
         most_db, least_db = field_db(aim.max(axis=1)), field_db(aim.min(axis=1))
-        side_db = excess_db = null_db = moved_deg = absent = np.full(len(field), np.nan)
+        side_db = excess_db = null_db = depth_db = moved_deg = absent = np.full(len(field), np.nan)
         if view.side.any():
             side_db, excess_db = (
                 field_db((field * w).max(axis=1)) - peak_db for w in (view.side, view.excess)
@@ -97,9 +102,13 @@ class Scorer:
         if self._pointed:
             moved_deg = angles.to_degrees(_vertex(view.beam.u, beam**2)[0])
             moved_deg = moved_deg - angles.to_degrees(cut.peak.real)
+        if cut.notch is not None and len(view.notch.u):
+            place, least = _vertex(view.notch.u, -(view.notch.of(field) ** 2))
+            depth_db = np.maximum(field_db(np.maximum(-least, 0)) / 2 - peak_db, _DEEPEST_DB)
+            moved_deg = angles.to_degrees(place) - angles.to_degrees(cut.notch.u)
         loss_db = self._gain_db - ((most_db + least_db) / 2 - drive_db)
         ripple_db = (most_db - least_db) / 2 if cut.fit else absent
-        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, moved_deg)
+        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, depth_db, moved_deg)
 
     def _view(self, number: int, ratio: float) -> _View:
         design, count = self.design, len(self._edges)
@@ -138,6 +147,10 @@ class Scorer:
         return _View(
             picked(in_beam, gain_db),
             picked(~np.isnan(contour_db), gain_db - contour_db),
+            picked(
+                np.abs(u * ratio - (cut.notch.u if cut.notch else 9)) < array.lobe_width / 3,
+                gain_db,
+            ),
             fills,
             strongest(side, gain_db),
             strongest(side, gain_db - ceiling_db),
@@ -146,7 +159,7 @@ class Scorer:
     def _ceiling_db(self, u: Reals, ratio: float, in_beam: Booleans) -> Reals:
         design, cut = self.design, self.design.cut
         ceiling_db = overlay.ceiling_db(design, u, u * ratio)
-        if design.mask.regions:
+        if design.mask.by_angle:
             return ceiling_db
         if cut.sidelobe_db is not None:
             exact = design.given or design.spec.method == "orchard-elliott"

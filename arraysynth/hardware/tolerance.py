@@ -9,6 +9,7 @@ import numpy as np
 from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
+from arraysynth.hardware.steps import nearest
 
 _ROUNDING = 0.01  # so that a design with no errors passes with no margin
 _NEPERS_PER_DB = float(np.log(10) / 20)
@@ -124,17 +125,9 @@ def disturbed(
 def _settings(design: Design, errors: Errors) -> Complexes:
     """What the attenuators and phase shifters are set to: the nearest of their steps."""
     wanted = design.waves if errors.at == "elements" else design.line.grid.sample(design.waves)
-    largest = np.abs(wanted).max()
-    level_db, phase = field_db(wanted / largest), np.angle(wanted)
-    if errors.attenuator_step_db:
-        level_db = _nearest(level_db, errors.attenuator_step_db)
-    if errors.phase_bits:
-        phase = _nearest(phase, 2 * np.pi / 2**errors.phase_bits)
-    return largest * 10 ** (level_db / 20) * np.exp(1j * phase)
-
-
-def _nearest(values: Reals, step: float) -> Reals:
-    return step * np.rint(values / step)
+    return (
+        np.abs(wanted).max() * nearest(wanted, errors.phase_bits, errors.attenuator_step_db).values
+    )
 
 
 def _currents(design: Design, errors: Errors, values: Complexes) -> Complexes:

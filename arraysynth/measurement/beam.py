@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.extrema import extrema, first_fall, outward
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Difference, Mask
 from arraysynth.core.numerics import Booleans, Reals, merged
 from arraysynth.measurement.contour import departures
 from arraysynth.measurement.result import Interval, Point
@@ -34,6 +34,13 @@ def find_beam(scan: Scan) -> Beam:
         own, repeats = _within(u, span), in_a_repeat(scan, u, span)
         others_db = level_db[~own & ~repeats].max(initial=-np.inf)
         if own.any() and others_db < level_db[own].max() + _CLEARLY_HIGHER_DB:
+            if isinstance(mask.beam, Difference):
+                halves = (own & (side * (u - mask.anchor_u) > 0) for side in (-1, 1))
+                own = np.isin(
+                    np.arange(len(u)),
+                    [np.where(h, level_db, -np.inf).argmax() for h in halves if h.any()],
+                )
+                return _described(scan, span, own, divided=True)
             if mask.contour is None:  # any further maximum is the element's own sidelobe
                 own &= level_db >= level_db[own].max()
             return _described(scan, span, own, divided=False)
@@ -51,7 +58,7 @@ def in_a_repeat(scan: Scan, u: Reals, span: Interval) -> Booleans:
 
 def last_highest(u: Reals, level_db: Reals, mask: Mask) -> Point:
     """Where several tie, the place is that of largest u."""
-    tie_db = 3e-3 if mask.regions else 1e-5  # a linear program's crests are the less exact
+    tie_db = 3e-3 if mask.by_angle else 1e-5  # a linear program's crests are the less exact
     return Point(float(u[level_db >= level_db.max() - tie_db][-1]), float(level_db.max()))
 
 
@@ -85,6 +92,8 @@ def _asked_span(scan: Scan) -> Interval:
     mask = scan.target.mask
     u, minima = _minima(scan, mask.anchor_u)
     inner = departures(scan, u) if mask.contour else (mask.anchor_u, mask.anchor_u)
+    if isinstance(mask.beam, Difference):
+        inner = (float(minima[np.abs(minima - mask.anchor_u).argmin()]),) * 2
     return _around(scan, minima, inner, mask.anchor_u)
 
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from arraysynth.core.extrema import highest, lowest
 from arraysynth.core.geometry import visible
-from arraysynth.core.numerics import Complexes, field_db
+from arraysynth.core.numerics import Complexes, field_db, value_at
 from arraysynth.core.roots import root_directions
 from arraysynth.core.target import Target
 from arraysynth.measurement.beam import beamwidth_deg, find_beam, last_highest
 from arraysynth.measurement.contour import fit_contour
-from arraysynth.measurement.result import Ceiling, Cut
+from arraysynth.measurement.result import Ceiling, Cut, Notch, Point
 from arraysynth.measurement.scan import Scan, part, seen
 from arraysynth.measurement.sidelobes import find_sidelobes
 
@@ -59,6 +59,8 @@ def measure_scan(scan: Scan) -> Cut:
         span=beam.span,
         period=scan.period,
         main_lobes=beam.main_lobes,
+        notch=_notch(scan, beam.main_lobes, peak_db),
+        zeros=tuple(Point(u, value_at(scan.total_db, u) - peak_db) for u in mask.zeros_u),
         crests=int(beam.own.sum()),
         half_power=beam.half_power,
         beamwidth_deg=beamwidth_deg(beam.half_power),
@@ -67,6 +69,19 @@ def measure_scan(scan: Scan) -> Cut:
         phase_u=last_highest(*scan.tops, mask).u,
         **side._asdict(),
     )
+
+
+def _notch(scan: Scan, main_lobes: tuple[Point, ...], peak_db: float) -> Notch | None:
+    if len(main_lobes) != 2:
+        return None
+    step = 1e-3 * scan.target.array.lobe_width
+    u = lowest(scan.total_db, part(scan.visible, main_lobes[0].u, main_lobes[1].u))[0]
+    for _ in range(2):  # near a null the power is a parabola
+        below, here, above = 10 ** ((scan.total_db(u + step * np.arange(-1, 2)) - peak_db) / 10)
+        bend = max(below + above - 2 * here, 1e-300)
+        u += float(np.clip((below - above) / (2 * bend), -1, 1)) * step
+    slope = np.sqrt(bend / 2 * max(1 - u**2, 0)) / step * np.pi / 180
+    return Notch(u, value_at(scan.total_db, u) - peak_db, float(slope))
 
 
 def _directivity_dbi(scan: Scan, peak_db: float) -> float:

@@ -36,6 +36,15 @@ class Ceiling(NamedTuple):
     level_db: float
 
 
+class Notch(NamedTuple):
+    """The null between two main lobes."""
+
+    u: float
+    depth_db: float
+    slope_per_deg: float
+    """Of the field, relative to its peak."""
+
+
 class Fit(NamedTuple):
     """How a shaped beam follows its contour."""
 
@@ -75,6 +84,7 @@ class Cut(Measurement):
     """How soon the pattern repeats in u."""
     main_lobes: tuple[Point, ...]
     """One, or more where a deep null divides the beam, as in a difference pattern."""
+    notch: Notch | None
     crests: int
     """How many maxima the main beam has."""
     half_power: Interval
@@ -85,6 +95,8 @@ class Cut(Measurement):
     stray_lobes: tuple[Feature, ...]
     """Every other visible lobe, such as the element's own, or a low repeat of the beam's skirt."""
     fills: tuple[Feature, ...]
+    zeros: tuple[Point, ...]
+    """The level where each null was asked to be."""
     fence: tuple[float, ...]
     """The minima that bound `lobes`, in their order."""
     ceilings: tuple[Ceiling, ...]

@@ -96,7 +96,7 @@ def _numbered(scan: Scan, credited: Curve, fence: Reals, shown: list[list[Point]
     mask, count = scan.target.mask, len(shown)
     places, credited_db = highest_between(credited, fence, scan.target.credit_corners)
     asked: list[float | None] = [None] * count
-    if mask.level_db is not None and not mask.regions and count >= mask.lobes.total:
+    if mask.level_db is not None and not mask.by_angle and count >= mask.lobes.total:
         asked = mask.lobe_levels(count).tolist()
     # A lobe belongs to the side on which it is seen; if on both or neither, to the nearer one.
     divide = sorted([(fence[0] + fence[-1]) / 2, 1, scan.period - 1])[1]

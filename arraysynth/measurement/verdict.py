@@ -6,12 +6,13 @@ import numpy as np
 
 from arraysynth.core.array import Array
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Difference, Mask
 from arraysynth.measurement.result import Cut, Measurement
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
 GIVEN_TOLERANCE_DB = 0.05
+NULL_DB, GIVEN_NULL_DB = -100.0, -60.0
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 
@@ -36,14 +37,23 @@ def faults(array: Array, mask: Mask, measured: Measurement, *, given: bool = Fal
         found.append(
             f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
         )
-    if not mask.regions:
-        found += _lobes_over(mask, measured) if given else _lobes_off(mask, measured)
+    for u, level_db in measured.zeros:
+        if level_db > (GIVEN_NULL_DB if given else NULL_DB):
+            found.append(
+                f"the null at {float(mask.angles.to_degrees(u)):z.4g} deg is only "
+                f"{-level_db:.1f} dB deep"
+            )
+    if mask.seeks_edges or (not mask.by_angle and (given or mask.zeros_u)):
+        found += _lobes_over(mask, measured, GIVEN_TOLERANCE_DB if given else LEVEL_TOLERANCE_DB)
+    elif not mask.by_angle:
+        found += _lobes_off(mask, measured)
     return found
 
 
 def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:
     """The most by which a visible sidelobe tops its own level."""
     lobes = [lobe for lobe in measured.lobes + measured.stray_lobes if visible(lobe.u)]
+    lobes = [f for f in lobes if not any(r.low <= f.u <= r.high for r in mask.regions)]
     return max((f.level_db - (f.asked_db or mask.ceiling_db) for f in lobes), default=-np.inf)
 
 
@@ -61,21 +71,25 @@ def _beam_faults(array: Array, mask: Mask, measured: Cut, given: bool) -> Iterat
             f"the pattern peaks at {where:z.1f} deg, {measured.overshoot_db:.1f} dB above any of "
             "the sector"
         )
-    if mask.peak_u is not None and (given or not mask.regions):
+    if mask.peak_u is not None and (given or not mask.by_angle):
         if not abs(measured.peak.real - mask.peak_u) / array.lobe_width < (0.1 if given else 1e-3):
             yield (
                 f"the peak is at {where:z.3f} deg, not "
                 f"{float(mask.angles.to_degrees(mask.peak_u)):zg}"
             )
+    elif isinstance(mask.beam, Difference):
+        off = abs(measured.notch.u - mask.anchor_u) / array.lobe_width if measured.notch else 1
+        if off > (0.1 if given else 1e-3):
+            yield "there are no two main lobes with their null at the centre"
     elif given and not measured.span[0] <= mask.anchor_u <= measured.span[1]:
         yield f"the beam is at {where:z.1f} deg, away from where it was asked"
 
 
-def _lobes_over(mask: Mask, measured: Cut) -> Iterator[str]:
-    if (over_db := sidelobe_excess_db(mask, measured)) > GIVEN_TOLERANCE_DB:
+def _lobes_over(mask: Mask, measured: Cut, slack_db: float) -> Iterator[str]:
+    if (over_db := sidelobe_excess_db(mask, measured)) > slack_db:
         yield f"a sidelobe is {over_db:.2f} dB above its level"
     under_db = max(((f.asked_db or 0) - f.level_db for f in measured.fills), default=0)
-    if under_db > GIVEN_TOLERANCE_DB:
+    if under_db > slack_db:
         yield f"a filled null is {min(under_db, 99):.2f} dB below its level"
 
 

@@ -32,6 +32,8 @@ METHODS = {
     "orchard-elliott": Method("orchard_elliott", "Orchard-Elliott", exact=True),
     "woodward": Method("woodward", "classic Woodward-Lawson", exact=False),
     "line-source": Method("line_source", "sampled Orchard-Elliott line source", exact=False),
+    "taylor": Method("taylor", "sampled Taylor line source", exact=False),
+    "bayliss": Method("bayliss", "sampled Bayliss line source", exact=False),
     "convex": Method("convex", "linear program on the mask", True, doubles_at=32, growth=2),
 }
 """By the name that a spec gives."""

@@ -81,6 +81,8 @@ class Sheet:
             found = quantity(cells[column])
             if cells[column].lower() in ("-inf", "-infinity") and heading.quantity in ("level", ""):
                 found = (-999.0, "")
+            if cells[column].lower() in ("inf", "infinity") and heading.sense == "loss":
+                found = (999.0, "")
             if found is None or found[1] not in (*UNITS, "") or abs(found[0]) > 1e100:
                 raise self.error(
                     f"column {column + 1} should hold a number, with any unit a known one, but "
@@ -208,7 +210,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(quantity(cell) or cell.lower() == "-inf" or COMPLEX.fullmatch(cell))
+    return bool(quantity(cell) or cell.lower() in ("inf", "-inf") or COMPLEX.fullmatch(cell))
 
 
 def _words(cells: list[str]) -> int:

@@ -27,6 +27,7 @@ def read_coupling(path: Path, ports: int, frequency: float) -> Coupling:
     """The network at one frequency, with S interpolated linearly between the file's points."""
     try:
         import skrf
+        from skrf.io.touchstone import Touchstone
     except ImportError:
         raise SpecError(extra_needed("a Touchstone file", "scikit-rf", "rf")) from None
     text = plain(read_text(path)) + "\n"
@@ -49,7 +50,7 @@ def read_coupling(path: Path, ports: int, frequency: float) -> Coupling:
     waves = stated[1] if stated else "traveling" if own_impedances else "power"
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
-            data = skrf.io.touchstone.Touchstone(stream)
+            data = Touchstone(stream)
             _check_frequencies(data.f, text, frequency, path)
             s = _scattering(skrf, data, options["parameter"], waves)
             s, z0 = (_interpolated(data.f, each, frequency)[None] for each in (s, data.z0))

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from arraysynth.core.mask import Mask, Placed
-from arraysynth.measurement.result import Cut, Feature, Interval
+from arraysynth.measurement.result import Cut, Feature, Interval, Measurement
 from arraysynth.report.layout import columns, fixed
 
 _MOST_LOBE_ROWS = 40
@@ -16,9 +16,39 @@ def table(mask: Mask, measured: Cut, subject: str) -> list[str]:
         low, high = mask.angles.interval_deg(ceiling.region[:2])
         levels = [fixed(level, 3) for level in (ceiling.region.level_db, ceiling.level_db)]
         rows.append([f"region {low:z.4g} to {high:z.4g} (dB)", *levels, _at(mask, ceiling.u)])
+    for u, level_db in measured.zeros:
+        rows.append(["asked null (dB)", "zero", depth(level_db), _at(mask, u)])
     if not measured.ceilings:
         rows += _feature_rows(mask, measured.lobes + measured.stray_lobes, "sidelobe")
     return columns(rows + _feature_rows(mask, measured.fills, "null"))
+
+
+def side_by_side(cases: dict[str, Measurement], mask: Mask) -> list[str]:
+    """The main figures of a few versions of one design."""
+
+    def figures(measured: Measurement) -> dict[str, float | None]:
+        cut = measured if isinstance(measured, Cut) else None
+        nulls = [each.level_db for each in cut.zeros] if cut else []
+        nulls += [cut.notch.depth_db] if cut and cut.notch else []
+        pointed = cut is not None and (mask.peak_u is not None or mask.beam is None)
+        return {
+            "peak (deg)": float(mask.angles.to_degrees(measured.peak.real)) if pointed else None,
+            "beamwidth (deg)": cut.beamwidth_deg if cut else None,
+            "ripple (+/- dB)": measured.ripple_db,
+            "highest sidelobe (dB)": measured.sidelobe_db,
+            "shallowest null (dB)": max([*nulls, -200.0]) if nulls else None,
+            "directivity (dBi)": measured.directivity_dbi,
+            "least directivity (dBi)": measured.least_directivity_dbi,
+        }
+
+    found = [figures(each) for each in cases.values()]
+    names = [name for name in found[0] if any(each[name] is not None for each in found)]
+    return columns([["", *cases], *([n, *(fixed(each[n], 2) for each in found)] for n in names)])
+
+
+def depth(level_db: float) -> str:
+    """A null's level, without digits that are only rounding error."""
+    return "under -200" if level_db < -200 else fixed(level_db, 1)
 
 
 def _at(mask: Mask, u: float | None) -> str:

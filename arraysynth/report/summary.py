@@ -60,9 +60,21 @@ def _figures(design: Design) -> list[list[str]]:
         rows.append(["beamwidth", width])
         if len(cut.main_lobes) > 1:
             rows.append([f"{len(cut.main_lobes)} main lobes", lobes_text(design, cut.main_lobes)])
+        if cut.notch is not None:
+            where = float(design.mask.angles.to_degrees(cut.notch.u))
+            rows.append(
+                ["null between", f"{comparison.depth(cut.notch.depth_db)} dB at {where:z.2f} deg"]
+            )
+            rows.append(["slope there", f"{cut.notch.slope_per_deg:.4g} of the peak field per deg"])
     side_db, ratio = measured.sidelobe_db, design.scores["dynamic_range"]
+    directivity = f"{measured.directivity_dbi:.2f} dBi"
+    if (least_dbi := measured.least_directivity_dbi) is not None:
+        directivity += (
+            f", and at least {least_dbi:.2f} dBi over the "
+            f"{'footprint' if design.planar else 'sector'}"
+        )
     rows += [
-        ["directivity", f"{measured.directivity_dbi:.2f} dBi"],
+        ["directivity", directivity],
         ["highest sidelobe", "none" if side_db is None else f"{side_db:z.2f} dB"],
         ["grating lobes", lobes_text(design, measured.grating_lobes) or "none"],
     ]

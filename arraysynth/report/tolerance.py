@@ -19,6 +19,7 @@ _TITLES = {
     "sidelobe_excess_db": ("lobe over", "its level"),
     "null_shortfall_db": ("null under", "its level"),
     "gain_loss_db": ("gain", "loss"),
+    "null_depth_db": ("null", "depth"),
     "pointing_deg": ("pointing", "(deg)"),
 }
 
@@ -89,7 +90,9 @@ def _yield_lines(figures: dict[str, Any], margins: Margins) -> list[str]:
 def _remarks(design: Design, figures: dict[str, Any]) -> list[str]:
     lines, band = [], figures["without_random_errors"]
     if len(band) > 1 and band[0]["pointing_deg"] is not None:
-        peak_deg = float(design.mask.angles.to_degrees(design.cut.peak.real))
+        peak_deg = float(
+            design.mask.angles.to_degrees((design.cut.notch or design.cut.main_lobes[0]).u)
+        )
         low, high = sorted(peak_deg + band[end]["pointing_deg"] for end in (0, -1))
         lines.append(f"Across the band the beam moves between {low:z.2f} and {high:z.2f} deg.")
     if figures["error_floor_db"] is not None:

@@ -15,6 +15,7 @@ from arraysynth.measurement.verdict import (
 )
 from arraysynth.pipeline import method_of
 from arraysynth.report.layout import fixed, plural
+from arraysynth.spec.method_rules import TAPERS
 
 _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
@@ -68,6 +69,8 @@ def _departure(design: Design) -> str:
     text = "Classic Woodward-Lawson does not aim at a ripple or a sidelobe level."
     if design.line_source is not None:
         text = "The line source has the asked levels. The array only samples it."
+    if design.spec.method in TAPERS:
+        text = "A textbook taper only comes near its level, and the array only samples it."
     mask, cut = design.mask, design.cut
     excess = {
         "ripple": (cut.ripple_db or 0) - (mask.ripple_db or np.inf),
@@ -108,7 +111,7 @@ def _line_cautions(design: Design) -> Iterator[Caution]:
     mask, cut = design.mask, design.cut
     allowed_db = DOUBTFUL_OVERSHOOT_DB if mask.strong_side else 2 * (cut.ripple_db or 0) + 0.1
     if cut.overshoot_db > max(allowed_db, 2 * (mask.ripple_db or 0) + 0.1):
-        advice = ". Use more elements, or start further from the horizon"
+        advice = ". Add a beam.knee, use more elements, or start further from the horizon"
         yield Caution(
             f"the pattern peaks outside the sector, {cut.overshoot_db:.1f} dB above any of it, and "
             f"the sidelobe levels refer to that peak{advice * bool(mask.strong_side)}",

@@ -26,6 +26,13 @@ UNITS: dict[str, dict[str, float]] = {
 }
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
+_LEADS = {
+    ("nulls", ""): "For nulls at angles, write nulls: {at: [40]}",
+    ("nulls.at", "^'"): "Write it as at: [40]",
+    ("method", "cheb|dolph"): "A pencil beam with one sidelobes.level_db is the Dolph-Chebyshev "
+    "pattern already. Remove the key, and write beam: {shape: pencil}",
+    ("beam.shape", "monopulse|delta"): "A monopulse pattern is shape: difference",
+}
 
 
 def options(hint: Any) -> list[tuple[Any, Any]]:
@@ -61,6 +68,9 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
         word for bare, _ in options(hint) if get_origin(bare) is Literal for word in get_args(bare)
     ]
     advice = suggestion(value, words) if isinstance(value, str) else ""
+    for (place, typed), text in _LEADS.items():
+        if ".".join(map(str, key)) == place and re.search(typed, f"{found} {value}".lower()[:200]):
+            advice = f". {text}"
     raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
 
 

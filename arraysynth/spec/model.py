@@ -94,19 +94,22 @@ class Element(PatternFile, frozen=True, omit_defaults=True):
 class Beam(Section, frozen=True, omit_defaults=True):
     """The main beam's shape and place."""
 
-    shape: Literal["pencil", "flat", "csc2", "csc2cos", "table"]
+    shape: Literal["pencil", "flat", "csc2", "csc2cos", "table", "difference"]
     from_: Annotated[Degrees | None, _doc("One end of the sector.")] = field(
         default=None, name="from"
     )
     to: Annotated[Degrees | None, _doc("The other end of the sector.")] = None
     peak: Annotated[Degrees | None, _doc("Where the pattern's maximum lies.")] = None
-    center: Annotated[Degrees | None, _doc("The centre of a flat beam.")] = None
+    center: Annotated[
+        Degrees | None, _doc("The centre of a flat beam, or a difference's null.")
+    ] = None
     filled_nulls: Annotated[
         Annotated[int, Meta(ge=0, le=MAX_ELEMENTS)] | None,
         _doc("How many roots leave the circle under the beam."),
     ] = None
     ripple_db: Annotated[Ripple | Min | None, _doc("Plus or minus, about the contour.")] = None
     horizon: Annotated[Degrees | None, _doc("Where a cosecant's elevation is zero.")] = None
+    knee: Annotated[Degrees | None, _doc("A cosecant is level up to this angle.")] = None
     contour: Annotated[
         Points | FilePath | PatternFile | None, _doc("[[degrees, dB], ...], or a file.")
     ] = None
@@ -134,16 +137,23 @@ class Sidelobes(Section, frozen=True, omit_defaults=True):
     left: Annotated[Levels, _doc("Toward smaller angles, from the beam outward.")] = []
     right: Annotated[Levels, _doc("Toward larger angles, from the beam outward.")] = []
     regions: Annotated[list[Region], Meta(max_length=200, description="Ceilings by angle.")] = []
+    transition: Annotated[
+        Annotated[float, _number("deg", ge=0.001, le=180)] | None,
+        _doc("How far outside the sector, or from a pencil's peak, level_db begins to hold."),
+    ] = None
     nbar: Annotated[
         Annotated[int, Meta(ge=2, le=200)] | None, _doc("A line source's first unmoved zero.")
     ] = None
 
 
 class Nulls(Section, frozen=True, omit_defaults=True):
-    """Levels to which the nulls beside the beam are filled, from the beam outward."""
+    """Nulls to fill, with their levels from the beam outward, and nulls to place."""
 
     left: Levels = []
     right: Levels = []
+    at: Annotated[
+        list[Degrees], Meta(max_length=100, description="Where the pattern is zero.")
+    ] = []
 
 
 class Sampling(Section, frozen=True):
@@ -191,7 +201,10 @@ class Spec(Section, frozen=True):
     element: Literal["isotropic", "collinear-dipole"] | Element = "isotropic"
     coupling: Literal["dipoles"] | Coupling | None = None
     method: Annotated[
-        MethodName | None, _doc("Default: convex with regions, else orchard-elliott.")
+        MethodName | None, _doc("Default: convex for a mask, else orchard-elliott.")
+    ] = None
+    maximize: Annotated[
+        Literal["margin", "directivity"] | None, _doc("What a mask's spare room buys.")
     ] = None
     steer_u: Annotated[Cosine, _doc("Moves the array factor by this much in u.")] = 0.0
     sampling: Sampling = field(default_factory=Sampling)

@@ -1,6 +1,7 @@
 """Errors that know which key of a spec they are about."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from arraysynth.errors import SpecError
 
@@ -32,3 +33,10 @@ class Origin:
             place = f"{self.name} (as set on the command line)"
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)
         return SpecError(": ".join(filter(None, [place, name.removeprefix("."), str(problem)])))
+
+
+def refuse(given: dict[str, Any], reason: str) -> None:
+    """A key that would have no effect is an error, never ignored."""
+    for key, value in given.items():
+        if value is not None and value is not False and value != []:
+            raise Problem(key, f"{reason}. Remove the key")

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT, Angles
 from arraysynth.spec import rules
+from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Array, Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
@@ -98,7 +99,9 @@ def _with_negative_levels(spec: Spec) -> Spec:
             regions=regions,
         ),
         nulls=Nulls(
-            listed(spec.nulls.left, ("nulls", "left")), listed(spec.nulls.right, ("nulls", "right"))
+            listed(spec.nulls.left, ("nulls", "left")),
+            listed(spec.nulls.right, ("nulls", "right")),
+            spec.nulls.at,
         ),
     )
 
@@ -107,6 +110,8 @@ def _with_place(beam: Beam, angles: Angles) -> Beam:
     broadside = float(angles.to_degrees(0.0))
     if not beam.placed_by and beam.shape == "pencil":
         beam = replace(beam, peak=broadside)
+    elif not beam.placed_by and beam.shape == "difference":
+        beam = replace(beam, center=broadside)
     elif not beam.placed_by and isinstance(beam.contour, list):
         beam = replace(beam, from_=beam.contour[0][0], to=beam.contour[-1][0])
     if beam.shape.startswith("csc2") and beam.horizon is None:
@@ -115,8 +120,9 @@ def _with_place(beam: Beam, angles: Angles) -> Beam:
 
 
 def _with_method(spec: Spec, beam: Beam) -> Spec:
-    method = spec.method or ("convex" if spec.sidelobes.regions else "orchard-elliott")
+    by_angle = spec.sidelobes.regions or spec.sidelobes.transition or spec.maximize
+    method = spec.method or ("convex" if by_angle else "orchard-elliott")
     solution = spec.solution
     if solution is None:
-        solution = 0 if beam.phase == "real" or method == "woodward" else "dynamic_range"
+        solution = 0 if beam.phase == "real" or method in ("woodward", *TAPERS) else "dynamic_range"
     return replace(spec, method=method, solution=solution)

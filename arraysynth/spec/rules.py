@@ -1,12 +1,14 @@
-"""Rules that span several keys. A key that would have no effect is an error, never ignored."""
+"""Rules that span several keys."""
 
 from typing import Any
 
-from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, Angles
+from arraysynth.core.geometry import Angles
+from arraysynth.spec.method_rules import check_method
 from arraysynth.spec.model import Beam, Footprint, Spec
-from arraysynth.spec.problem import Key, Problem
+from arraysynth.spec.problem import Key, Problem, refuse
 
 MAX_PLANAR_SIDE = 256
+_PLACED_BY = {"pencil": "peak", "difference": "center"}
 
 
 def check_planar(spec: Spec, footprint: Footprint) -> None:
@@ -19,12 +21,12 @@ def check_planar(spec: Spec, footprint: Footprint) -> None:
         raise Problem("footprint", "give exactly one of ellipse and polygon")
     if not isinstance(sidelobes.level_db, float):
         raise Problem("sidelobes.level_db", "a footprint needs a level in dB, such as -28")
-    _refuse(
+    refuse(
         {"solution": spec.solution},
         "a two-dimensional polynomial does not factorize, so a planar design has no "
         "equivalent solutions to choose from",
     )
-    _refuse(
+    refuse(
         {
             "beam": spec.beam,
             "method": spec.method,
@@ -32,7 +34,9 @@ def check_planar(spec: Spec, footprint: Footprint) -> None:
             "steer_u": spec.steer_u != 0,
             "element": spec.element != "isotropic",
             "coupling": spec.coupling,
-            "nulls": spec.nulls.left + spec.nulls.right,
+            "nulls": spec.nulls.left + spec.nulls.right + spec.nulls.at,
+            "maximize": spec.maximize,
+            "sidelobes.transition": sidelobes.transition,
             "sidelobes.left": sidelobes.left,
             "sidelobes.right": sidelobes.right,
             "sidelobes.regions": sidelobes.regions,
@@ -46,24 +50,20 @@ def check_linear(spec: Spec, beam: Beam) -> None:
     if isinstance(spec.array.elements, tuple):
         raise Problem("array.elements", "a planar array takes a footprint in place of a beam")
     _check_angles(spec, beam)
-    _check_method(spec, beam)
+    check_method(spec, beam)
     _check_shape(spec, beam)
     _check_placement(spec, beam)
     _check_nulls(spec)
+    _check_zeros(spec, beam)
     if spec.solution == "active_vswr" and spec.coupling is None:
         raise Problem("solution", "active_vswr needs the coupling key, such as coupling: dipoles")
     _check_tables(spec, beam)
 
 
-def _refuse(given: dict[str, Any], reason: str) -> None:
-    for key, value in given.items():
-        if value is not None and value is not False and value != []:
-            raise Problem(key, f"{reason}. Remove the key")
-
-
 def _check_angles(spec: Spec, beam: Beam) -> None:
     named: dict[Key, float | None] = {("beam", key): angle for key, angle in beam.placed_by.items()}
-    named["beam", "horizon"] = beam.horizon
+    named["beam", "horizon"], named["beam", "knee"] = beam.horizon, beam.knee
+    named |= {("nulls", "at", k): angle for k, angle in enumerate(spec.nulls.at)}
     for k, region in enumerate(spec.sidelobes.regions):
         named["sidelobes", "regions", k, "from"] = region.from_
         named["sidelobes", "regions", k, "to"] = region.to
@@ -82,86 +82,26 @@ def check_angle(spec: Spec, key: Key, angle: float | None) -> None:
         )
 
 
-def _check_method(spec: Spec, beam: Beam) -> None:
-    sidelobes = spec.sidelobes
-    free = {
-        "array.elements": spec.array.elements == "min",
-        "beam.ripple_db": beam.ripple_db == "min",
-        "sidelobes.level_db": sidelobes.level_db == "min",
-    }
-    minimized = [key for key, value in free.items() if value]
-    by_lobe = {
-        "sidelobes.left": sidelobes.left,
-        "sidelobes.right": sidelobes.right,
-        "nulls": spec.nulls.left + spec.nulls.right,
-        "beam.filled_nulls": beam.filled_nulls,
-    }
-    if spec.method != "line-source":
-        _refuse({"sidelobes.nbar": sidelobes.nbar}, "only method: line-source has an nbar")
-    elif sidelobes.nbar is None:
-        raise Problem("sidelobes.nbar", "a line source needs it. Try nbar: 6")
-    if spec.method == "convex":
-        _refuse(by_lobe, "a mask sets levels by angle, with sidelobes.regions, not root by root")
-        _check_mask(spec, beam, minimized)
-        return
-    if minimized:
-        raise Problem(minimized[0], "min needs method: convex, with sidelobes.regions")
-    _refuse({"sidelobes.regions": sidelobes.regions}, "only method: convex takes regions")
-    if spec.method == "woodward":
-        _refuse({"nulls": by_lobe["nulls"]}, "classic Woodward-Lawson cannot fill chosen nulls")
-    elif sidelobes.level_db is None:
-        raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -25")
-
-
-def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
-    sidelobes, elements = spec.sidelobes, spec.array.elements
-    if len(minimized) > 1:
-        raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
-    if isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
-        raise Problem(
-            "array.elements",
-            f"method: convex takes at most {MAX_CONVEX_ELEMENTS} elements. For more, use "
-            "orchard-elliott, with levels in place of regions",
-        )
-    if not sidelobes.regions:
-        raise Problem(
-            "sidelobes.regions",
-            "method: convex needs to know where the sidelobes begin. Add regions, such as "
-            "[{from: 0, to: 70}, {from: 110, to: 180}]",
-        )
-    if sidelobes.level_db == "min" and all(r.level_db is not None for r in sidelobes.regions):
-        raise Problem("sidelobes.level_db", "min needs a region that has no level of its own")
-    inside = list(beam.placed_by.values())
-    for k, region in enumerate(sidelobes.regions):
-        key = ("sidelobes", "regions", k)
-        low, high = sorted([region.from_, region.to])
-        if low == high:
-            raise Problem(key, "from and to are the same angle. Give the region a width")
-        if region.level_db is None and sidelobes.level_db is None:
-            raise Problem(key, "this region has no level. Add level_db, here or under sidelobes")
-        if inside and low <= max(inside) and high >= min(inside):
-            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
-
-
 def _check_shape(spec: Spec, beam: Beam) -> None:
     if beam.shape != "table":
-        _refuse({"beam.contour": beam.contour}, "only shape: table has a contour")
+        refuse({"beam.contour": beam.contour}, "only shape: table has a contour")
     elif beam.contour is None:
         raise Problem("beam.contour", "a table needs it. Add [[degrees, dB], ...] or a file's path")
     if not beam.shape.startswith("csc2"):
-        _refuse({"beam.horizon": beam.horizon}, "only csc2 and csc2cos have a horizon")
+        refuse(
+            {"beam.horizon": beam.horizon, "beam.knee": beam.knee}, "only csc2 and csc2cos have one"
+        )
     elif beam.horizon is not None:
         _check_horizon(beam, beam.horizon)
-    if beam.shape == "pencil":
-        _refuse(
-            {
-                "beam.from": beam.from_,
-                "beam.to": beam.to,
-                "beam.center": beam.center,
+    if beam.shape in _PLACED_BY:
+        point = _PLACED_BY[beam.shape]
+        refuse(
+            {f"beam.{key}": angle for key, angle in beam.placed_by.items() if key != point}
+            | {
                 "beam.ripple_db": beam.ripple_db,
                 "beam.filled_nulls": beam.filled_nulls or None,
             },
-            "a pencil beam is placed by peak alone, and has no ripple",
+            f"a {beam.shape} beam is placed by {point} alone, and has no ripple",
         )
     elif beam.ripple_db is None and spec.method != "woodward":
         raise Problem("beam.ripple_db", "this key is missing. Add a ripple, such as 0.5")
@@ -172,12 +112,20 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
 def _check_horizon(beam: Beam, horizon: float) -> None:
     named = {"beam.from": beam.from_, "beam.to": beam.to, "beam.peak": beam.peak}
     heights = {key: angle - horizon for key, angle in named.items() if angle is not None}
+    if beam.knee is not None:
+        knee = beam.knee - horizon
+        if beam.from_ is None or beam.to is None:
+            raise Problem("beam.knee", "a knee needs a sector. Give from and to")
+        strong, weak = sorted(heights, key=lambda key: knee * heights[key])[:2]
+        if not knee or not knee * heights[strong] <= knee * knee < knee * heights[weak]:
+            raise Problem("beam.knee", "this must lie in the sector, and off the horizon")
+        heights = {"beam.knee": knee, weak: heights[weak]}
     for key, height in heights.items():
         if abs(height) < 0.001 or height * next(iter(heights.values())) < 0:
             raise Problem(
                 key,
                 f"a cosecant is infinite at its horizon, {horizon:g} degrees. Keep the beam "
-                "to one side of it, or move beam.horizon",
+                "to one side of it, or add beam.knee: the angle up to which the beam is level",
             )
         if abs(height) > 90 or (abs(height) == 90 and beam.shape == "csc2cos"):
             raise Problem(
@@ -197,7 +145,7 @@ def _check_placement(spec: Spec, beam: Beam) -> None:
         raise Problem(f"beam.{ways[1]}", f"the beam is already placed by {ways[0]}. Keep one")
     if spec.method == "woodward" and ways != ["from"]:
         raise Problem("beam", "method: woodward samples a contour over a sector. Give from and to")
-    if beam.shape == "pencil":
+    if beam.shape in _PLACED_BY:
         return
     point = "center" if beam.shape == "flat" else "peak"
     if ways == ["from"]:
@@ -226,6 +174,15 @@ def _check_nulls(spec: Spec) -> None:
                     f"a null at {null:g} dB must lie below the lobe beside it, at {lobe:g} dB. "
                     f"Lower the null, or raise the lobe in sidelobes.{side}",
                 )
+
+
+def _check_zeros(spec: Spec, beam: Beam) -> None:
+    asked, count = beam.placed_by.values(), spec.array.elements
+    for k, angle in enumerate(spec.nulls.at):
+        if min(asked) <= angle <= max(asked):
+            raise Problem(("nulls", "at", k), f"{angle:g} degrees lies in the beam")
+    if beam.shape == "difference" and count == 2:
+        raise Problem("array.elements", "a difference pattern needs at least 3")
 
 
 def _check_tables(spec: Spec, beam: Beam) -> None:

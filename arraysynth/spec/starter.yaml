@@ -8,7 +8,7 @@ array:
 angles: axis          # axis: 0 to 180 deg from end-fire; broadside: -90 to 90 deg
 
 beam:
-  shape: csc2cos      # pencil, flat, csc2, csc2cos or table
+  shape: csc2cos      # pencil, flat, csc2, csc2cos, table or difference
   from: 102           # the sector to cover, in degrees
   to: 132             # (a pencil takes "peak: 90" in place of from, to and ripple_db)
   ripple_db: 0.1      # plus or minus, about the contour

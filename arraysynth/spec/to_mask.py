@@ -1,11 +1,14 @@
 """From a resolved spec to its `Mask`. This is where angles become u."""
 
+import dataclasses
+
+import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core import contours
 from arraysynth.core.array import Array
 from arraysynth.core.geometry import Angles
-from arraysynth.core.mask import Footprint, Mask, Pencil, Placed, Region, Sector, Sides
+from arraysynth.core.mask import Difference, Footprint, Mask, Pencil, Placed, Region, Sector, Sides
 from arraysynth.spec.model import Beam, Spec
 
 
@@ -18,7 +21,7 @@ def to_mask(spec: Spec) -> Mask:
         return Sides(tuple(below), tuple(above))
 
     level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
-    return Mask(
+    mask = Mask(
         _beam(spec, spec.beam) if spec.beam else _footprint(spec),
         level_db,
         tuple(
@@ -30,7 +33,16 @@ def to_mask(spec: Spec) -> Mask:
         lobes.nbar or 0,
         angles,
         spec.steer_u,
+        tuple(_directions(spec, angle)[0] for angle in sorted(set(spec.nulls.at))),
+        spec.maximize or "margin",
     )
+    if lobes.transition is not None and spec.beam is not None:
+        asked = spec.beam.placed_by.values()
+        ends = min(asked) - lobes.transition, max(asked) + lobes.transition
+        return mask.with_edges(*_directions(spec, *np.clip(ends, *angles.limits_deg)))
+    by_angle = bool(lobes.regions) or spec.method == "convex"
+    unused = level_db is not None and all(region.level_db for region in lobes.regions)
+    return dataclasses.replace(mask, seeks_edges=by_angle and unused)
 
 
 def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
@@ -39,11 +51,11 @@ def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
     return min(u), max(u)
 
 
-def _beam(spec: Spec, beam: Beam) -> Pencil | Sector | Placed:
+def _beam(spec: Spec, beam: Beam) -> Pencil | Difference | Sector | Placed:
     low, high = _directions(spec, *beam.placed_by.values())
     contour = _contour(beam, Angles(spec.angles))
     if contour is None:
-        return Pencil(low)
+        return Difference(low) if beam.shape == "difference" else Pencil(low)
     ripple_db = beam.ripple_db if isinstance(beam.ripple_db, float) else None
     shape = contour.moved(spec.steer_u), ripple_db, beam.filled_nulls
     if beam.from_ is None:
@@ -77,6 +89,9 @@ def _contour(beam: Beam, angles: Angles) -> contours.Contour | None:
     asked = list(beam.placed_by.values())
     if isinstance(beam.contour, list):
         return contours.table(angles, beam.contour, asked)
+    cosine = beam.shape == "csc2cos"
+    if beam.horizon is not None and beam.knee is not None:
+        return contours.with_knee(angles, beam.horizon, beam.knee, asked, cosine=cosine)
     if beam.horizon is not None:
-        return contours.cosecant(angles, beam.horizon, asked, cosine=beam.shape == "csc2cos")
+        return contours.cosecant(angles, beam.horizon, asked, cosine=cosine)
     return contours.flat() if beam.shape == "flat" else None

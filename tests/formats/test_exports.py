@@ -136,3 +136,31 @@ def test_an_msi_file_has_the_elements_horizontal_cut(synth, run, here):
     across, up = (np.loadtxt(lines[k : k + 360])[:, 1] for k in (6, 367))
     assert (across[0], across[60], across[300]) == (0, 12.04, 12.04)
     assert across[180] == up[180] == 99.99
+
+
+def test_settings_for_the_bench(synth, run, here):
+    synth(PAPER)
+    steps = ("--phase-bits", 5, "--attenuator-step-db", 0.5)
+    result, table = run("export", "--to", "settings", "-o", "s.csv", *steps), rows("s.csv")
+    assert ",".join(table[0]) == "element,attenuation_db,attenuator_code,phase_deg,phase_code"
+    _, loss, loss_code, phase, phase_code = np.array([list(row.values()) for row in table], float).T
+    np.testing.assert_allclose([loss, phase], [0.5 * loss_code, 11.25 * phase_code])
+    assert (loss.min(), set(phase_code) <= set(range(32))) == (0, True)
+    rounded = 10 ** (-loss / 20) * np.exp(1j * np.radians(phase))
+    error = np.log(rounded / values("out/spec/excitations.csv"))
+    assert np.abs(error.real).max() * 8.686 <= 0.25 and np.abs(error.imag).max() <= np.pi / 32
+
+    level = db(field(rounded, 0.5, np.linspace(-1, 1, 20_001)))
+    tops = level[maxima(np.r_[-99, level, -99]) - 1] - level.max()
+    assert f"-20.00  {tops[tops < -15].max():.2f}" in result.stdout
+    assert "misses the spec" in result.stderr
+    run("analyze", "s.csv", "--spacing", 0.5)
+    assert misfit(values("out/s/excitations.csv"), rounded) < 1e-9
+
+
+def test_settings_without_steps_are_exact(run, here):
+    (here / "w.csv").write_text("amplitude\n1\n0\n-0.5\n")
+    run("analyze", "w.csv", "--spacing", 0.5)
+    assert "codes need steps" in run("export", "--to", "settings", "-o", "s.csv").stderr
+    run("analyze", "s.csv", "--spacing", 0.5)
+    assert misfit(values("out/s/excitations.csv"), np.array([1, 0, -0.5])) < 1e-9

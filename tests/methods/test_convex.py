@@ -14,6 +14,7 @@ from oracle import (
     spec,
     to_u,
 )
+from scipy.optimize import linprog
 
 from arraysynth import InfeasibleError, SpecError, synthesize
 from arraysynth.methods.convex import program
@@ -122,10 +123,10 @@ def test_an_impossible_mask_gives_what_is_within_reach(synth):
     asked = masked(14, sector("flat", -10, 10), -35, -20, 20)
     message = synth(asked, status=1).stderr
     assert "no excitation of this array can meet" in message
-    found = dict(re.findall(r"(\w+): (\S+)\)", message))
+    found = dict(re.findall(r"(\w+): (.*)\)", message))
     synth(asked, f"--set=array.elements={found['elements']}")
     synth(asked, f"--set=array.elements={int(found['elements']) - 1}", status=1)
-    synth(asked, f"--set=sidelobes.level_db={found['level_db']}")
+    synth(asked, f"--set=sidelobes.regions={found['regions']}")
     synth(asked, f"--set=beam.ripple_db={found['ripple_db']}")
 
 
@@ -157,3 +158,38 @@ def test_a_lobe_outside_the_regions_is_still_reported():
     second = np.sort(level[maxima(level)])[-2] - level.max()
     assert design.metrics["sidelobe_db"] == pytest.approx(second, abs=1e-3)
     assert second > -30
+
+
+def least_directivity_dbi(currents, low, high):
+    u = np.sin(np.radians(np.linspace(low, high, 2001)))
+    return db(field(currents, 0.5, u)).min() - db(np.linalg.norm(currents))
+
+
+def test_the_most_directivity_over_a_sector():
+    asked = masked(21, sector("flat", -20.5, 20.5, 1.5), -12, -25.5, 25.5, maximize="directivity")
+    design = synthesize(asked)
+    check(asked, design)
+    reached = least_directivity_dbi(design.excitations, -20.5, 20.5)
+    assert design.metrics["least_directivity_dbi"] == pytest.approx(reached, abs=1e-3)
+    assert reached > 4
+
+    # With no bounds but the sector's floor, a dense program gives what no design can beat.
+    def power(u):
+        return np.cos(np.pi * np.outer(u, np.arange(21))) * np.r_[1, [2] * 20]
+
+    rows = np.vstack(
+        [power(np.linspace(0, np.sin(np.radians(20.5)), 600)), power(np.linspace(0, 1, 2000))]
+    )
+    least = linprog(
+        np.eye(21)[0], -rows, -np.r_[np.ones(600), np.zeros(2000)], bounds=(None, None)
+    ).fun
+    assert reached == pytest.approx(-10 * np.log10(least), abs=0.003)
+
+
+def test_directivity_gives_way_to_the_mask():
+    beam, reached = sector("flat", -15, 15, 1), []
+    for level, more in ((-15, "directivity"), (-30, "directivity"), (-30, "margin")):
+        asked = masked(20, beam, level, -24, 24, maximize=more)
+        check(asked, design := synthesize(asked))
+        reached.append(least_directivity_dbi(design.excitations, -15, 15))
+    assert reached[0] > reached[1] > reached[2] + 0.1

@@ -130,3 +130,22 @@ def test_every_remedy_works(synth, here, asked):
             f"--set={key}={value}" for key, value in yaml.safe_load(f"{{{remedy}}}").items()
         ]
         synth(asked, *settings)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cosecants_with_a_knee(seed):
+    random = np.random.default_rng(seed)
+    count, side = int(random.integers(12, 65)), int(random.choice([-1, 1]))
+    knee = side * round(random.uniform(0.7, 1.5) * max(115 / count, 3), 1)
+    ends = side * random.choice([0, 0, -3]), side * random.uniform(30, 55)
+    shape, ripple = str(random.choice(["csc2", "csc2cos"])), float(random.choice([0.5, 1]))
+    asked = spec(
+        count, sector(shape, *ends, ripple, knee=knee), int(random.choice([-20, -30])), solution=0
+    )
+    assert_meets(asked, synthesize(asked))
+
+
+def test_a_knee_is_the_remedy_near_the_horizon(synth):
+    asked = spec(12, sector("csc2", 1, 40, 0.5), spacing=0.55)
+    knee = re.search(r"beam.knee: ([0-9.]+)", synth(asked, status=1).stderr)[1]
+    assert "outside the sector" not in synth(asked, "--set", f"beam.knee={knee}").stderr

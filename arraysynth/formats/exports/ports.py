@@ -9,25 +9,43 @@ from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
+from arraysynth.measurement.result import Measurement
 from arraysynth.spec.read import frequency_from_option
 from arraysynth.text import shown
 
 _NUMBER = re.compile(r"\{n(?::0([1-9])d?)?\}")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Ports:
+    """What a writer is given. It adds to the last two."""
+
     design: Design
     title: str
-    name_pattern: str | None
-    frequency: float | None
-    positions: Reals
-    """x, y and z in wavelengths, a row for each element. A linear array lies along x."""
-    waves: Complexes
-    voltages: Complexes
-    """Like the incident waves: the currents unless there is coupling, with a largest of 1."""
+    name_pattern: str | None = None
+    frequency: float | None = None
+    phase_bits: int | None = None
+    attenuator_step_db: float | None = None
     warnings: list[str] = field(default_factory=list)
-    """A writer adds what its file cannot carry."""
+    """What the file cannot carry."""
+    rounded: Measurement | None = None
+    """The figures of the file's pattern, where that is not the design's."""
+
+    @property
+    def positions(self) -> Reals:
+        """x, y and z in wavelengths, a row for each element. A linear array lies along x."""
+        at = self.design.array.positions
+        return np.column_stack([at.real, at.imag, np.zeros(len(at))])
+
+    @property
+    def waves(self) -> Complexes:
+        return self.design.waves
+
+    @property
+    def voltages(self) -> Complexes:
+        """Like the incident waves: the currents unless there is coupling, with a largest of 1."""
+        voltages = self.design.drive.voltage if self.design.drive else self.design.excitations
+        return voltages / np.abs(voltages).max()
 
     def names(self, default: str) -> list[str]:
         pattern = default if self.name_pattern is None else self.name_pattern
@@ -60,24 +78,18 @@ class Ports:
         if self.design.planar:
             raise SpecError(
                 f"{reason}, so it does not suit a planar design. Use hfss, hfss-terminal, cst, "
-                "feko or mat"
+                "feko, mat or settings"
             )
         return self.design
 
 
-def ports_of(design: Design, title: str, names: str | None, option: str | None) -> Ports:
+def frequency_of(design: Design, option: str | None) -> float | None:
     frequency = design.spec.array.frequency
-    if option is not None:
-        given = frequency_from_option(option)
-        if frequency and abs(given / frequency - 1) > 1e-9:
-            raise SpecError(
-                f"--frequency: the design is for {frequency / 1e9:g} GHz. Change the spec instead"
-            )
-        frequency = given
-    at = design.array.positions
-    positions = np.column_stack([at.real, at.imag, np.zeros(len(at))])
-    waves = design.waves
-    voltages = design.drive.voltage if design.drive else design.excitations
-    return Ports(
-        design, title, names, frequency, positions, waves, voltages / np.abs(voltages).max()
-    )
+    if option is None:
+        return frequency
+    given = frequency_from_option(option)
+    if frequency and abs(given / frequency - 1) > 1e-9:
+        raise SpecError(
+            f"--frequency: the design is for {frequency / 1e9:g} GHz. Change the spec instead"
+        )
+    return given

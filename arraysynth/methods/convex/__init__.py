@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -11,10 +12,18 @@ from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
-from arraysynth.methods.convex.solve import MOST_RIPPLE_DB, Impossible, solve, with_margin
+from arraysynth.methods.convex.solve import (
+    MOST_RIPPLE_DB,
+    Impossible,
+    margin_db,
+    solve,
+    with_spare_room,
+)
 
 
 def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+    if mask.seeks_edges:
+        return _with_narrowest_beam(Target(array, mask))
     target = Target(array, mask)
     if repeats_in_a_region(target):
         raise Impossible(
@@ -27,7 +36,52 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
         return solve(target, "ripple")
     if any(r.level_db is None for r in target.mask.regions):
         return solve(target, "level")
-    return with_margin(target)
+    return with_spare_room(target)
+
+
+def _with_narrowest_beam(target: Target) -> Candidate:
+    """Find the edges from which `level_db` can hold: first both together, then each alone."""
+    from scipy.optimize import brentq
+
+    array, mask = target.array, target.mask
+    notes: tuple[str, ...] = ()
+    if mask.regions:  # this settles any `min`, and shows whether the listed regions can be met
+        listed = synthesize(array, replace(mask, seeks_edges=False), True)
+        array, notes = array.resized(len(listed.weights)), listed.notes
+        mask = replace(listed.mask, seeks_edges=True)
+    low, high = mask.sector or (mask.anchor_u, mask.anchor_u)
+    width = array.lobe_width
+
+    def narrowest(gaps: Callable[[float], tuple[float, float]], start: float) -> float:
+        @cache
+        def miss_db(gap: float) -> float:
+            below, above = gaps(gap)
+            return margin_db(Target(array, mask.with_edges(low - below, high + above)), 10) + 0.004
+
+        fits = wide = start
+        while miss_db(wide) > 0:
+            if wide > array.period / 2:
+                raise InfeasibleError("no design was found for this mask, however wide the beam")
+            fits = wide = 1.5 * wide
+        narrow = 0.7 * wide
+        while miss_db(narrow) <= 0 and narrow > width / 20:
+            fits, wide, narrow = narrow, narrow, 0.6 * narrow
+        if miss_db(narrow) > 0:
+            edge = brentq(miss_db, narrow, wide, xtol=width / 500)
+            fits = next((g for g in (edge, edge + width / 250) if miss_db(g) <= 0), wide)
+        return fits
+
+    below = above = narrowest(lambda gap: (gap, gap), width * (0.3 - mask.ceiling_db / 25))
+    if mask.strong_side:
+        below = narrowest(lambda gap: (gap, above), below)
+        above = narrowest(lambda gap: (below, gap), above)
+    found = synthesize(array, mask.with_edges(low - below, high + above), True)
+    first, last = mask.angles.interval_deg((low - below, high + above))
+    note = (
+        f"The beam is as narrow as can be: {mask.level_db:g} dB holds outside {first:z.2f} to "
+        f"{last:z.2f} deg."
+    )
+    return replace(found, notes=(*notes, note))
 
 
 def repeats_in_a_region(target: Target) -> bool:
@@ -78,7 +132,7 @@ def fewest_elements(target: Target) -> Candidate:
     note = f"The fewest elements that meet the mask: {count}."
     if doubts:
         note = f"The fewest elements found: {count}. The solver could not decide on {doubts[-1]}."
-    source = with_margin(Target(target.array.resized(len(source.weights)), target.mask))
+    source = with_spare_room(Target(target.array.resized(len(source.weights)), target.mask))
     return replace(source, notes=(note, *source.notes))
 
 

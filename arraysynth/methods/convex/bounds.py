@@ -15,8 +15,9 @@ from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Curve, Reals
 from arraysynth.core.target import Target
 
-Goal = Literal["margin", "level", "ripple"]
-"""What s is: a factor on every ceiling, the level of the regions that have none, or the ripple."""
+Goal = Literal["margin", "level", "ripple", "directivity"]
+"""What s is: a factor on every ceiling, the level of the regions that have none, the ripple, or the
+radiated power."""
 
 
 class Bound(NamedTuple):
@@ -71,8 +72,26 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
                 )
     if not mask.equiphase:
         scale = local_scale(target, goal, scale_db)
-        bounds.append(Bound(*circle, lambda u: -1 / scale(u), (0, 0, 0), (2, 0.5)))
+
+        def not_negative(u: Reals) -> Reals:
+            return -zeros_factor(target, u, blurred=True) / zeros_factor(target, u) / scale(u)
+
+        bounds.append(Bound(*circle, not_negative, (0, 0, 0), (2, 0.5)))
     return bounds
+
+
+def zeros_factor(target: Target, u: Reals, *, blurred: bool = False) -> Reals:
+    """The factor of V that makes the asked nulls, so that they are exact. It is 1 in the beam.
+
+    Blurred, it is positive and has only its size over half a lobe.
+    """
+    array, factor = target.array, np.ones(u.shape)
+    for zero in target.zeros_u:
+        here, beam = (np.sin(np.pi * array.spacing * (x - zero)) for x in (u, target.mask.anchor_u))
+        least = 1 / array.elements if blurred else 1e-12
+        part = np.copysign(np.hypot(here, least), here) / beam
+        factor *= (np.abs(part) if blurred else part) ** (2 // target.mask.roots_per_null)
+    return factor
 
 
 def beam_zone(target: Target) -> tuple[float, float]:
@@ -100,6 +119,25 @@ def local_scale(target: Target, goal: Goal, scale_db: float) -> Curve:
         return 10 ** ((level_db - target.credit_db(u)) / decibels(target.mask))
 
     return scale
+
+
+def radiated_power(target: Target) -> tuple[Reals, Reals]:
+    """Directions and weights that sum V to the mean radiated power, on the bounds' scale.
+
+    Power in invisible space counts as radiated, so that the optimum is not superdirective.
+    """
+    array = target.array
+    count = int(max(400, 24 / array.lobe_width))
+    theta = (np.arange(count) + 0.5) * np.pi / count
+    u = np.cos(theta)
+    weights = array.element.ring_power(u) * np.sin(theta) * np.pi / count / 2
+    hidden = (
+        np.linspace(1, array.period - 1, 4 * array.elements + 2)[1:-1]
+        if array.period > 2
+        else u[:0]
+    )
+    each = weights.sum() * (array.period - 2) / 2 / max(len(hidden), 1)
+    return np.r_[u, hidden], np.r_[weights, np.full(len(hidden), each)]
 
 
 def band(target: Target, goal: Goal) -> tuple[tuple[float, float, float], ...]:

@@ -1,11 +1,12 @@
 """The mask's linear program, on a working set of points that grows where the mask is broken."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.array_factor import ArrayFactor
-from arraysynth.core.extrema import grid, highest, summits
+from arraysynth.core.extrema import grid, summits
 from arraysynth.core.geometry import Axis
 from arraysynth.core.numerics import Complexes, Curve, Reals
 from arraysynth.core.target import Target
@@ -25,15 +26,20 @@ _TIE_BREAK = 1e-4
 
 class Optimum(NamedTuple):
     value_db: float
-    """The margin (negative if the mask is met), the sidelobe level, or the ripple."""
+    """The margin (negative if the mask is met), the sidelobe level, the ripple, or the power."""
     coefficients: Complexes
-    """Of V, as the excitations of an array whose pattern it is."""
+    """Of V without its asked zeros, as the excitations of an array whose pattern that is."""
     scale: Curve
-    """The size that V can be expected to have."""
-    peak_u: float
+    """The size that this can be expected to have."""
+    crests_u: list[float]
+    """The beam's maxima, highest first."""
     shortfall_db: float
     """How far the true peak is below the level that the ceilings refer to."""
     at_floor: bool
+
+    @property
+    def peak_u(self) -> float:
+        return self.crests_u[0]
 
 
 class Program:
@@ -49,14 +55,18 @@ class Program:
     ) -> None:
         self.target, self.array, self.mask, self.goal = target, target.array, target.mask, goal
         self.peak_u = target.mask.peak_u if peak_u is None else peak_u
-        count = target.array.elements
+        count = target.array.elements - len(target.zeros_u)
         self.nodes = BeamGrid(
             Axis(count if target.mask.equiphase else 2 * count - 1, target.array.spacing)
         )
+        self.scaled = goal in ("margin", "level")  # if so R is 1, and otherwise K is
         self.per_decade = bounds.decibels(target.mask)
         lowest_db = min((r.level_db for r in target.mask.regions if r.level_db), default=0.0)
         # The first guess is a mild one: rows scaled for a level far out of reach upset HiGHS.
-        self.scale_db = {"level": -30.0, "margin": max(0.0, -40 - lowest_db), "ripple": 0.0}[goal]
+        self.scale_db = {
+            "level": -30.0,
+            "margin": max(0.0, -40 - lowest_db),
+        }.get(goal, 0.0)
         self.bounds = bounds.mask_bounds(target, goal, self.scale_db)
         self.points = [self._seed(bound) for bound in self.bounds]
         self.floor_db = LOWEST_LEVEL_DB
@@ -74,17 +84,17 @@ class Program:
             vertex = minimize(cost, rows, limits, preference)
             size = self.nodes.array.elements
             free, s = vertex.x[size : size + 2]
-            levels = np.array([1, free, s] if self.goal == "ripple" else [free, 1, s])
+            levels = np.array([free, 1, s] if self.scaled else [1, free, s])
             coefficients = self.nodes.excitations(vertex.x[:size].astype(complex))
             factor = ArrayFactor(coefficients, self.array.spacing)
 
             def values(u: Reals, factor: ArrayFactor = factor) -> Reals:
-                return factor(u).real
+                return factor(u).real * bounds.zeros_factor(self.target, u)
 
             s = max(s, floor)
             value_db = self._value_db(s)
             broken = [self._violations(bound, values, levels, done) for bound in self.bounds]
-            rescale = self.goal != "ripple" and not 0.5 < s < 2
+            rescale = self.scaled and not 0.5 < s < 2
             if value_db > give_up_db or not (rescale or any(map(len, broken))):
                 return self._optimum(value_db, coefficients, values, levels, s < floor * 1.001)
             # Dropping idle points is safe only while the value rises; otherwise it could cycle.
@@ -112,7 +122,7 @@ class Program:
         blocks = [
             np.column_stack(
                 [
-                    bound.weight(u)[:, None] * self.nodes.kernel(u),
+                    bound.weight(u)[:, None] * self._kernel(u),
                     np.tile(np.negative(bound.terms), (len(u), 1)),
                 ]
             )
@@ -123,25 +133,26 @@ class Program:
             reference[size:] -= self.bounds[0].terms
         else:
             at = np.array([self.peak_u])
-            reference[:size] = -self.bounds[0].weight(at) * self.nodes.kernel(at)[0]
+            reference[:size] = -self.bounds[0].weight(at) * self._kernel(at)[0]
         blocks += [reference[None], np.r_[np.zeros(size), 0, 0, -1][None]]
         if self.mask.contour is None:  # a pencil's peak is level, and the top of the pattern
             u = self.mask.anchor_u + np.array([-1e-3, 1e-3]) * self.array.lobe_width
-            slope = np.array([-500, 500]) * self.bounds[0].weight(u) @ self.nodes.kernel(u)
+            slope = np.array([-500, 500]) * self.bounds[0].weight(u) @ self._kernel(u)
             blocks.append(np.array([[*(sign * slope), 0, -1e-5, 0] for sign in (1, -1)]))
             blocks.append(np.r_[np.zeros(size), 1, -1 - 1e-5, 0][None])
-        rows = np.vstack(blocks)
-        fixed = size if self.goal == "ripple" else size + 1
+        rows = np.vstack([*blocks, *([self._power_row] if self.goal == "directivity" else [])])
+        fixed = size + self.scaled
         rows, limits = np.delete(rows, fixed, axis=1), -rows[:, fixed]
         floor = _LEAST_RIPPLE
-        if self.goal != "ripple":
+        if self.scaled:
             floor = 10 ** (max(self.floor_db - self.scale_db, -20) / self.per_decade)
         limits[sum(map(len, self.points)) + 1] = -floor
 
         # Among equal optima, take the one that radiates least, which keeps the gaps clean.
         # The stress on low regions keeps their share above the solver's tolerance.
-        share = _TIE_BREAK / size * (0.01 if self.goal == "ripple" else 1)
+        share = _TIE_BREAK / size * (1 if self.scaled else 0.01)
         stress = bounds.local_scale(self.target, self.goal, self.scale_db)(self.nodes.u) ** -0.5
+        stress *= bounds.zeros_factor(self.target, self.nodes.u, blurred=True)
         cost = np.r_[share * stress, 0, 1]
         if self.mask.equiphase:
             own, unit = np.eye(size, size + 2), np.eye(size)
@@ -149,6 +160,15 @@ class Program:
             limits = np.r_[limits, np.zeros(2 * size)]
             cost = np.r_[np.zeros(size + 1), 1, share * stress]
         return cost / share, rows, limits, floor
+
+    def _kernel(self, u: Reals) -> Reals:
+        """What each unknown adds to V at u."""
+        return self.nodes.kernel(u) * bounds.zeros_factor(self.target, u)[:, None]
+
+    @cached_property
+    def _power_row(self) -> Reals:
+        u, weights = bounds.radiated_power(self.target)
+        return np.r_[weights @ self._kernel(u) / weights.sum(), 0, 0, -1]
 
     def _grid(self, low: float, high: float) -> Reals:
         extra = np.concatenate([self.mask.corners, self.target.credit_corners])
@@ -185,7 +205,15 @@ class Program:
         def total(u: Reals) -> Reals:
             return np.abs(values(u)) * 10 ** (self.array.element_db(u) / self.per_decade)
 
-        peak_u, peak = highest(total, self._grid(*bounds.beam_zone(self.target)))
+        places, values_there = summits(total, self._grid(*bounds.beam_zone(self.target)))
+        crests_u, peak = (
+            places[np.argsort(-values_there, kind="stable")].tolist(),
+            values_there.max(),
+        )
         shortfall_db = self.per_decade * float(np.log10(max(levels[1], 1e-30) / max(peak, 1e-30)))
         scale = bounds.local_scale(self.target, self.goal, self.scale_db)
-        return Optimum(value_db, coefficients, scale, peak_u, shortfall_db, at_floor)
+
+        def reduced(u: Reals) -> Reals:
+            return scale(u) / bounds.zeros_factor(self.target, u, blurred=True)
+
+        return Optimum(value_db, coefficients, reduced, crests_u, shortfall_db, at_floor)

@@ -1,8 +1,12 @@
 """One mask on one array: a measured design, a proof that there is none, or neither."""
 
 from contextlib import suppress
+from dataclasses import replace
 from math import ceil
 
+import numpy as np
+
+from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.line import measure_line
@@ -22,16 +26,38 @@ from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
 _SLACK_DB = 0.002
+_MOST_CRESTS = 8
 _INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the mask itself needs
 MOST_RIPPLE_DB = 6.0
-_GIVE_UP_DB: dict[Goal, float] = {"margin": _SLACK_DB, "level": -1.0, "ripple": MOST_RIPPLE_DB}
+_GIVE_UP_DB: dict[Goal, float] = {
+    "margin": _SLACK_DB,
+    "level": -1.0,
+    "ripple": MOST_RIPPLE_DB,
+    "directivity": np.inf,
+}
 
 
 class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
 
 
-def with_margin(target: Target) -> Candidate:
+def with_spare_room(target: Target) -> Candidate:
+    """Meet a mask that has all its figures, and spend what is left as it asks."""
+    if target.mask.maximize == "margin":
+        return _with_margin(target)
+    solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that the mask is impossible
+    return solve(target, "directivity")
+
+
+def margin_db(target: Target, most_db: float) -> float:
+    """By how much the best design misses the mask, up to `most_db`; negative if it meets it."""
+    try:
+        return _optimize(target, "margin", most_db, most_db).value_db
+    except InfeasibleError:
+        return most_db
+
+
+def _with_margin(target: Target) -> Candidate:
     """Spend any room to spare on lower sidelobes, but not by pushing power into invisible space."""
 
     def share(found: Candidate) -> float:
@@ -56,7 +82,7 @@ def with_margin(target: Target) -> Candidate:
 
 
 def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candidate:
-    optimum = _optimize(target, goal, most_db)
+    optimum = _optimize(target, goal, most_db, _GIVE_UP_DB[goal])
     try:
         family = _family(target, optimum)
     except NumericalTrouble as trouble:
@@ -80,8 +106,9 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
     return Candidate.of(target, family, *notes)
 
 
-def _optimize(target: Target, goal: Goal, most_db: float) -> Optimum:
-    give_up_db = _GIVE_UP_DB[goal]
+def _optimize(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum:
+    if len(target.zeros_u) >= target.array.elements - 1:
+        raise Impossible("there are too few elements for so many nulls")
     try:
         try:
             optimum = Program(target, goal, None, most_db).solve(give_up_db)
@@ -127,7 +154,10 @@ def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: flo
     one direction instead, and move that direction to the peak until they agree."""
     mask = target.mask
     ends, results = mask.sector or (mask.anchor_u,) * 2, []
-    for peak_u in (flattered.peak_u, ends[mask.strong_side > 0]):
+    starts = [flattered.peak_u, ends[mask.strong_side > 0]]
+    if goal == "directivity":  # this may leave ripple unused, so that any crest could be the peak
+        starts += flattered.crests_u[:_MOST_CRESTS]
+    for peak_u in dict.fromkeys(starts):
         with suppress(NumericalTrouble):
             for _ in range(6):
                 results.append(Program(target, goal, peak_u, most_db).solve())
@@ -142,10 +172,17 @@ def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: flo
 
 
 def _family(target: Target, optimum: Optimum) -> Family:
-    center_u = target.mask.anchor_u
+    array, center_u, zeros_u = target.array, target.mask.anchor_u, np.array(target.zeros_u)
     if target.mask.equiphase:
-        return factorize(optimum.coefficients, target.array.spacing, center_u, tolerance=1e-9)
-    return spectral_factor(optimum.coefficients, optimum.scale, target.array, center_u)
+        family = factorize(optimum.coefficients, array.spacing, center_u, tolerance=1e-9)
+    else:
+        reduced = array.resized(array.elements - len(zeros_u))
+        family = spectral_factor(optimum.coefficients, optimum.scale, reduced, center_u)
+    if not len(zeros_u):
+        return family
+    roots = np.r_[family.roots, np.exp(2j * np.pi * array.spacing * zeros_u)]
+    ends = family.first_active, array.elements - len(roots) - 1 - family.first_active
+    return replace(family, excitations=np.pad(excitations_from_roots(roots), ends), roots=roots)
 
 
 def _undecided(cause: str) -> InfeasibleError:

@@ -1,13 +1,15 @@
 """The Orchard-Elliott method: move a pattern's roots until every extremum has its level."""
 
+import numpy as np
+
 from arraysynth.core.array import Line
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Mask, Sides
 from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.orchard_elliott.coverage import listed_lobes, place_roots
-from arraysynth.methods.orchard_elliott.model import ArrayModel
+from arraysynth.methods.orchard_elliott.model import ArrayModel, Roots
 from arraysynth.solutions.family import Family
 
 
@@ -17,14 +19,39 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
         raise InfeasibleError(
             "the sector takes up a whole period of the array factor, and leaves no room for a null"
         )
-    model, placed = place_roots(
-        target,
-        lambda filled: ArrayModel(array, filled, mask.roots_per_null),
-        array.elements - 2 - sum(listed_lobes(target.mask)),
-        thorough,
-    )
+    fixed_u = target.zeros_u
+
+    def solve(target: Target) -> tuple[ArrayModel, Roots]:
+        return place_roots(
+            target,
+            lambda filled: ArrayModel(array, filled, mask.roots_per_null, fixed_u),
+            array.elements - 2 - sum(listed_lobes(target.mask)) - len(fixed_u),
+            thorough,
+        )
+
+    model, placed = solve(target)
+    if mask.zeros_u and (lobes := _merged_lists(mask, model, placed)) != mask.lobes:
+        model, placed = solve(target.asking(lobes=lobes))
     roots = model.polynomial_roots(placed)
     groups = [model.group(k) for k in range(model.filled)]
     center_u = float(model.fence(placed)[:2].mean())
     family = Family.ordered(excitations_from_roots(roots), roots, groups, array.spacing, center_u)
     return Candidate.of(target, family)
+
+
+def _merged_lists(mask: Mask, model: ArrayModel, placed: Roots) -> Sides:
+    """The user counts both halves of a split lobe. To the solver they are one, at the lower
+    level."""
+    fence = model.fence(placed)
+    extra = np.bincount(np.searchsorted(fence, model.splits(fence)) - 1, minlength=len(fence) - 1)[
+        1:
+    ]
+    sides = []
+    for listed, filled, halves in zip(mask.lobes, mask.nulls, (extra[::-1], extra), strict=True):
+        levels, rest = list(listed[: len(filled)]), list(listed[len(filled) :])
+        for count in (1 + halves).tolist():
+            if rest:
+                levels.append(min([*rest, *[mask.ceiling_db] * count][:count]))
+            rest = rest[count:]
+        sides.append(tuple(levels))
+    return Sides(*sides)

@@ -25,8 +25,11 @@ def place_roots(
     for variant in _variants(target) if thorough else [target]:
         if found := _place(variant, build, room, thorough):
             return found
+    corner = ". An array cannot turn a corner sharply, so each costs ripple" * bool(
+        target.mask.corners
+    )
     raise InfeasibleError(
-        "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
+        f"no Orchard-Elliott pattern was found with this contour, ripple and sidelobes{corner}"
     )
 
 
@@ -57,7 +60,7 @@ def _place(
     asked = mask.filled_nulls
     if most < (asked or 0) // order:
         raise InfeasibleError(
-            "there are too few roots for the filled nulls and the listed sidelobes: "
+            "there are too few roots for the nulls and the listed sidelobes: "
             f"{order * ((asked or 0) // order - most) - room % order} more would be needed"
         )
 

@@ -114,6 +114,12 @@ class Equations:
             model.lobe_width / _GRID_PER_LOBE,
             np.concatenate([target.mask.corners, roots.places]),
         )
+        if len(splits := model.splits(fence)):  # a fixed zero beside the beam ends it
+            off = target.array.wrap(splits - target.mask.anchor_u, -target.array.period / 2)
+            low, high = off[off < 0].max(initial=-np.inf), off[off > 0].min(initial=np.inf)
+            u = u[(u - target.mask.anchor_u > low) & (u - target.mask.anchor_u < high)]
+            if len(u) < 3:
+                return None
         fills = self._fills(credited, u)
         if fills is None:
             return None
@@ -130,8 +136,7 @@ class Equations:
             # Levels refer to the visible peak.
             ends = max(u[0], -1), min(u[-1], 1)
             peak_u, peak_db = highest(total, grid(*ends, model.lobe_width, u))
-        lobes = highest_between(credited, fence, target.credit_corners)
-        lobe_u, lobe_db = (np.delete(values, model.beam_gap) for values in lobes)
+        lobe_u, lobe_db = self._lobes(level, fence)
         if target.mask.peak_u is None:
             edges = (
                 first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
@@ -153,6 +158,12 @@ class Equations:
             position,
             edges,
         )
+
+    def _lobes(self, level: Curve, fence: Reals) -> tuple[Reals, Reals]:
+        """Each sidelobe's place and credited level."""
+        corners = np.concatenate([self.target.credit_corners, self.model.splits(fence)])
+        u, level_db = highest_between(lambda x: level(x) + self.target.credit_db(x), fence, corners)
+        return np.delete(u, self.model.beam_gap), np.delete(level_db, self.model.beam_gap)
 
     def _fills(self, credited: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
         """The lobes and filled nulls beside the beam, and the part of the grid between them."""

@@ -1,6 +1,7 @@
 """A pattern as a function of its roots, which are written as complex values of u."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,10 @@ class Model(ABC):
     def gradient(self, roots: Roots, u: Reals) -> Reals:
         """How the level at each u changes with each entry of a step: shape (len(u), unknowns)."""
 
+    def splits(self, fence: Reals) -> Reals:
+        """Any zeros that stay in place, within the fence."""
+        return fence[:0]
+
     def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
         """The steps that change the level at u by each column of `changes`, plus a constant.
 
@@ -80,21 +85,37 @@ class Model(ABC):
 
 
 class ArrayModel(Model):
-    """The polynomial of an equally spaced array."""
+    """The polynomial of an equally spaced array.
 
-    def __init__(self, array: Axis, filled: int, order: int) -> None:
+    Its fixed zeros are no part of the fence. One splits a lobe in two, and the higher half then
+    takes the lobe's level.
+    """
+
+    def __init__(self, array: Axis, filled: int, order: int, fixed_u: Sequence[float] = ()) -> None:
         self.array, self.filled, self.order = array, filled, order
-        self.lobe_width = array.lobe_width
-        self.sidelobes = array.elements - 2 - order * filled
+        self.lobe_width, self.fixed_u = array.lobe_width, np.array(fixed_u, float)
+        self.sidelobes = array.elements - 2 - order * filled - len(fixed_u)
         self.beam_gap = 0
 
     def start(self, center_u: float, level_db: float) -> Roots:
-        """Dolph-Chebyshev nulls, squeezed to make room for the filled roots."""
-        count, pitch = self.sidelobes + 1, self.array.period / (self.array.elements - 1)
+        """Dolph-Chebyshev nulls, squeezed to make room for the roots under the beam. Each other
+        fixed zero takes the place of the nearest."""
+        zeros = self.array.wrap(self.fixed_u, center_u)
+        in_beam = self.order * self.filled + np.count_nonzero(zeros == center_u)
+        count, pitch = (
+            self.array.elements - 1 - in_beam,
+            self.array.period / (self.array.elements - 1),
+        )
         stretch = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
         turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / stretch) / np.pi
-        nulls = center_u + pitch * (self.order * self.filled / 2 + count * turns)
+        nulls = center_u + pitch * (in_beam / 2 + count * turns)
+        for zero in zeros[zeros != center_u]:
+            outer = np.isin(np.arange(len(nulls)), (0, len(nulls) - 1))  # these bound the beam
+            nulls = np.delete(nulls, (np.abs(nulls - zero) + self.array.period * outer).argmin())
         return Roots(nulls, *self._filled_start(center_u, self.order * pitch), np.empty(0))
+
+    def splits(self, fence: Reals) -> Reals:
+        return self.array.wrap(self.fixed_u, fence[0])
 
     def fence(self, roots: Roots) -> Reals:
         return np.concatenate([roots.nulls[-1:] - self.array.period, roots.nulls])
@@ -104,7 +125,7 @@ class ArrayModel(Model):
         rate = 2j * np.pi * self.array.spacing
         outside = np.exp(rate * (roots.places - 1j * roots.depths))
         images = reflected(outside) if self.order == 2 else outside[:0]
-        return np.concatenate([outside, images, np.exp(rate * roots.nulls)])
+        return np.concatenate([outside, images, np.exp(rate * np.r_[roots.nulls, self.fixed_u])])
 
     def level(self, roots: Roots) -> Curve:
         excitations = excitations_from_roots(self.polynomial_roots(roots))

@@ -9,9 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Difference, Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.core.target import Target
+from arraysynth.methods.orchard_elliott.difference import DifferenceEquations
 from arraysynth.methods.orchard_elliott.equations import Equations, Stage, State
 from arraysynth.methods.orchard_elliott.model import Model, Roots
 
@@ -26,6 +27,12 @@ _MAX_SETBACKS = 6
 def solve(target: Target, model: Model) -> State | None:
     """Place the roots. None if no solution was found."""
     with np.errstate(all="ignore"):
+        if isinstance(target.mask.beam, Difference):
+            equations = DifferenceEquations(target, model, Stage(0.0))
+            state = equations.evaluate(
+                model.start(target.mask.anchor_u, target.mask.ceiling_db), None
+            )
+            return state and _converge(equations, state, _CONVERGED_DB, limit=80)
         final = _final_swing_db(target.mask)
         first = max(final, _EASY_SWING_DB)
         state = _first_state(target, model, first)

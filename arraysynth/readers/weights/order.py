@@ -80,6 +80,8 @@ def _check_others(sheet: Sheet, known: list[int]) -> None:
         cells = [quantity(cell) for cell in sheet.texts(k)]
         if k in known or not all(cells) or sheet.headings[k].quantity not in ("unknown", ""):
             continue
+        if "code" in sheet.headings[k].words:
+            continue
         values = np.array([cell[0] for cell in cells if cell])
         counts = (np.diff(np.sort(values)) == 1).all() and (np.diff(values) < 0).any()
         if counts or set(values.tolist()) == {0, 1}:

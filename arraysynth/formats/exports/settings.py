@@ -1,0 +1,39 @@
+"""The table of attenuator and phase-shifter settings that goes to the bench."""
+
+import numpy as np
+
+from arraysynth.formats.exports.ports import Ports
+from arraysynth.formats.table import csv_lines, from_columns
+from arraysynth.hardware.steps import nearest
+from arraysynth.measurement import measure
+from arraysynth.measurement.verdict import faults
+
+
+def table(ports: Ports) -> str:
+    """A code counts steps. It is left empty where there are none, and for an element that is
+    off."""
+    design, bits, step_db = ports.design, ports.phase_bits, ports.attenuator_step_db
+    settings = nearest(ports.waves, bits, step_db)
+    on = np.isfinite(settings.attenuation_db)
+
+    def codes(values: list[float], step: float | None) -> list[int | None]:
+        return [
+            round(v / step) if step and used else None for v, used in zip(values, on, strict=True)
+        ]
+
+    ports.rounded = measure(design.array, design.mask, design.currents(settings.values), None)
+    if not (bits or step_db):
+        ports.warnings.append("codes need steps. Give --phase-bits and --attenuator-step-db")
+    elif design.mask.beam and (
+        missed := faults(design.array, design.mask, ports.rounded, given=True)
+    ):
+        ports.warnings.append(f"with these steps the pattern misses the spec: {'; '.join(missed)}")
+    attenuation_db, phase_deg = ((each.round(10) + 0.0).tolist() for each in settings)
+    rows = from_columns(
+        element=range(1, len(on) + 1),
+        attenuation_db=attenuation_db,
+        attenuator_code=codes(attenuation_db, step_db),
+        phase_deg=phase_deg,
+        phase_code=codes(phase_deg, bits and 360 / 2**bits),
+    )
+    return "".join(csv_lines(rows))

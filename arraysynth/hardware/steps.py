@@ -1,0 +1,32 @@
+"""Attenuators and phase shifters that have only so many settings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.numerics import Complexes, Reals, field_db
+
+
+class Settings(NamedTuple):
+    attenuation_db: Reals
+    """From the strongest; infinite for what is off."""
+    phase_deg: Reals
+    """From 0 up to 360."""
+
+    @property
+    def values(self) -> Complexes:
+        turn: Complexes = np.exp(np.radians(self.phase_deg) * 1j).astype(complex)
+        return turn * 10 ** (-self.attenuation_db / 20)
+
+
+def nearest(wanted: Complexes, phase_bits: int | None, step_db: float | None) -> Settings:
+    size = np.abs(wanted) / np.abs(wanted).max()
+    attenuation_db, phase_deg = (
+        np.where(size > 1e-13, 0.0 - field_db(size), np.inf),
+        np.angle(wanted, deg=True),
+    )
+    if step_db:
+        attenuation_db = step_db * np.rint(attenuation_db / step_db)
+    if phase_bits:
+        phase_deg = 360 / 2**phase_bits * np.rint(phase_deg / 360 * 2**phase_bits)
+    return Settings(attenuation_db, np.where(size > 1e-13, phase_deg.round(10) % 360, 0))

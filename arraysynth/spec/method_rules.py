@@ -1,0 +1,101 @@
+"""Which keys each method needs, and which it has no use for."""
+
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
+from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.problem import Problem, refuse
+
+TAPERS = {"taylor": "pencil", "bayliss": "difference"}
+"""The textbook tapers, and the shape of each."""
+_BAYLISS_DB = (-45, -15)
+
+
+def check_method(spec: Spec, beam: Beam) -> None:
+    sidelobes, method = spec.sidelobes, spec.method
+    free = {
+        "array.elements": spec.array.elements == "min",
+        "beam.ripple_db": beam.ripple_db == "min",
+        "sidelobes.level_db": sidelobes.level_db == "min",
+    }
+    minimized = [key for key, value in free.items() if value]
+    by_lobe = {
+        "sidelobes.left": sidelobes.left,
+        "sidelobes.right": sidelobes.right,
+        "nulls": spec.nulls.left + spec.nulls.right,
+        "beam.filled_nulls": beam.filled_nulls,
+    }
+    by_angle = {
+        "sidelobes.regions": sidelobes.regions,
+        "sidelobes.transition": sidelobes.transition,
+        "maximize": spec.maximize,
+    }
+    if method not in ("line-source", *TAPERS):
+        refuse({"sidelobes.nbar": sidelobes.nbar}, "only line-source, taylor and bayliss have one")
+    elif sidelobes.nbar is None:
+        raise Problem("sidelobes.nbar", f"method: {method} needs it. Try nbar: 6")
+    if beam.shape == "difference":
+        refuse(by_angle, "a difference pattern takes levels lobe by lobe, and nulls.at")
+        refuse({"nulls": by_lobe["nulls"]}, "a difference pattern has no filled nulls")
+        if method not in ("orchard-elliott", "bayliss"):
+            raise Problem("method", "a difference pattern is by orchard-elliott or bayliss")
+    if method == "convex":
+        refuse(by_lobe, "a mask sets levels by angle, not root by root")
+        _check_mask(spec, beam, minimized)
+        return
+    if minimized:
+        raise Problem(minimized[0], "min needs a mask. Add sidelobes.transition, or regions")
+    refuse(by_angle, "only method: convex takes a mask")
+    if method != "orchard-elliott":
+        refuse({"nulls.at": spec.nulls.at}, "only orchard-elliott and convex place nulls")
+    if method == "woodward":
+        refuse({"nulls": by_lobe["nulls"]}, "classic Woodward-Lawson cannot fill chosen nulls")
+    elif sidelobes.level_db is None:
+        raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -25")
+    if method in TAPERS:
+        if beam.shape != TAPERS[method]:
+            raise Problem("beam.shape", f"method: {method} gives shape: {TAPERS[method]}")
+        refuse(by_lobe, "a textbook taper has one level. For more, use orchard-elliott")
+    if (
+        method == "bayliss"
+        and not _BAYLISS_DB[0] <= float(sidelobes.level_db or 0) <= _BAYLISS_DB[1]
+    ):
+        raise Problem(
+            "sidelobes.level_db",
+            "Bayliss's parameters are known from -15 to -45 dB. For any level, remove "
+            "method and nbar",
+        )
+
+
+def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
+    sidelobes, elements = spec.sidelobes, spec.array.elements
+    if len(minimized) > 1:
+        raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
+    if isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
+        raise Problem(
+            "array.elements",
+            f"method: convex takes at most {MAX_CONVEX_ELEMENTS} elements. For more, use "
+            "orchard-elliott, with levels in place of regions",
+        )
+    aims = minimized + ["maximize"] * (spec.maximize == "directivity")
+    unlevelled = sidelobes.transition or any(r.level_db is None for r in sidelobes.regions)
+    if not unlevelled and (sidelobes.level_db == "min" or not sidelobes.regions) and aims:
+        raise Problem(
+            aims[0],
+            "this needs to know where the sidelobes begin. Add sidelobes.transition, in "
+            "degrees, or a region that has no level of its own",
+        )
+    if sidelobes.level_db is None and (sidelobes.transition or not sidelobes.regions):
+        raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -25")
+    if spec.maximize and minimized and minimized != ["array.elements"]:
+        raise Problem("maximize", f"{minimized[0]} is min, which leaves no room to spare. Keep one")
+    if spec.maximize == "directivity" and beam.phase == "real":
+        raise Problem("maximize", "the most directivity needs beam.phase: complex")
+    inside = list(beam.placed_by.values())
+    for k, region in enumerate(sidelobes.regions):
+        key = ("sidelobes", "regions", k)
+        low, high = sorted([region.from_, region.to])
+        if low == high:
+            raise Problem(key, "from and to are the same angle. Give the region a width")
+        if region.level_db is None and sidelobes.level_db is None:
+            raise Problem(key, "this region has no level. Add level_db, here or under sidelobes")
+        if inside and low <= max(inside) and high >= min(inside):
+            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
