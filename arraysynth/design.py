@@ -52,7 +52,10 @@ class Design(Candidate):
 
     @cached_property
     def beams(self) -> Complexes:
-        return frozen(self.array.beams(self.excitations))
+        beams = self.array.beams(self.excitations)
+        if self.array.limits.beam_ports:  # the others are off, but for rounding error
+            beams[np.abs(beams) < 1e-10 * np.abs(beams).max()] = 0
+        return frozen(beams)
 
     def pattern(self, directions: Points) -> Complexes:
         """The array factor."""
@@ -104,7 +107,7 @@ class Design(Candidate):
         if self.family is None:
             raise SpecError(NO_SOLUTIONS)
         sort = self.spec.solution if isinstance(self.spec.solution, str) else "dynamic_range"
-        return Equivalents(self.line, self.family, sort)
+        return Equivalents(self.line, self.family, sort, self.optimized or self.given)
 
     @property
     def phase_u(self) -> float:
@@ -128,6 +131,20 @@ class Design(Candidate):
         """What a feed must deliver: the currents or, with coupling, the incident waves."""
         incident = self.drive.incident if self.drive else self.excitations
         return incident / np.abs(incident).max()
+
+    @property
+    def least_power_db(self) -> float:
+        """The least |F|² in the beam, less its contour, with no wave above 1."""
+        scale, network = 1.0, self.array.network
+        if network is not None and self.drive is not None:
+            scale = np.abs(self.drive.incident).max() * np.abs(network.response.diagonal()).mean()
+        return self.measured.peak_db + self.measured.least_gain_db - float(field_db(scale))
+
+    def to_be_set(self, waves: Complexes) -> Complexes:
+        """Where the spec has steps of phase, they count from the strongest setting."""
+        if not self.array.limits.phase_bits:
+            return waves
+        return waves * np.exp(-1j * np.angle(waves[np.abs(waves).argmax()]))
 
     def currents(self, waves: Complexes) -> Complexes:
         """What each row of waves makes of the excitations. The design's own give them exactly."""

@@ -11,6 +11,7 @@ from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import faults
 from arraysynth.methods import FOOTPRINT, METHODS, Method
 from arraysynth.methods.candidate import Candidate
+from arraysynth.solutions.ranking import Progress
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
@@ -25,20 +26,28 @@ def method_of(spec: Spec) -> Method:
     return METHODS.get(spec.method or "", FOOTPRINT)
 
 
-def build(resolved: Resolved, *, thorough: bool = True) -> Design:
+def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | None = None) -> Design:
     """Design from a spec that has been read. Raises InfeasibleError if it is not met."""
-    array, mask = (
-        to_array(resolved.spec, resolved.network, resolved.sphere_db),
-        to_mask(resolved.spec),
-    )
-    method = method_of(resolved.spec)
+    array = to_array(resolved.spec, resolved.network, resolved.sphere_db)
+    mask, method = to_mask(resolved.spec), method_of(resolved.spec)
     found = method.run(array, mask, thorough)
+    if resolved.spec.limited:
+        from arraysynth.methods.limited import within_limits
+
+        _verify(method, found)
+        found = within_limits(found, array, mask, thorough, progress)
     found = found.choose(_solution(resolved, found))
-    spec, reached = with_minimum(resolved.spec, found.array, found.mask)
+    spec, reached = with_minimum(resolved.spec, found.array, found.mask, found.optimized)
     design = Design.answering(spec, found, resolved.notes + reached, resolved.doubts)
-    if method.exact and (missed := faults(design.array, design.mask, design.measured)):
-        raise InfeasibleError(f"the best pattern found misses the spec: {'; '.join(missed)}")
+    _verify(method, design)
     return design
+
+
+def _verify(method: Method, found: Candidate) -> None:
+    if not method.exact and not found.optimized:
+        return
+    if missed := faults(found.array, found.mask, found.measured, optimized=found.optimized):
+        raise InfeasibleError(f"the best pattern found misses the spec: {'; '.join(missed)}")
 
 
 def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> Design:
@@ -51,6 +60,8 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
             f"there are {count} weights, and the spec has {spec.array.elements} elements"
         )
     spec = replace(spec, array=replace(spec.array, elements=count), method=None, solution=None)
+    if spec.limits.dynamic_range == "min":
+        spec = replace(spec, limits=replace(spec.limits, dynamic_range=None))
     array, notes = to_array(spec, resolved.network, resolved.sphere_db), [weights.note]
     if not isinstance(array, Line):
         raise SpecError("analyze takes a linear array")
@@ -69,6 +80,10 @@ def _solution(resolved: Resolved, found: Candidate) -> int:
     if wanted is None:
         return 0
     options = Design.answering(resolved.spec, found).equivalents
+    if found.limited and (found.line_source or (found.optimized and isinstance(wanted, int))):
+        return options.family.id  # an id names an ideal solution, and this is none of them
+    if options.allowed and wanted not in options.allowed and isinstance(wanted, int):
+        return options.ranking().ids[0]
     try:
         return options.checked(wanted) if isinstance(wanted, int) else options.ranking().ids[0]
     except SpecError as error:

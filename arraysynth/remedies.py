@@ -52,10 +52,12 @@ class _Search:
         self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
         self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
         self.spent = self.allowed = 0.0
+        self.limited = self.spec.limited
 
     def run(self) -> list[tuple[str, Change]]:
         found: list[tuple[str, Change]] = []
-        for name in _FINDERS.split():
+        first = ["limits", "sidelobes", "ripple"] * self.limited
+        for name in dict.fromkeys([*first, *_FINDERS.split()]):
             budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
             self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
             if len(found) < _WANTED and (remedy := getattr(self, name)()):
@@ -68,6 +70,7 @@ class _Search:
             return None
         count = change.get("array.elements", self.count or 64)
         self.spent += pipeline.method_of(self.spec).effort(count)
+        self.spent += self.limited * (3 + (count / 40) ** 2)
         try:
             spec = with_changes(self.spec, change | {"array.elements": count, "solution": 0})
             design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
@@ -97,8 +100,26 @@ class _Search:
     def minimum(self, text: str, key: str, read: Callable[[Design], float | None]) -> Remedy:
         """What `min` reaches, rounded up."""
         design = self.attempt({key: "min"}) if self.count else None
-        reached = [ceil((read(design) or 0) * 100 + 0.1) / 100] if design else []
+        value = (read(design) or 0) if design else 0
+        reached = (
+            ceil((value + more * abs(value)) * 100 + 0.1) / 100 for more in (0, 0.02, 0.08) if value
+        )
         return self.first(text, key, reached)
+
+    def limits(self) -> Remedy:
+        """Loosen each limit in turn, by more and more."""
+        limits, changes = self.spec.limits, []
+        for k in (1, 2, 4):
+            if isinstance(limits.dynamic_range, float):
+                changes.append(("dynamic_range", round(limits.dynamic_range * 1.4**k, 1)))
+            if limits.beam_ports:
+                changes.append(("beam_ports", min(limits.beam_ports + 2 * k, self.count)))
+            if limits.phase_bits:
+                changes.append(("phase_bits", limits.phase_bits + k))
+            if limits.attenuator_step_db:
+                changes.append(("attenuator_step_db", limits.attenuator_step_db / 2**k))
+        works = (c for name, value in changes if self.attempt(c := {f"limits.{name}": value}))
+        return next((("a looser limit would work", change) for change in works), None)
 
     def knee(self) -> Remedy:
         """For a cosecant that starts within a beamwidth or two of its horizon."""
@@ -190,7 +211,7 @@ class _Search:
         if self.mask.regions and (
             remedy := self.minimum(text, key, lambda design: design.mask.level_db)
         ):
-            return remedy if remedy[1][key] <= -10 else None
+            return remedy if remedy[1][key] <= (-5 if self.limited else -10) else None
         if not regions:
             levels = (ceil(self.mask.ceiling_db + rise) for rise in (*rises[1:], 40))
             return self.first(text, key, (level for level in levels if level <= -10))

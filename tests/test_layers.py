@@ -9,7 +9,7 @@ LAYERS = [
     "errors",
     "text",
     "core",
-    "measurement solutions",
+    "measurement solutions optimizer",
     "methods readers",
     "spec",
     "design",
@@ -22,7 +22,7 @@ LAYERS = [
     "__init__ __main__",
 ]
 HEIGHT = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
-NUMERICAL = {"core", "measurement", "solutions", "methods", "hardware"}
+NUMERICAL = {"core", "measurement", "solutions", "optimizer", "methods", "hardware"}
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "arraysynth").rglob("*.py")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arraysynth import remedies
-from arraysynth.cli.common import show, show_table, tell
+from arraysynth.cli.common import progress_bar, show, show_table, tell
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.formats import design_json, inputs
@@ -16,6 +16,7 @@ from arraysynth.report import summary, verdict
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
+from arraysynth.spec.resolved import Resolved
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,16 @@ class Opened:
         tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
 
 
+def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
+    """A search within limits takes seconds, so a terminal is shown how far it has come."""
+    slow = resolved.spec.limited
+    with (
+        remedies.offered(resolved),
+        progress_bar("Designing", shown=slow and not quiet) as progress,
+    ):
+        return build(resolved, progress=progress)
+
+
 def open_design(source: Path | None, solution: int | None = None) -> Opened:
     if source is None:
         source = _default_design()
@@ -45,8 +56,8 @@ def open_design(source: Path | None, solution: int | None = None) -> Opened:
         for path in inputs.changed(stored):
             tell("warning", f"{path} has changed since {stored} was made. Make the design again")
     else:
-        with remedies.offered(resolved := read_spec(source)):
-            design, read, stored = build(resolved), resolved.inputs, None
+        resolved = read_spec(source)
+        design, read, stored = designed(resolved), resolved.inputs, None
         for doubt in design.doubts:
             tell("warning", doubt)
     if solution is not None:

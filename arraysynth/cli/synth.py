@@ -4,10 +4,8 @@ from pathlib import Path
 
 import click
 
-from arraysynth import remedies
 from arraysynth.cli.common import PATH, format_option, quiet_option
-from arraysynth.cli.designs import deliver
-from arraysynth.pipeline import build
+from arraysynth.cli.designs import deliver, designed
 from arraysynth.spec.read import read_spec
 
 
@@ -33,6 +31,5 @@ def synth(
       arraysynth synth spec.yaml --set array.elements=24 -o out/wider
     """
     resolved = read_spec(spec, settings)
-    with remedies.offered(resolved):
-        design = build(resolved)
+    design = designed(resolved, quiet=quiet)
     deliver(design, output or Path("out", spec.stem), resolved.inputs, form, quiet)

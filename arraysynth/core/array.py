@@ -12,8 +12,11 @@ from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.coupling import Network, dipoles
 from arraysynth.core.elements import ISOTROPIC, Element
 from arraysynth.core.geometry import Axis, visible
-from arraysynth.core.numerics import Complexes, Points, Reals
+from arraysynth.core.limits import Limits
+from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
 from arraysynth.core.woodward_lawson import BeamGrid
+
+_NO_LIMITS = Limits()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,6 +27,7 @@ class Array(ABC):
     coupling: Network | Literal["dipoles"] | None = None
     offset: float = 0.0
     """Of the beam grid, in beam spacings."""
+    limits: Limits = _NO_LIMITS
 
     @property
     @abstractmethod
@@ -51,10 +55,43 @@ class Array(ABC):
     def network(self) -> Network | None:
         return dipoles(self.grids[0].array) if self.coupling == "dipoles" else self.coupling
 
+    @cached_property
+    def driven(self) -> Booleans:
+        """Which elements may be on."""
+        return np.array(self.limits.amplitudes or np.ones(len(self.positions))) > 0
+
     def element_db(self, u: Reals) -> Reals:
         """The element factor. Invisible directions take that of the nearer end-fire."""
         cut_db = self.element.cut_db
         return np.zeros(u.shape) if cut_db is None else cut_db(np.clip(u, -1, 1))
+
+    def element_fields(self, u: Reals) -> Complexes:
+        """Each element's field for a unit weight, of shape (polarizations, elements,
+        directions)."""
+        phase = 2 * np.pi * np.outer(self.positions, u)
+        return (np.exp(1j * phase) * 10 ** (self.element_db(u) / 20)).astype(complex)[None]
+
+    def waves(self, currents: Complexes) -> Complexes:
+        """What the feed must deliver for each row of currents: with coupling, the incident
+        waves."""
+        return (
+            currents
+            if self.network is None
+            else np.linalg.solve(self.network.response, currents.T).T
+        )
+
+    def currents(self, waves: Complexes) -> Complexes:
+        return waves if self.network is None else waves @ self.network.response.T
+
+    def keeps_limits(self, currents: Complexes, slack: float = 1e-10) -> Booleans:
+        """For each row."""
+        waves = self.waves(currents)
+        off = np.abs(waves[:, ~self.driven]).sum(axis=1) < slack * np.abs(waves).max(axis=1)
+        return off & self.limits.kept_by(
+            waves[:, self.driven],
+            self.grids[0].sample(waves) if self.limits.beam_ports else None,
+            slack,
+        )
 
     def beams(self, weights: Complexes) -> Complexes:
         """The Woodward-Lawson coefficients: F in each direction of the beam grid."""

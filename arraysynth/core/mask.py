@@ -101,6 +101,15 @@ class Mask:
     maximize: str = "margin"
     edges: tuple[float, float] | None = None
     """Where `level_db` begins to hold, on each side of the beam, if `regions` come from that."""
+    floors: tuple[Region, ...] = ()
+    """Least levels, where filled nulls are held by angle."""
+    flanks: tuple[tuple[float, float, float], ...] = ()
+    """From a direction in the beam outward to another, and the level above which no lobe may lie
+    there."""
+    aim_u: float | None = None
+    """Where a sector's beam must peak."""
+    headroom_db: float = 0.0
+    """How far the pattern may rise above the top of the sector's ripple."""
     seeks_edges: bool = False
     """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
 
@@ -148,6 +157,11 @@ class Mask:
         return self.level_db or 0.0
 
     @property
+    def shallowest_null_db(self) -> float:
+        """What counts as a null where steps, or printed digits, keep it from being exact."""
+        return min(self.ceiling_db, -20) - 15
+
+    @property
     def roots_per_null(self) -> int:
         """It takes a mirrored pair of roots to fill a null of an equiphase pattern."""
         return 2 if self.equiphase else 1
@@ -174,6 +188,11 @@ class Mask:
             ]
         added = tuple(Region(a, b, self.level_db) for a, b in parts if b - a > 1e-9)
         return replace(self, regions=self.regions + added, edges=(low, high), seeks_edges=False)
+
+    def with_level(self, level_db: float) -> "Mask":
+        """Give the regions that have none a level."""
+        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in self.regions)
+        return replace(self, level_db=level_db, regions=regions)
 
     def with_beam(self, **changes: object) -> "Mask":
         return replace(self, beam=replace(self.beam, **changes))  # type: ignore[type-var]

@@ -1,9 +1,10 @@
 """design.json: all that any command needs to know about a design."""
 
 import json
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -11,11 +12,12 @@ import numpy as np
 from arraysynth import __version__
 from arraysynth.core.coupling import Network
 from arraysynth.core.line_source import LineSource
+from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
 from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.formats.metrics import metrics
-from arraysynth.methods.candidate import TaylorStart
+from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Cosine, Coupling, Spec
@@ -32,9 +34,40 @@ _Level = Annotated[float, msgspec.Meta(ge=-3000, le=3000)]
 _SCALE = "the largest |I| is 1, and F is real and positive at the pattern's peak"
 
 
+class _HeldByAngle(NamedTuple):
+    """The mask of an optimized design, which the spec alone may not give. Directions are in u."""
+
+    regions: tuple[Region, ...]
+    floors: tuple[Region, ...]
+    flanks: tuple[tuple[float, float, float], ...]
+    sector: tuple[float, float] | None
+    ripple_db: float | None
+    edges: tuple[float, float] | None
+    aim_u: float | None
+    headroom_db: float
+    level_db: float | None
+
+    @classmethod
+    def of(cls, mask: Mask) -> "_HeldByAngle":
+        return cls(*(getattr(mask, name) for name in cls._fields))
+
+    def applied_to(self, mask: Mask) -> Mask:
+        parts = self._asdict()
+        sector, ripple_db = parts.pop("sector"), parts.pop("ripple_db")
+        if isinstance(mask.beam, Shaped):
+            parts["beam"] = Sector(mask.beam.contour, ripple_db, None, *sector)
+        return replace(
+            mask, lobes=Sides(), nulls=Sides(), equiphase=False, seeks_edges=False, **parts
+        )
+
+
 def document(design: Design) -> dict[str, Any]:
     head = {"format": FORMAT, "version": __version__, "spec": msgspec.to_builtins(design.spec)}
     body = _planar(design, design.start) if design.start else _linear(design)
+    if design.limited is not None:
+        body["limited"] = design.limited._asdict()
+    if design.optimized:
+        body["held_by_angle"] = _HeldByAngle.of(design.mask)._asdict()
     if design.mask.edges:
         body["edges_u"] = design.mask.edges
     if design.doubts:
@@ -110,7 +143,7 @@ def load(path: str | PathLike[str]) -> Design:
         )
     try:
         return _load_design(data, restored(data["spec"]))
-    except (KeyError, IndexError, TypeError, ValueError, AssertionError, Problem) as error:
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, Problem) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error) or "bad spec"
         raise SpecError(f"{file}: the design is damaged: {cause}. Run synth again") from None
 
@@ -133,7 +166,15 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     source = None
     if "edges_u" in data and mask.seeks_edges:
         mask = mask.with_edges(*msgspec.convert(data["edges_u"], tuple[float, float]))
-    if spec.method in ("line-source", *TAPERS):
+    limited = (
+        Limited(*msgspec.convert(list(data["limited"].values()), tuple[bool, float | None]))
+        if "limited" in data
+        else None
+    )
+    if limited and limited.optimized:
+        held = [data["held_by_angle"][name] for name in _HeldByAngle._fields]
+        mask = msgspec.convert(held, _HeldByAngle).applied_to(mask)
+    elif spec.method in ("line-source", *TAPERS):
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
     family, phase_u = _load_family(data, weights), msgspec.convert(data["phase_u"], Cosine)
@@ -144,6 +185,8 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
         family,
         notes,
         source,
+        None,
+        limited,
         spec=spec,
         doubts=doubts,
         stored_phase_u=phase_u,

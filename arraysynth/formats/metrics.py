@@ -13,7 +13,8 @@ from arraysynth.measurement.result import Cut, Feature, Measurement
 
 
 def metrics(design: Design) -> dict[str, Any]:
-    return _plane_metrics(design) if design.planar else _line_metrics(design)
+    found = _plane_metrics(design) if design.planar else _line_metrics(design)
+    return found | ({"bound_db": design.limited.bound_db} if design.limited else {})
 
 
 def _plane_metrics(design: Design) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def _line_metrics(design: Design) -> dict[str, Any]:
     measured, angles = design.cut, design.mask.angles
     metrics = {
         "filled_nulls": design.equivalents.family.filled_nulls,
-        "solutions": design.equivalents.family.count,
+        "solutions": design.equivalents.count,
         **design.scores,
         "directivity_dbi": measured.directivity_dbi,
         "least_directivity_dbi": measured.least_directivity_dbi,

@@ -67,7 +67,11 @@ class Scorer:
         phases = np.outer(np.arange(array.elements), np.outer(ratios, self._edges).ravel())
         self._to_edges = np.exp(2j * np.pi * array.spacing * phases).astype(np.complex64)
         self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
-        self._pointed = design.mask.peak_u is not None or (not design.mask.beam and cut.crests == 1)
+        self._pointed = (
+            design.mask.peak_u is not None
+            or design.mask.aim_u is not None
+            or (not design.mask.beam and cut.crests == 1)
+        )
         self._gain_db = cut.peak_db - float(
             field_db(np.linalg.norm(design.excitations) * self.size)
         )
@@ -143,6 +147,9 @@ class Scorer:
         for fill in cut.fills:
             near = np.abs(u * ratio - fill.u) <= array.lobe_width / 3
             fills += [picked(near, gain_db - (fill.asked_db or 0))] * bool(near.any())
+        for low, high, level_db in design.mask.floors:
+            inside = (u >= low) & (u <= high)
+            fills += [picked(inside, gain_db - (level_db or 0))] * bool(inside.any())
         side = ~np.isnan(ceiling_db)
         return _View(
             picked(in_beam, gain_db),

@@ -126,7 +126,8 @@ def _settings(design: Design, errors: Errors) -> Complexes:
     """What the attenuators and phase shifters are set to: the nearest of their steps."""
     wanted = design.waves if errors.at == "elements" else design.line.grid.sample(design.waves)
     return (
-        np.abs(wanted).max() * nearest(wanted, errors.phase_bits, errors.attenuator_step_db).values
+        np.abs(wanted).max()
+        * nearest(design.to_be_set(wanted), errors.phase_bits, errors.attenuator_step_db).values
     )
 
 

@@ -41,11 +41,17 @@ def measure_scan(scan: Scan) -> Cut:
         if low < high:
             place, level_db = highest(scan.total_db, part(scan.visible, low, high))
             ceilings.append(Ceiling(region, place, level_db - peak_db))
+    floors = []
+    for region in mask.floors:
+        place, level_db = lowest(scan.total_db, part(scan.visible, *region[:2]))
+        floors.append(Ceiling(region, place, level_db - peak_db))
     levels = [lobe.level_db for lobe in side.lobes + side.stray_lobes if visible(lobe.u)]
     fit = fit_contour(scan, mask.contour, beam.span, peak_db) if mask.contour else None
     directivity_dbi, least_dbi, overshoot_db = _directivity_dbi(scan, peak_db), None, 0.0
-    if fit is not None:
+    least_gain_db = 0.0
+    if fit is not None and mask.contour is not None:
         covered = part(scan.visible, *seen(mask.sector or fit.coverage))
+        least_gain_db = float(mask.contour.level_db(covered).max()) + fit.contour_db - fit.ripple_db
         least_dbi = directivity_dbi + lowest(scan.total_db, covered)[1] - peak_db
         overshoot_db = peak_db - highest(scan.total_db, covered)[1] if mask.sector else 0.0
     return Cut(
@@ -66,6 +72,8 @@ def measure_scan(scan: Scan) -> Cut:
         beamwidth_deg=beamwidth_deg(beam.half_power),
         fit=fit,
         ceilings=tuple(ceilings),
+        floors=tuple(floors),
+        least_gain_db=least_gain_db,
         phase_u=last_highest(*scan.tops, mask).u,
         **side._asdict(),
     )

@@ -53,6 +53,7 @@ def levels(array: Plane, outline: Outline, weights: Complexes) -> Measurement:
         least_directivity_dbi=float(least_db - isotropic_db),
         directivity_dbi=float(most_db - isotropic_db),
         peak_db=most_db,
+        least_gain_db=least_db - most_db,
         overshoot_db=max(top_db - most_db, 0),
         peak=_polished(array, weights, complex(peak), step),
     )

@@ -1,6 +1,7 @@
 """The figures of a pattern. Levels are in dB relative to its peak, in the total pattern."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import NamedTuple
 
 from arraysynth.core.mask import Region
@@ -68,10 +69,20 @@ class Measurement:
     directivity_dbi: float
     least_directivity_dbi: float | None
     """Over the sector or the footprint."""
+    least_gain_db: float = 0.0
+    """The least level over the sector or footprint, less its contour, whose top is 0 dB."""
     overshoot_db: float
     """How far the pattern rises above the whole sector or footprint."""
     grating_lobes: tuple[tuple[complex, float], ...] = ()
     """Repeats of the main beam, or of its skirt, above the sidelobes: direction and level."""
+    ceilings: tuple[Ceiling, ...] = ()
+    """The highest level in each of the mask's regions."""
+
+    @property
+    def free_level_db(self) -> float:
+        """What the regions that were left to `min` have reached, rounded up."""
+        levels = [each.level_db for each in self.ceilings if each.region.level_db is None]
+        return min(ceil(max(levels, default=-70) * 1e3) / 1e3, -0.001)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +110,6 @@ class Cut(Measurement):
     """The level where each null was asked to be."""
     fence: tuple[float, ...]
     """The minima that bound `lobes`, in their order."""
-    ceilings: tuple[Ceiling, ...]
+    floors: tuple[Ceiling, ...]
     phase_u: float
     """The direction in which F is made real and positive."""

@@ -12,12 +12,14 @@ from arraysynth.measurement.result import Cut, Measurement
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
 GIVEN_TOLERANCE_DB = 0.05
-NULL_DB, GIVEN_NULL_DB = -100.0, -60.0
+NULL_DB = -100.0
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 
 
-def faults(array: Array, mask: Mask, measured: Measurement, *, given: bool = False) -> list[str]:
+def faults(
+    array: Array, mask: Mask, measured: Measurement, *, given: bool = False, optimized: bool = False
+) -> list[str]:
     """Say in what ways the pattern misses its mask. Empty if it meets it.
 
     Our own lobe-by-lobe designs must have each level exactly. Given weights need only keep within
@@ -25,20 +27,30 @@ def faults(array: Array, mask: Mask, measured: Measurement, *, given: bool = Fal
     """
     if not isinstance(measured, Cut):
         return []
-    found = list(_beam_faults(array, mask, measured, given))
-    for ceiling in measured.ceilings:
-        asked, slack_db = (
-            ceiling.region.level_db,
-            GIVEN_TOLERANCE_DB if given else MASK_TOLERANCE_DB,
-        )
-        if asked is not None and not ceiling.level_db <= asked + slack_db:
-            found.append(f"a region held to {asked:g} dB reaches {ceiling.level_db:.3f} dB")
+    found = list(_beam_faults(array, mask, measured, given, given or optimized))
+    reached = {
+        c.region.level_db: c.level_db for c in sorted(measured.ceilings, key=lambda c: c.level_db)
+    }
+    for asked, level_db in reached.items():
+        if asked is not None and not level_db <= asked + (
+            GIVEN_TOLERANCE_DB if given else MASK_TOLERANCE_DB
+        ):
+            found.append(f"a region held to {asked:g} dB reaches {level_db:.3f} dB")
+    for *ends, asked in mask.flanks:
+        beside = [f.level_db for f in measured.lobes if min(ends) < f.u < max(ends)]
+        if max(beside, default=asked) > asked + MASK_TOLERANCE_DB:
+            found.append(f"a lobe beside the beam reaches {max(beside):.2f} dB")
     if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
         found.append(
             f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
         )
+    for floor in measured.floors:
+        if floor.level_db < (floor.region.level_db or 0) - MASK_TOLERANCE_DB:
+            found.append(
+                f"a null filled to {floor.region.level_db:g} dB falls to {floor.level_db:.2f} dB"
+            )
     for u, level_db in measured.zeros:
-        if level_db > (GIVEN_NULL_DB if given else NULL_DB):
+        if level_db > (mask.shallowest_null_db if given or array.limits.stepped else NULL_DB):
             found.append(
                 f"the null at {float(mask.angles.to_degrees(u)):z.4g} deg is only "
                 f"{-level_db:.1f} dB deep"
@@ -50,6 +62,12 @@ def faults(array: Array, mask: Mask, measured: Measurement, *, given: bool = Fal
     return found
 
 
+def excesses(mask: Mask, measured: Measurement) -> tuple[float, float]:
+    """By how many dB the ripple, and the worst of the regions, pass their bounds."""
+    levels = [c.level_db - (c.region.level_db or mask.ceiling_db) for c in measured.ceilings]
+    return (measured.ripple_db or 0) - (mask.ripple_db or 0), max(levels, default=-99.0)
+
+
 def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:
     """The most by which a visible sidelobe tops its own level."""
     lobes = [lobe for lobe in measured.lobes + measured.stray_lobes if visible(lobe.u)]
@@ -57,7 +75,9 @@ def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:
     return max((f.level_db - (f.asked_db or mask.ceiling_db) for f in lobes), default=-np.inf)
 
 
-def _beam_faults(array: Array, mask: Mask, measured: Cut, given: bool) -> Iterator[str]:
+def _beam_faults(
+    array: Array, mask: Mask, measured: Cut, given: bool, loose: bool
+) -> Iterator[str]:
     fit, where = measured.fit, float(mask.angles.to_degrees(measured.peak.real))
     if fit is not None and mask.ripple_db is not None:
         slack_db = GIVEN_TOLERANCE_DB / 2 if given else LEVEL_TOLERANCE_DB
@@ -71,15 +91,15 @@ def _beam_faults(array: Array, mask: Mask, measured: Cut, given: bool) -> Iterat
             f"the pattern peaks at {where:z.1f} deg, {measured.overshoot_db:.1f} dB above any of "
             "the sector"
         )
-    if mask.peak_u is not None and (given or not mask.by_angle):
-        if not abs(measured.peak.real - mask.peak_u) / array.lobe_width < (0.1 if given else 1e-3):
+    peak_u = mask.aim_u if mask.peak_u is None else mask.peak_u
+    if peak_u is not None and (loose or not mask.by_angle):
+        if not abs(measured.peak.real - peak_u) / array.lobe_width < (0.1 if loose else 1e-3):
             yield (
-                f"the peak is at {where:z.3f} deg, not "
-                f"{float(mask.angles.to_degrees(mask.peak_u)):zg}"
+                f"the peak is at {where:z.3f} deg, not {float(mask.angles.to_degrees(peak_u)):zg}"
             )
     elif isinstance(mask.beam, Difference):
         off = abs(measured.notch.u - mask.anchor_u) / array.lobe_width if measured.notch else 1
-        if off > (0.1 if given else 1e-3):
+        if off > (0.1 if loose else 1e-3):
             yield "there are no two main lobes with their null at the centre"
     elif given and not measured.span[0] <= mask.anchor_u <= measured.span[1]:
         yield f"the beam is at {where:z.1f} deg, away from where it was asked"

@@ -21,6 +21,15 @@ class TaylorStart(NamedTuple):
     weights: Complexes
 
 
+class Limited(NamedTuple):
+    """How a design came to keep its limits."""
+
+    optimized: bool
+    """False if it is an ideal design that keeps them."""
+    bound_db: float | None
+    """The sidelobe level of the global optimum without them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """The array and the mask have any quantity that was left to be minimized filled in."""
@@ -33,6 +42,7 @@ class Candidate:
     notes: tuple[str, ...] = ()
     line_source: LineSource | None = None
     start: TaylorStart | None = None
+    limited: Limited | None = None
 
     @classmethod
     def of(cls, target: Target, family: Family, *notes: str) -> Self:
@@ -42,6 +52,10 @@ class Candidate:
     def measured(self) -> Measurement:
         roots = self.family.roots if self.family else None
         return measure(self.array, self.mask, self.weights, roots)
+
+    @property
+    def optimized(self) -> bool:
+        return self.limited is not None and self.limited.optimized
 
     def choose(self, number: int) -> Self:
         """The same pattern from another of the equivalent solutions."""

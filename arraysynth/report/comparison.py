@@ -16,6 +16,10 @@ def table(mask: Mask, measured: Cut, subject: str) -> list[str]:
         low, high = mask.angles.interval_deg(ceiling.region[:2])
         levels = [fixed(level, 3) for level in (ceiling.region.level_db, ceiling.level_db)]
         rows.append([f"region {low:z.4g} to {high:z.4g} (dB)", *levels, _at(mask, ceiling.u)])
+    for floor in measured.floors:
+        low, high = mask.angles.interval_deg(floor.region[:2])
+        levels = [fixed(level, 3) for level in (floor.region.level_db, floor.level_db)]
+        rows.append([f"least, {low:z.4g} to {high:z.4g} (dB)", *levels, _at(mask, floor.u)])
     for u, level_db in measured.zeros:
         rows.append(["asked null (dB)", "zero", depth(level_db), _at(mask, u)])
     if not measured.ceilings:
@@ -60,7 +64,13 @@ def _beam_rows(mask: Mask, measured: Cut) -> list[list[str]]:
         ends = mask.angles.interval_deg(interval) if interval else ()
         return " to ".join(fixed(end, 2) for end in ends) or "-"
 
-    rows = [["peak (deg)", _at(mask, mask.peak_u), _at(mask, measured.peak.real)]]
+    rows = [
+        [
+            "peak (deg)",
+            _at(mask, mask.aim_u if mask.peak_u is None else mask.peak_u),
+            _at(mask, measured.peak.real),
+        ]
+    ]
     if (fit := measured.fit) is not None:
         if isinstance(mask.beam, Placed) and not mask.beam.by_peak:
             rows.append(["centre (deg)", _at(mask, mask.beam.u), _at(mask, sum(fit.coverage) / 2)])

@@ -9,7 +9,6 @@ from arraysynth.core.numerics import Integers, merged
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.report.layout import columns, fixed, paragraphs
-from arraysynth.solutions.ranking import describe_count
 
 
 def table_indices(design: Design) -> Integers:
@@ -50,15 +49,16 @@ def beam_lines(design: Design, index: Integers | None) -> list[str]:
 def solution_lines(
     design: Design, ids: Sequence[int], sort: str, exhaustive: bool
 ) -> Iterator[str]:
-    count = design.equivalents.family.count
+    count = design.equivalents.count
+    within = " within the limits" * bool(design.array.limits)
     if count == 1:
-        yield "1 solution: no other set of excitations gives this power pattern.\n"
+        yield f"1 solution: no other set of excitations gives this power pattern{within}.\n"
     else:
         which = (
             "All" if len(ids) == count else f"The {len(ids):,} best" + " found" * (not exhaustive)
         )
-        total = describe_count(design.equivalents.family)
-        yield f"{total} solutions share this power pattern. {which}, by {sort}:\n"
+        total = design.equivalents.described_count
+        yield f"{total} solutions share this power pattern{within}. {which}, by {sort}:\n"
     table = design_tables.solutions(design, ids)
     width = max(8, len(str(max(ids))))
     yield f"\n{'solution':>{width}}" + "".join(f"{name:>15}" for name in table.columns[1:]) + "\n"

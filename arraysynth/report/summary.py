@@ -9,7 +9,6 @@ from arraysynth.pipeline import method_of
 from arraysynth.report import comparison
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
 from arraysynth.report.verdict import lobes_text, verdict
-from arraysynth.solutions.ranking import describe_count
 
 _MOST_ROOT_ROWS = 16
 
@@ -34,18 +33,34 @@ def _heading(design: Design) -> list[str]:
     if spec.beam is None:
         lines = [f"Given weights: {size}"]
     else:
+        title = "optimized within limits" if design.optimized else method_of(spec).title
+        title = "given weights" if design.given else title
         kind = f"{'equiphase ' * design.mask.equiphase}{spec.beam.shape}"
-        lines = [
-            f"{kind} beam: {size} ({'given weights' if design.given else method_of(spec).title})"
-        ]
+        lines = [f"{kind} beam: {size} ({title})"]
     lines.append(f"Angles: {design.mask.angles.description}")
     if spec.steer_u:
         lines.append(
             f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
         )
+    if limits := _limits(design):
+        lines.append(f"Limits{' on the incident waves' * bool(design.drive)}: {limits}")
     if design.array.element.cut_db is not None:
         lines.append("Levels are those of the total pattern: array factor times element.")
     return lines
+
+
+def _limits(design: Design) -> str:
+    limits = design.array.limits
+    parts = {
+        "phase only"
+        if limits.dynamic_range == 1
+        else "a dynamic range of {:.4g}": limits.dynamic_range,
+        "fixed amplitudes": limits.amplitudes,
+        "{} beam ports": limits.beam_ports,
+        "phases of {} bits": limits.phase_bits,
+        "steps of {:g} dB": limits.attenuator_step_db,
+    }
+    return ", ".join(text.format(value) for text, value in parts.items() if value)
 
 
 def _figures(design: Design) -> list[list[str]]:
@@ -81,15 +96,26 @@ def _figures(design: Design) -> list[list[str]]:
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
     rows.append(["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"])
+    if design.limited:
+        rows.append(
+            ["least power", f"{design.least_power_db:.2f} dB over one element at full drive"]
+        )
     if "active_vswr" in design.scores:
         rows.append(["worst active VSWR", f"{design.scores['active_vswr']:.2f}"])
     return rows
 
 
 def _choice(design: Design) -> str:
-    if design.equivalents.family.count == 1:
-        return "0, the only one"
-    text = f"{design.equivalents.family.id} of {describe_count(design.equivalents.family)}"
+    if design.equivalents.count == 1:
+        return (
+            f"{design.equivalents.family.id}, the only "
+            f"one{' within the limits' * bool(design.limited)}"
+        )
+    text = f"{design.equivalents.family.id} of {design.equivalents.described_count}"
+    if design.equivalents.allowed is not None:
+        text = (
+            f"{design.equivalents.family.id}, one of {design.equivalents.count:,} within the limits"
+        )
     if design.spec.solution is None:
         return f"{text}, the given weights"
     best = design.equivalents.ranking()

@@ -17,6 +17,7 @@ from arraysynth.pipeline import method_of
 from arraysynth.report.layout import fixed, plural
 from arraysynth.spec.method_rules import TAPERS
 
+_PRINTED = 2e-3  # how far a weight's printed digits may put it from a limit
 _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
 _GRAVE_LOBE_DB = -10.0
@@ -36,7 +37,7 @@ def verdict(design: Design) -> str:
         return f"The weights miss the spec: {'; '.join(missed)}."
     cautions = list(_cautions(design))
     flaws = " and ".join(each.flaw for each in cautions if each.flaw)
-    if not design.given and not method_of(design.spec).exact:
+    if not design.given and not design.optimized and not method_of(design.spec).exact:
         return _departure(design) + f" It has {flaws}: see the warnings." * bool(flaws)
     if flaws:
         return f"The asked levels hold, but the design has {flaws}. See the warnings before use."
@@ -46,7 +47,10 @@ def verdict(design: Design) -> str:
 def misses(design: Design) -> list[str]:
     """How given weights miss their spec. One of our own designs that does is never reported."""
     held = design.given and design.mask.beam is not None
-    return faults(design.array, design.mask, design.measured, given=True) if held else []
+    found = faults(design.array, design.mask, design.measured, given=True) if held else []
+    if held and not design.array.keeps_limits(design.weights[None], _PRINTED)[0]:
+        found.append("they break the spec's limits")
+    return found
 
 
 def warnings(design: Design) -> list[str]:

@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from arraysynth.core.array import Line
+from arraysynth.core.limits import Limits
 from arraysynth.core.numerics import Complexes, Reals, frozen
 from arraysynth.errors import SpecError
-from arraysynth.solutions.family import Family, Ranking
+from arraysynth.solutions.family import Family, Ranking, inside_counts
 from arraysynth.solutions.metrics import COUPLED_METRICS, METRICS, Metric
-from arraysynth.solutions.ranking import Progress, describe_count, rank
+from arraysynth.solutions.ranking import Progress, describe_count, rank, sorted_by
 
 KEPT_SOLUTIONS = 64
+_MOST_TRIED = 2**13  # against the limits
 MAX_SET_VALUES = 2**23
 
 
@@ -36,6 +38,43 @@ class Equivalents:
     family: Family
     sort: str
     """The metric to rank by, unless another is asked for."""
+    optimized: bool = False
+    """Whether the weights were fitted to the limits, so that few other sets will keep them."""
+
+    @cached_property
+    def allowed(self) -> list[int] | None:
+        """The ids of the sets that keep the limits: all, or those found. None if every set does."""
+        family, limits = self.family, self.array.limits
+        if not limits:
+            return None
+        if limits == Limits(beam_ports=limits.beam_ports) and self.array.network is None:
+            return (
+                None
+                if self.optimized or self.array.keeps_limits(family.excitations[None])[0]
+                else []
+            )
+        ids: Sequence[int] = range(family.count)
+        if family.count > _MOST_TRIED:
+            own = family.to_digits([family.id])[0].tolist()
+            mirror = family.to_id(
+                [
+                    inside_counts(r - 1).index(r - 1 - inside_counts(r - 1)[d])
+                    for d, r in zip(own, family.radices, strict=True)
+                ]
+            )
+            even = [] if self.optimized else rank(family, METRICS["dynamic_range"], 1024).ids
+            ids = sorted({family.id, mirror, *even})
+        batches = ((b, self.array.keeps_limits(sets)) for b, sets, _ in self.scored(ids))
+        found = [n for batch, kept in batches for n, ok in zip(batch, kept, strict=True) if ok]
+        return sorted({*found, family.id}) if self.optimized else found
+
+    @property
+    def count(self) -> int:
+        return self.family.count if self.allowed is None else len(self.allowed)
+
+    @property
+    def described_count(self) -> str:
+        return describe_count(self.family) if self.allowed is None else f"{self.count:,}"
 
     @cached_property
     def criteria(self) -> dict[str, Metric]:
@@ -56,6 +95,9 @@ class Equivalents:
         if sort not in self.criteria:
             hint = "; active_vswr needs coupling in the spec" if sort == "active_vswr" else ""
             raise SpecError(f"cannot sort by {sort!r}. Use one of {', '.join(self.criteria)}{hint}")
+        if self.allowed is not None:
+            ids = sorted_by(self.family, self.criteria[sort], self.allowed)
+            return Ranking(ids[:top], self.family.count <= _MOST_TRIED)
         known = self.family.rankings.get(sort)
         if known is None or top > KEPT_SOLUTIONS or exhaustive > known.exhaustive:
             metric, wanted = self.criteria[sort], max(top, KEPT_SOLUTIONS)
@@ -70,11 +112,15 @@ class Equivalents:
                 f"there is no solution {number}: this design has {describe_count(self.family)}, "
                 "and their ids start at 0"
             )
+        if self.allowed is not None and number not in self.allowed:
+            raise SpecError(
+                f"solution {number} breaks the limits. `solutions` lists those that keep them"
+            )
         return number
 
     def check_room_for_sets(self, top: int | None) -> None:
         most = MAX_SET_VALUES // self.array.elements
-        if min(top or self.family.count, self.family.count) > most:
+        if min(top or self.count, self.count) > most:
             raise SpecError(
                 f"at most {most:,} sets of this size can be given at once, and this design has "
                 f"{describe_count(self.family)}. Ask for the best few with --top"

@@ -56,6 +56,12 @@ def rank(
     return Ranking([ids[k] for k in order[:top]], False)
 
 
+def sorted_by(family: Family, metric: Metric, ids: list[int]) -> list[int]:
+    """A few solutions, given by rising id."""
+    costs = metric.cost(family.sets(ids)[:, family.active].T)
+    return [ids[k] for k in _order(costs, np.arange(len(ids)))]
+
+
 def describe_count(family: Family) -> str:
     """The number of solutions, as a product of powers once it is too long to read."""
     if family.count < 10**7:

@@ -129,6 +129,18 @@ def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
     return spec
 
 
+def with_amplitudes(spec: Spec, name: str, resolved: Resolved) -> Spec:
+    from arraysynth.readers.weights import read_weights
+
+    with _reading(name, ("limits", "amplitudes"), resolved) as path:
+        read = read_weights(path)
+    resolved.notes.append(
+        f"{read.note.replace('Weights', 'Amplitudes', 1)} Only their sizes count."
+    )
+    resolved.doubts += read.doubts
+    return replace(spec, limits=replace(spec.limits, amplitudes=np.abs(read.values).tolist()))
+
+
 def read_network(spec: Spec, resolved: Resolved) -> Network | None:
     """The coupling from a Touchstone file. That of dipoles is computed, not read."""
     if not isinstance(spec.coupling, Coupling):

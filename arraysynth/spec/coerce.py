@@ -21,6 +21,7 @@ UNITS: dict[str, dict[str, float]] = {
     "deg": {"deg": 1},
     "dB": {"db": 1},
     "±dB": {"db": 1},
+    "ratio": {"db": 1},
     "wavelengths": {"wavelengths": 1},
     "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
 }
@@ -158,6 +159,8 @@ def _number(value: Any, word: str, unit: str, key: Key) -> int | float | None:
         raise Problem(key, f"{number:g} has no unit. Write {number:g} GHz, or MHz, or Hz")
     if given and given not in UNITS[unit]:
         return None
+    if unit == "ratio" and given:
+        return 10 ** (min(abs(number), 999) / 20)
     return number * UNITS[unit][given] if given else number
 
 
@@ -172,7 +175,7 @@ def _describe(hint: Any) -> str:
         if get_origin(bare) is Literal:
             parts += get_args(bare)
         elif bare in (int, float):
-            unit = (meta.extra or {}).get("unit", "").lstrip("±")
+            unit = (meta.extra or {}).get("unit", "").lstrip("±").replace("ratio", "")
             limits = f"from {meta.ge:g}" if meta.ge is not None else f"above {meta.gt:g}"
             limits += f" to {meta.le:g} {unit}".rstrip() if meta.le is not None else " up"
             number = f"a {'whole ' if bare is int else ''}number {limits}"

@@ -26,7 +26,7 @@ def check_method(spec: Spec, beam: Beam) -> None:
     by_angle = {
         "sidelobes.regions": sidelobes.regions,
         "sidelobes.transition": sidelobes.transition,
-        "maximize": spec.maximize,
+        "maximize": spec.maximize not in (None, "eirp"),
     }
     if method not in ("line-source", *TAPERS):
         refuse({"sidelobes.nbar": sidelobes.nbar}, "only line-source, taylor and bayliss have one")

@@ -170,6 +170,31 @@ class Coupling(Section, frozen=True):
     file: FilePath
 
 
+class Limits(Section, frozen=True, omit_defaults=True):
+    """What the hardware can deliver."""
+
+    dynamic_range: Annotated[
+        Annotated[float, _number("ratio", ge=1, le=1e6)] | Min | None,
+        _doc("The most that max/min amplitude may be, such as 4 or 12 dB. 1 is phase only."),
+    ] = None
+    amplitudes: Annotated[
+        Annotated[list[Annotated[float, Meta(ge=0, le=1e12)]], Meta(min_length=2)]
+        | FilePath
+        | None,
+        _doc("Fixed amplitudes, as a list or a file. Only the phases are free."),
+    ] = None
+    phase_bits: Annotated[
+        Annotated[int, Meta(ge=1, le=24)] | None, _doc("Of the phase shifters.")
+    ] = None
+    attenuator_step_db: Annotated[
+        Annotated[float, _number("dB", ge=0.001, le=20)] | None, _doc("Of the attenuators.")
+    ] = None
+    beam_ports: Annotated[
+        Annotated[int, Meta(ge=1, le=MAX_ELEMENTS)] | None,
+        _doc("How many neighbouring beams are driven."),
+    ] = None
+
+
 class Ellipse(Section, frozen=True):
     """An ellipse in (u, v)."""
 
@@ -203,8 +228,9 @@ class Spec(Section, frozen=True):
     method: Annotated[
         MethodName | None, _doc("Default: convex for a mask, else orchard-elliott.")
     ] = None
+    limits: Limits = field(default_factory=Limits)
     maximize: Annotated[
-        Literal["margin", "directivity"] | None, _doc("What a mask's spare room buys.")
+        Literal["margin", "directivity", "eirp"] | None, _doc("What a mask's spare room buys.")
     ] = None
     steer_u: Annotated[Cosine, _doc("Moves the array factor by this much in u.")] = 0.0
     sampling: Sampling = field(default_factory=Sampling)
@@ -212,3 +238,8 @@ class Spec(Section, frozen=True):
         Annotated[int, Meta(ge=0)] | MetricName | None,
         _doc("A solution's id, or the metric to choose one by."),
     ] = None
+
+    @property
+    def limited(self) -> bool:
+        """Whether the hardware bounds the weights. The most EIRP bounds each amplitude by 1."""
+        return self.limits != Limits() or self.maximize == "eirp"

@@ -25,6 +25,10 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
 
 def _completed(spec: Spec, result: Resolved) -> Resolved:
     spec = _with_negative_levels(replace(spec, array=with_wavelengths(spec.array)))
+    if isinstance(spec.limits.amplitudes, str):
+        from arraysynth.spec.attachments import with_amplitudes
+
+        spec = with_amplitudes(spec, spec.limits.amplitudes, result)
     if spec.footprint is not None:
         from arraysynth.spec.attachments import with_outline
 
@@ -120,7 +124,9 @@ def _with_place(beam: Beam, angles: Angles) -> Beam:
 
 
 def _with_method(spec: Spec, beam: Beam) -> Spec:
-    by_angle = spec.sidelobes.regions or spec.sidelobes.transition or spec.maximize
+    by_angle = (
+        spec.sidelobes.regions or spec.sidelobes.transition or spec.maximize not in (None, "eirp")
+    )
     method = spec.method or ("convex" if by_angle else "orchard-elliott")
     solution = spec.solution
     if solution is None:

@@ -3,8 +3,9 @@
 from typing import Any
 
 from arraysynth.core.geometry import Angles
+from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
-from arraysynth.spec.model import Beam, Footprint, Spec
+from arraysynth.spec.model import Beam, Footprint, Limits, Spec
 from arraysynth.spec.problem import Key, Problem, refuse
 
 MAX_PLANAR_SIDE = 256
@@ -36,6 +37,7 @@ def check_planar(spec: Spec, footprint: Footprint) -> None:
             "coupling": spec.coupling,
             "nulls": spec.nulls.left + spec.nulls.right + spec.nulls.at,
             "maximize": spec.maximize,
+            "limits": spec.limits != Limits(),
             "sidelobes.transition": sidelobes.transition,
             "sidelobes.left": sidelobes.left,
             "sidelobes.right": sidelobes.right,
@@ -51,6 +53,7 @@ def check_linear(spec: Spec, beam: Beam) -> None:
         raise Problem("array.elements", "a planar array takes a footprint in place of a beam")
     _check_angles(spec, beam)
     check_method(spec, beam)
+    check_limits(spec)
     _check_shape(spec, beam)
     _check_placement(spec, beam)
     _check_nulls(spec)

@@ -6,6 +6,7 @@ from arraysynth.core import elements
 from arraysynth.core.array import Array, Line, Plane
 from arraysynth.core.coupling import Network
 from arraysynth.core.geometry import Angles, Axis
+from arraysynth.core.limits import Limits
 from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
@@ -18,12 +19,25 @@ def to_array(spec: Spec, network: Network | None = None, sphere_db: Reals | None
         "element": _element(spec, sphere_db),
         "coupling": "dipoles" if spec.coupling == "dipoles" else network,
         "offset": spec.sampling.offset,
+        "limits": _limits(spec),
     }
     if isinstance(count, tuple):
         return Plane(Axis(count[0], spacing), Axis(count[1], spacing), **parts)
     if network is not None and len(network.reference) != count:
         raise SpecError("the Touchstone file fixes the number of elements")
     return Line(0 if count == "min" else count, spacing, **parts)
+
+
+def _limits(spec: Spec) -> Limits:
+    given = spec.limits
+    return Limits(
+        None if given.dynamic_range == "min" else given.dynamic_range,
+        given.dynamic_range == "min",
+        tuple(given.amplitudes) if isinstance(given.amplitudes, list) else None,
+        given.phase_bits,
+        given.attenuator_step_db,
+        given.beam_ports,
+    )
 
 
 def _element(spec: Spec, sphere_db: Reals | None) -> elements.Element:

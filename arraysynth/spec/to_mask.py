@@ -72,15 +72,22 @@ def _footprint(spec: Spec) -> Footprint | None:
     return Footprint(outline, spec.footprint.ripple_db)
 
 
-def with_minimum(spec: Spec, array: Array, reached: Mask) -> tuple[Spec, list[str]]:
+def with_minimum(
+    spec: Spec, array: Array, reached: Mask, optimized: bool
+) -> tuple[Spec, list[str]]:
     """Replace a `min` by the value that was reached, with a note that says so."""
+    least = "least found" if optimized else "least that the mask allows"
+    if spec.limits.dynamic_range == "min":
+        ratio = array.limits.dynamic_range
+        note = f"The dynamic range is the {least}: {ratio:.4g}."
+        return replace(spec, limits=replace(spec.limits, dynamic_range=ratio)), [note]
     if spec.array.elements == "min":
         return replace(spec, array=replace(spec.array, elements=len(array.positions))), []
     if spec.beam and spec.beam.ripple_db == "min":
-        note = f"The least ripple that the mask allows: +/-{reached.ripple_db:.3f} dB."
+        note = f"The ripple is the {least}: +/-{reached.ripple_db:.3f} dB."
         return replace(spec, beam=replace(spec.beam, ripple_db=reached.ripple_db)), [note]
     if spec.sidelobes.level_db == "min":
-        note = f"The lowest sidelobe level that the mask allows: {reached.level_db:.2f} dB."
+        note = f"The sidelobe level is the {least}: {reached.level_db:.2f} dB."
         return replace(spec, sidelobes=replace(spec.sidelobes, level_db=reached.level_db)), [note]
     return spec, []
 

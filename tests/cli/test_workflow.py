@@ -86,7 +86,9 @@ def test_make_rebuilds_only_what_changed(here):
 
 
 def test_the_docs_examples_run(monkeypatch):
-    for text in blocks("spec.md", "yaml") + blocks("planar.md", "yaml"):
+    for text in (
+        blocks("spec.md", "yaml") + blocks("planar.md", "yaml") + blocks("limits.md", "yaml")
+    ):
         asked = yaml.safe_load(text)
         limit = (asked.get("beam") or asked["footprint"])["ripple_db"]
         assert synthesize(asked).metrics["ripple_db"] < limit + 0.005

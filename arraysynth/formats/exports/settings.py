@@ -13,7 +13,13 @@ def table(ports: Ports) -> str:
     """A code counts steps. It is left empty where there are none, and for an element that is
     off."""
     design, bits, step_db = ports.design, ports.phase_bits, ports.attenuator_step_db
-    settings = nearest(ports.waves, bits, step_db)
+    if not (limits := design.array.limits).beam_ports:
+        bits, step_db = bits or limits.phase_bits, step_db or limits.attenuator_step_db
+    else:
+        ports.warnings.append(
+            "these are the elements' settings. `samples` gives the beam ports' drives"
+        )
+    settings = nearest(design.to_be_set(ports.waves), bits, step_db)
     on = np.isfinite(settings.attenuation_db)
 
     def codes(values: list[float], step: float | None) -> list[int | None]:

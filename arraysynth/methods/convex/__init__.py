@@ -56,7 +56,9 @@ def _with_narrowest_beam(target: Target) -> Candidate:
         @cache
         def miss_db(gap: float) -> float:
             below, above = gaps(gap)
-            return margin_db(Target(array, mask.with_edges(low - below, high + above)), 10) + 0.004
+            return (
+                margin_db(Target(array, mask.with_edges(low - below, high + above)), 10, 10) + 0.004
+            )
 
         fits = wide = start
         while miss_db(wide) > 0:

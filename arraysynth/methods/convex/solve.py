@@ -43,18 +43,18 @@ class Impossible(InfeasibleError):
 
 def with_spare_room(target: Target) -> Candidate:
     """Meet a mask that has all its figures, and spend what is left as it asks."""
-    if target.mask.maximize == "margin":
+    if target.mask.maximize != "directivity":
         return _with_margin(target)
     solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that the mask is impossible
     return solve(target, "directivity")
 
 
-def margin_db(target: Target, most_db: float) -> float:
-    """By how much the best design misses the mask, up to `most_db`; negative if it meets it."""
+def margin_db(target: Target, most_db: float, give_up_db: float) -> float:
+    """By how much the best design misses the mask, from −`most_db` up to `give_up_db`."""
     try:
-        return _optimize(target, "margin", most_db, most_db).value_db
+        return _optimize(target, "margin", most_db, give_up_db).value_db
     except InfeasibleError:
-        return most_db
+        return give_up_db
 
 
 def _with_margin(target: Target) -> Candidate:
@@ -92,11 +92,8 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
     if goal == "ripple":
         target = target.with_beam(ripple_db=max(ceil((measured.ripple_db or 0) * 1e4) / 1e4, 0.001))
     elif goal == "level":
-        level_db = (
-            ceil(max(c.level_db for c in measured.ceilings if not c.region.level_db) * 1e3) / 1e3
-        )
-        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in target.mask.regions)
-        target = target.asking(level_db=level_db, regions=regions)
+        level_db = measured.free_level_db
+        target = Target(target.array, target.mask.with_level(level_db))
         if optimum.at_floor:
             notes.append(f"The search stops at {LOWEST_LEVEL_DB:g} dB; this mask may allow less.")
         if level_db > optimum.value_db + 0.02:
@@ -119,7 +116,7 @@ def _optimize(target: Target, goal: Goal, most_db: float, give_up_db: float) -> 
         if optimum is None or optimum.value_db > give_up_db:
             kind = "equiphase excitation" if target.mask.equiphase else "excitation"
             raise Impossible(f"no {kind} of this array can meet the mask")
-        if optimum.shortfall_db > _SLACK_DB:
+        if optimum.shortfall_db > _SLACK_DB and not (optimum.at_floor and most_db > MOST_MARGIN_DB):
             optimum = _from_true_peak(target, goal, optimum, most_db)
     except NumericalTrouble as trouble:
         raise _undecided(str(trouble)) from None

@@ -1,0 +1,120 @@
+"""The searches that one spec needs: for its mask, its transitions, or its number of elements."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.core.array import Array, Line
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
+from arraysynth.core.limits import Limits
+from arraysynth.core.mask import Difference, Mask, Region
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.measurement.result import Cut
+from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.limited.by_angle import beam_ends, laid_out, with_flanks
+from arraysynth.methods.limited.rounds import QUICK, THOROUGH, Best, search
+from arraysynth.solutions.equivalents import Equivalents
+
+_IDEAL_STARTS = 24
+_NARROWINGS = 4
+
+
+class Job:
+    def __init__(
+        self, ideal: Candidate, array: Line, shares: tuple[float, ...], tick: Callable[[], None]
+    ) -> None:
+        self.ideal, self.array, self.shares, self.tick = ideal, array, shares, tick
+        self.known: Complexes = ideal.weights[None]
+        if ideal.family is not None:
+            free = Equivalents(replace(array, limits=Limits()), ideal.family, "dynamic_range")
+            self.known = ideal.family.sets(free.ranking(2 * _IDEAL_STARTS).ids[::2])
+        self.peaks_u: Reals = np.array([ideal.mask.anchor_u])
+        if isinstance(ideal.mask.beam, Difference) and isinstance(ideal.measured, Cut):
+            self.peaks_u = np.array([lobe.u for lobe in ideal.measured.main_lobes])
+
+    def run(self, array: Array, mask: Mask, shares: tuple[float, ...] = ()) -> Best:
+        mask, shares = replace(mask, equiphase=False), shares or self.shares
+        known = np.pad(self.known, ((0, 0), (0, len(array.positions) - self.known.shape[1])))
+        best = search(array, mask, self.peaks_u, known, shares, self.tick)
+        if not array.limits.least_range or best.missed:
+            return best
+        # Confirm the least range with the amplitudes held to it, which for steps takes more room.
+        least, known = best.array.limits.dynamic_range or 1.0, np.vstack([best.currents, known])
+        ratios = [least * more for more in (1, 1.15, 1.4, 2, 4)] if array.limits.stepped else []
+        for ratio in [1.0] * (1 < least < 1.05) + ratios:
+            held = replace(array, limits=replace(best.array.limits, dynamic_range=round(ratio, 3)))
+            if not (found := search(held, mask, self.peaks_u, known, QUICK, self.tick)).missed:
+                return found
+        return found if ratios else best
+
+    def without_high_lobes(self, best: Best, mask: Mask) -> Best:
+        """Spend spare margin first on any lobe that stands high between the beam and a region."""
+        low, high = mask.sector or (
+            mask.anchor_u - self.array.lobe_width / 3,
+            mask.anchor_u + self.array.lobe_width / 3,
+        )
+        below = max(
+            (r for r in mask.regions if r.high < low),
+            key=lambda r: r.high,
+            default=Region(-1, low, 0),
+        )
+        above = min((r for r in mask.regions if r.low > high), default=Region(high, 1, 0))
+        spare = best.mask.regions == mask.regions and best.mask.ripple_db == mask.ripple_db
+        asked_db = max((r.level_db or 0 for r in mask.regions), default=0)
+        if (
+            best.missed
+            or not spare
+            or mask.maximize != "margin"
+            or self.array.limits.least_range
+            or (best.measured.sidelobe_db or -99) < asked_db + 3
+        ):
+            return best
+        levels = below.level_db or 0, above.level_db or 0
+        flanked = with_flanks(replace(mask, edges=(below.high, above.low)), (low, high), levels)
+        self.known = np.vstack([best.currents, self.known])
+        tidier = self.run(self.array, flanked, QUICK)
+        return best if tidier.missed else tidier
+
+    def narrowest(self, mask: Mask) -> tuple[Best, list[str]]:
+        """Widen the ideal design's transitions by a beamwidth, then take back what can be."""
+        ideal, array = self.ideal, self.array
+
+        def widened(share: float) -> Mask:
+            wider_u = share * array.lobe_width
+            assert isinstance(ideal.measured, Cut)
+            if ideal.mask.edges and mask.seeks_edges:
+                wide = mask.with_edges(ideal.mask.edges[0] - wider_u, ideal.mask.edges[1] + wider_u)
+                return with_flanks(wide, beam_ends(mask, ideal.measured), (mask.ceiling_db,) * 2)
+            return laid_out(array, mask, ideal.weights, ideal.measured, wider_u)
+
+        best, fits, fails = self.run(array, widened(1.0)), 1.0, 0.0
+        spare = mask.maximize == "margin" and not array.limits.least_range
+        for _ in range(_NARROWINGS * (spare and not best.missed and self.shares == THOROUGH)):
+            self.known = np.vstack([best.currents, self.known])
+            trial = self.run(array, widened(share := (fits + fails) / 2), QUICK)
+            best, fits, fails = (best, fits, share) if trial.missed else (trial, share, fails)
+        note = (
+            f"The levels hold by angle, from {fits:.2g} of a beamwidth further out than without "
+            "the limits."
+        )
+        return best, [note]
+
+    def fewest_elements(self, mask: Mask) -> tuple[Best, list[str]]:
+        least = self.array.elements
+        failing, step, most = least - 1, 1, min(3 * least + 8, MAX_CONVEX_ELEMENTS)
+        mask = self.ideal.mask if mask.seeks_edges else mask
+        while (
+            best := self.run(self.array.resized(enough := min(failing + step, most)), mask, QUICK)
+        ).missed:
+            if enough == most:
+                return best, []
+            failing, step = enough, 2 * step
+        while enough - failing > 1:
+            trial = self.run(self.array.resized(middle := (enough + failing) // 2), mask, QUICK)
+            best, enough, failing = (
+                (best, enough, middle) if trial.missed else (trial, middle, failing)
+            )
+        return best, [
+            f"The fewest elements found within the limits: {enough}. Without them: {least}."
+        ]

@@ -1,0 +1,133 @@
+"""Searching one mask round by round, with each round's best measured in full."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.measurement import measure
+from arraysynth.measurement.result import Measurement
+from arraysynth.measurement.verdict import excesses, faults
+from arraysynth.methods.limited.sampling import Aim, beam_directions
+from arraysynth.methods.limited.task import Task
+
+QUICK = (0.25,)
+THOROUGH = (0.25, 1.0)
+"""Each round's share of the full effort. It begins as the quick one does, so can do no worse."""
+_MORE_ROUNDS, _MORE_WITH_STEPS = 2, 6  # while the mask is missed by little
+_LITTLE_DB = 3.0
+_WINDOWS = 3
+
+
+class Best(NamedTuple):
+    """The array and the mask have any `min` filled in."""
+
+    array: Array
+    mask: Mask
+    currents: Complexes
+    measured: Measurement
+    missed: list[str]
+    cost: float
+    """In dB: the goal if the mask is met, and otherwise how far it is missed."""
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return bool(self.missed), self.cost
+
+
+def search(
+    array: Array,
+    mask: Mask,
+    peaks_u: Reals,
+    known: Complexes,
+    shares: tuple[float, ...],
+    tick: Callable[[], None],
+) -> Best:
+    """`known` are currents to start from, with an ideal design last."""
+    random = np.random.default_rng(0)
+    results: list[Best] = []
+    tasks = [
+        Task(array, mask, peaks_u, known[-1:], first)
+        for first in _first_ports(array, mask, peaks_u)
+    ]
+    more = (_MORE_WITH_STEPS if array.limits.stepped else _MORE_ROUNDS) * (shares == THOROUGH)
+    for done, share in enumerate((*shares, *[1.0] * more)):
+        if done >= len(shares) + array.limits.stepped and not 0 < _miss_db(results) < _LITTLE_DB:
+            break
+        effort = tasks[0].effort(share)
+        found = [task.explore(known, effort, random, tick) for task in tasks]
+        order = np.argsort([each.value[0] for each in found], kind="stable")
+        task, x, aim = tasks[order[0]], found[order[0]].x, Aim(0.995, 0.02)
+        for _ in range(3):  # where the mask is broken between the points, aim further inside it
+            x = task.finish(x, aim, effort, random)
+            results += [_judged(task, row) for row in x[: effort.finalists]]
+            last = results[-len(x[: effort.finalists])]
+            ripple, level = excesses(last.mask, last.measured)
+            over = ripple / (last.mask.ripple_db or 1)
+            spare = task.free == "margin" and level < -0.5
+            near = over < (0.3 if spare else 0.05) and level < 0.3
+            if not last.missed or array.limits.stepped or not near:
+                break
+            aim = Aim(
+                aim.ripple_share - np.clip(over, 0, 0.03) - 0.003,
+                aim.below_db + max(level, 0) + 0.03,
+                -level / 2 if spare else aim.margin_db,
+            )
+        tick()
+        tasks, best = [tasks[k] for k in order[:2]], min(results, key=lambda each: each.rank)
+        known = np.vstack([best.currents, known])
+    return min(results, key=lambda each: each.rank)
+
+
+def _miss_db(results: list[Best]) -> float:
+    best = min(results, key=lambda each: each.rank)
+    return max(best.cost, 1e-6) if best.missed else 0.0
+
+
+def _first_ports(array: Array, mask: Mask, peaks_u: Reals) -> list[int | None]:
+    """The runs of neighbouring beams that lie most nearly about the middle of the asked beam."""
+    count, ports = len(array.positions), array.limits.beam_ports
+    if not ports:
+        return [None]
+    u = beam_directions(mask, array.lobe_width, peaks_u)[0]
+    middle = ((u.min() + u.max()) / 2 - array.grids[0].u[0]) / array.lobe_width
+    firsts = np.arange(count - ports + 1)
+    return list(
+        firsts[np.abs(firsts + (ports - 1) / 2 - middle).argsort(kind="stable")[:_WINDOWS]].tolist()
+    )
+
+
+def _judged(task: Task, x: Complexes) -> Best:
+    array, mask, currents = task.array, task.mask, x @ task.to_currents
+    measured, size = measure(array, mask, currents, None), np.abs(x @ task.to_waves)[array.driven]
+    gain_db = measured.least_gain_db
+    if task.free == "ripple":
+        mask = mask.with_beam(
+            ripple_db=(cost := max(ceil((measured.ripple_db or 0) * 1e4) / 1e4, 0.001))
+        )
+    elif task.free == "level":
+        mask = mask.with_level(cost := measured.free_level_db)
+    elif task.free == "range":
+        cost = ceil(size.max() / max(size.min(), 1e-9) * 1e3 - 1e-6) / 1e3
+        array = replace(array, limits=replace(array.limits, dynamic_range=cost, least_range=False))
+    elif task.free == "eirp":
+        cost = -gain_db - measured.peak_db - 20 * np.log10(np.abs(currents).max() / size.max())
+    elif task.free == "directivity":
+        cost = -gain_db - measured.directivity_dbi
+    else:
+        cost = excesses(mask, measured)[1]
+    continuous = replace(
+        array, limits=replace(array.limits, phase_bits=None, attenuator_step_db=None)
+    )
+    missed = faults(array, mask, measured, optimized=True)
+    if not (continuous if task.free == "range" else array).keeps_limits(currents[None])[0]:
+        missed.append(f"the elements' dynamic range is {size.max() / max(size.min(), 1e-9):.4g}")
+    if missed:
+        ripple, level = excesses(mask, measured)
+        cost = max(10 * ripple / (mask.ripple_db or 1), level) + 0.3 * len(missed)
+    return Best(array, mask, currents, measured, missed, float(cost))

@@ -1,0 +1,191 @@
+"""One mask on one array, put to the optimizer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.limits import NEPERS_PER_DB
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.methods.limited.sampling import Aim, beam_directions, sample
+from arraysynth.optimizer.controls import Cartesian, Controls, Polar
+from arraysynth.optimizer.problem import Block, Form, Goal, Matrix, Problem, power
+from arraysynth.optimizer.search import Effort, Found, explore, finish
+from arraysynth.optimizer.starts import chirps
+from arraysynth.optimizer.steps import Steps, on_steps
+
+COARSE, FINE = 6, 24  # points a lobe
+_LOWEST_LEVEL_DB = -70.0
+_WORK = 3e6  # starts × rows × (controls + a row's own cost), at each evaluation
+_LARGEST_BASIS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    array: Array
+    mask: Mask
+    peaks_u: Reals
+    """For a beam that has no sector: where it peaks."""
+    ideal: Complexes
+    """The ideal design's currents, as one row or none."""
+    first_port: int | None = None
+    """With beam ports: the place of the first among the distinct beams."""
+
+    @cached_property
+    def free(self) -> str:
+        """The figure to minimize."""
+        if self.array.limits.least_range:
+            return "range"
+        if self.mask.contour is not None and self.mask.ripple_db is None:
+            return "ripple"
+        if any(region.level_db is None for region in self.mask.regions):
+            return "level"
+        return self.mask.maximize
+
+    @cached_property
+    def to_waves(self) -> Complexes:
+        """Each control's waves at the elements, a row each."""
+        count, limits = len(self.array.positions), self.array.limits
+        if self.first_port is None:
+            return np.eye(count, dtype=complex)[self.array.driven]
+        ports = np.eye(limits.beam_ports or 0, count, self.first_port, complex)
+        return self.array.grids[0].excitations(ports) * np.sqrt(count)
+
+    @cached_property
+    def to_currents(self) -> Complexes:
+        return self.array.currents(self.to_waves)
+
+    def controls_for(self, currents: Complexes) -> Complexes:
+        return self.array.waves(currents) @ self.to_waves.conj().T
+
+    @cached_property
+    def box(self) -> Polar:
+        limits, ones = self.array.limits, np.ones(len(self.to_waves))
+        if limits.amplitudes is not None:
+            fixed = np.array([each for each in limits.amplitudes if each]) / max(limits.amplitudes)
+            return Polar(fixed, fixed)
+        ratio = limits.dynamic_range if self.first_port is None else None
+        if ratio and limits.level_step:
+            ratio = np.exp(limits.level_step * np.floor(np.log(ratio) / limits.level_step + 1e-9))
+        return Polar(ones / (ratio or np.inf), ones)
+
+    @cached_property
+    def _bounds_drives(self) -> bool:
+        """Whether the elements' amplitudes need rows, since no box on the controls holds them."""
+        limits = self.array.limits
+        at_ports = self.first_port is not None and (limits.dynamic_range or self.free == "eirp")
+        return limits.least_range or bool(at_ports)
+
+    @cached_property
+    def controls(self) -> Controls:
+        limits = self.array.limits
+        if not self._bounds_drives and (
+            limits.dynamic_range or limits.amplitudes or self.free == "eirp"
+        ):
+            return self.box
+        if len(self.to_waves) > _LARGEST_BASIS or self._bounds_drives:
+            return Cartesian()
+        # Make a unit of each unknown weigh about the same on the bounds.
+        problem, stiffness = self.coarse, 1e-3 * np.eye(len(self.to_waves), dtype=complex)
+        columns = problem.fields.radiate(np.eye(len(self.to_waves), dtype=complex))
+        for block, rows in problem.bounds:
+            level = block.level * (10 ** (-30 / 20) if self.free == "level" and block.moves else 1)
+            for part in columns[:, :, rows] * (block.weight / level):
+                stiffness += part @ part.conj().T
+        values, vectors = np.linalg.eigh(stiffness)
+        values = np.maximum(values, np.quantile(values, 0.1))
+        return Cartesian((vectors * np.sqrt(values[0] / values)).conj().T)
+
+    @cached_property
+    def coarse(self) -> Problem:
+        return self.problem(COARSE, Aim(0.97))
+
+    def problem(self, per_lobe: int, aim: Aim, *, single: bool = False) -> Problem:
+        array, limits = self.array, self.array.limits
+        sampled = sample(array, self.mask, self.peaks_u, per_lobe, aim, self.free)
+        blocks = sampled.blocks
+        columns: list[Complexes] = [
+            self.to_currents @ array.element_fields(u) for u in sampled.directions
+        ]
+        if self._bounds_drives:
+            ones, group = np.ones(len(array.positions)), blocks[-1].group + 1
+            lower = ones / (limits.dynamic_range or (1 if limits.least_range else 1e9))
+            margin = 10 ** (aim.below_db / 20 * (not limits.least_range))
+            blocks[-1:-1] = [
+                Block(lower * margin, -1, 2.0, moves=-limits.least_range, group=group),
+                Block(ones, 1, 4.0, group=group),
+            ]
+            columns[-1:-1] = [self.to_waves[None]] * 2
+        entries = np.concatenate(columns, axis=2)
+        goals: dict[str, Goal] = {"eirp": "eirp", "directivity": "directivity"}
+        least_db = {"margin": -aim.margin_db, "level": _LOWEST_LEVEL_DB}.get(self.free, 0)
+        return Problem(
+            Matrix(entries.astype(np.complex64 if single or entries.size > 2**17 else complex)),
+            blocks,
+            goals.get(self.free, "t"),
+            least_db * NEPERS_PER_DB,
+            2 / array.lobe_width * (3 if self.free in (*goals, "ripple") else 1),
+            self._radiated,
+            self._hidden,
+            blocks[-2].group if self._bounds_drives else None,
+        )
+
+    def _form(self, matrix: Complexes | Reals) -> Form:
+        """From the matrix of a power in the currents."""
+        mapped = self.to_currents @ matrix @ self.to_currents.conj().T
+        return lambda x: x @ mapped
+
+    @cached_property
+    def _radiated(self) -> Form:
+        count = int(max(200, 8 / self.array.lobe_width))
+        theta = (np.arange(count) + 0.5) * np.pi / count
+        steering = np.exp(2j * np.pi * np.outer(self.array.positions, np.cos(theta)))
+        weights = self.array.element.ring_power(np.cos(theta)) * np.sin(theta)
+        return self._form((steering * weights / count) @ steering.conj().T)
+
+    @cached_property
+    def _hidden(self) -> tuple[Form, Form, float] | None:
+        at = self.array.positions
+        visible = np.sinc(2 * np.abs(at[:, None] - at))
+        if np.linalg.eigvalsh(visible)[0] > 0.3:
+            return None
+        # It may hide a little more than a plain beam does, or than the ideal design needs to.
+        plain = np.vstack([np.exp(-2j * np.pi * at * self.mask.anchor_u), self.ideal])
+        ratio = (power(plain, plain) / power(plain, plain @ visible)).max()
+        return self._form(np.eye(len(at))), self._form(visible), float(np.log(1.1 * ratio))
+
+    def effort(self, share: float) -> Effort:
+        size = self.coarse.rows * (len(self.to_waves) + 60) + 12 * len(self.to_waves) ** 2
+        starts = int(np.clip(share * _WORK / size, 6, 96 * share))
+        return Effort(starts, 4 if share >= 1 else 2, min(max(starts // 12, 2), 4), 160)
+
+    def explore(
+        self,
+        known: Complexes,
+        effort: Effort,
+        random: np.random.Generator,
+        tick: Callable[[], None],
+    ) -> Found:
+        """`known` are currents that are worth starting from."""
+        known = known[: effort.starts // 3]
+        u, wanted = beam_directions(self.mask, self.array.lobe_width / 4, self.peaks_u)
+        fresh = chirps(self.array.positions, u, wanted**2, effort.starts - len(known), random)
+        starts = self.controls_for(np.vstack([known, fresh]))
+        return explore(self.coarse, self.controls, starts, effort, random, tick)
+
+    def finish(
+        self, x: Complexes, aim: Aim, effort: Effort, random: np.random.Generator
+    ) -> Complexes:
+        """The best few that keep the limits exactly."""
+        fine, limits = self.problem(FINE, aim), self.array.limits
+        if not limits.stepped or limits.least_range:
+            return finish(fine, self.controls, x[: effort.finalists], effort.evaluations * 3 // 2).x
+        # Rounding adds errors everywhere, so aim well inside the ripple and any fixed levels.
+        inside = self.problem(
+            COARSE + 2, Aim(0.85 * aim.ripple_share, aim.below_db + 0.5), single=True
+        )
+        steps = Steps(self.box, limits.phase_step, limits.level_step)
+        return on_steps(inside, fine, steps, x, effort, random).x

@@ -1,0 +1,1 @@
+"""Designing within limits. It sees only fields, bounds and controls: never a line or a plane."""

@@ -1,0 +1,54 @@
+"""Where a search begins."""
+
+import numpy as np
+
+from arraysynth.core.numerics import Complexes, Points, Reals
+
+
+def chirps(
+    positions: Points, directions: Points, power: Reals, count: int, random: np.random.Generator
+) -> Complexes:
+    """Currents whose local phase slope sweeps across the beam, along x and along y.
+
+    Each part of the array then serves its own part of the beam, so the amplitudes can be even.
+    `power` is what the beam should have in each of `directions`.
+    """
+    starts = np.empty((count, len(positions)), complex)
+    for row in starts:
+        size, phase = np.ones(len(positions)), np.zeros(len(positions))
+        taper, spread = random.uniform(0, 1), random.uniform(0.6, 1.35)
+        for at, cosines in ((positions.real, directions.real), (positions.imag, directions.imag)):
+            if np.ptp(at) > 0:
+                along = np.linspace(0, 1, 257)
+                shape = 1 - taper * (2 * along - 1) ** 2
+                share = _course(np.cumsum(shape**2) / np.sum(shape**2), random)
+                order = cosines.argsort()
+                total = np.cumsum(power[order])
+                slope = np.interp(share, (total - power[order] / 2) / total[-1], cosines[order])
+                slope = slope.mean() + spread * (slope - slope.mean())
+                place = (at - at.min()) / np.ptp(at)
+                phase -= np.interp(place, along, np.cumsum(slope)) * 2 * np.pi * np.ptp(at) / 256
+                size *= np.interp(place, along, shape)
+        noise = random.choice([0, 0.1, 0.3, 0.6]) * random.standard_normal(len(positions))
+        row[:] = np.maximum(size, 0.05) * np.exp(1j * (phase + noise))
+    return starts
+
+
+def _course(share: Reals, random: np.random.Generator) -> Reals:
+    """Mostly from one side of the beam to the other, but now and then there and back."""
+    if random.random() < 0.2:
+        turn = random.uniform(0.1, 0.9)
+        share = np.where(share < turn, share / turn, (1 - share) / (1 - turn))
+    return share if random.random() < 0.5 else 1 - share
+
+
+def shaken(x: Complexes, random: np.random.Generator) -> Complexes:
+    """Copies that are far enough from each row to fall into another minimum."""
+    count, size = x.shape
+    noise = random.standard_normal((count, size)) + 1j * random.standard_normal((count, size))
+    typical = np.abs(x).mean(axis=1, keepdims=True)
+    everywhere = noise * random.uniform(0.1, 0.6, (count, 1))
+    few = noise * 1.5 * (random.random((count, size)) < random.uniform(0.05, 0.25, (count, 1)))
+    near_ends = np.abs(np.linspace(-1, 1, size) + random.uniform(-0.3, 0.3, (count, 1)))
+    ends = noise * 1.5 * (near_ends > random.uniform(0.6, 0.9, (count, 1)))
+    return x + typical * np.choose(random.integers(3, size=(count, 1)), [everywhere, few, ends])
