@@ -19,8 +19,10 @@ class Input(NamedTuple):
     def places(self, folder: Path) -> list[Path]:
         """Where it may be now: seen from here, or from a folder that holds the design."""
         folder = folder.absolute()
+        listing = stored(folder / NAME, "files")
+        own = {folder / name for name in listing} if isinstance(listing, dict) else set()
         paths = (base / self.path for base in (Path(), *folder.parents, folder))
-        return [path for path in paths if os.path.isfile(path)]
+        return [path for path in paths if os.path.isfile(path) and path.absolute() not in own]
 
 
 def checksum(path: Path) -> int | None:
@@ -69,6 +71,10 @@ def sources(file: Path, outputs: Iterable[Path]) -> list[Path]:
     known = {(Path(each.path).name, each.crc32) for each in inputs}
     names = {name for name, _ in known}
     moved = [
-        path for path in outputs if path.name in names and (path.name, checksum(path)) in known
+        path
+        for path in outputs
+        if path.name in names
+        and ((path.name, checksum(path)) in known or path.suffix in (".yaml", ".yml"))
+        and path.exists()
     ]
     return [file, *moved, *(path for each in inputs for path in each.places(file.parent))]

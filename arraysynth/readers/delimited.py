@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -39,6 +39,8 @@ class Sheet:
     rows: list[Row]
     titles: tuple[Row, ...] = ()
     """The lines above the numbers, other than the header."""
+    preamble: str = ""
+    """The text of those lines, and of the comments among them."""
 
     @property
     def width(self) -> int:
@@ -50,6 +52,11 @@ class Sheet:
 
     def find(self, *quantities: str) -> list[int]:
         return [k for k, each in enumerate(self.headings) if each.quantity in quantities]
+
+    def rivals(self, quantity: str) -> list[int]:
+        """The columns that are not known, and yet may be the ones that hold this quantity."""
+        alike = [k for k, each in enumerate(self.headings) if each.resembles == quantity]
+        return [k for k in alike if k in self.numeric and len(set(self.texts(k))) > 1]
 
     def name(self, column: int) -> str:
         text = self.header[column] if self.header else ""
@@ -134,12 +141,17 @@ def parse_sheet(text: str, path: Path) -> Sheet:
     for number, line in lines:
         comment = _COMMENT.match(line)
         row = Row(number, _split(line[comment.end() :] if comment else line, delimiter))
-        if comment and (rows or any(map(quantity, row.cells))):
+        if comment and (rows or any(map(quantity, row.cells)) or re.match(r"\W+\w+: ", line)):
             continue
-        (rows if rows or _is_data(row.cells) else before).append(row)
+        above = before[-1].cells if before and delimiter != " " else []
+        headed = _words(above) == len(above) >= len(row.cells) >= _words(row.cells) + 2
+        (rows if rows or headed or _is_data(row.cells) else before).append(row)
     if not rows:
         raise SpecError(f"{path}: no rows of numbers were found")
-    return _shaped(path, before, rows, delimiter)
+    sheet = _shaped(path, before, rows, delimiter)
+    heads = {row.line for row in before} - {row.line for row in sheet.titles}
+    texts = (line for number, line in lines if number < rows[0].line and number not in heads)
+    return replace(sheet, preamble="\n".join(texts)[-2000:])
 
 
 def _shaped(path: Path, before: list[Row], rows: list[Row], delimiter: str) -> Sheet:
@@ -173,6 +185,11 @@ def _header(path: Path, before: list[Row], width: int, delimiter: str) -> list[s
     """The last row before the numbers, which may turn out to be only a title."""
     header = before[-1].cells if before else []
     if _has_units_row(before):
+        if delimiter == " " and len(header) < width:
+            raise SpecError(
+                f"{path}:{before[-1].line}: there are fewer units than columns, so it is unclear "
+                "which has which. Write - for a column without one"
+            )
         pairs = zip_longest(before[-2].cells, header, fillvalue="")
         header = [f"{name} ({unit.strip('[]()')})".removesuffix(" ()") for name, unit in pairs]
     if any(map(quantity, header)) and len(header) in (width, width - 1):

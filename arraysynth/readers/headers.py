@@ -30,6 +30,8 @@ class Heading(NamedTuple):
     """What an HFSS trace holds constant, such as ("phi", "90deg")."""
     simulated: bool = False
     """Whether it is written as HFSS and CST write theirs."""
+    resembles: str = ""
+    """For an unknown quantity: the one that it may well be."""
 
 
 def _table(**named: str) -> dict[str, str]:
@@ -56,7 +58,7 @@ UNITS = {
 _SENSES = _table(
     field="amplitude amplitudes amp ampl magnitude magnitudes mag abs weight weights taper current "
     "currents voltage voltages excitation excitations coefficient coefficients field efield e",
-    power="power pwr gain grlz directivity dir eirp intensity",
+    power="power pwr rssi gain grlz directivity dir eirp intensity",
     loss="loss attenuation attenuator atten attn att",
 )
 _QUANTITIES = {  # the first that a header names is what it holds: "element phase" is a phase
@@ -64,15 +66,16 @@ _QUANTITIES = {  # the first that a header names is what it holds: "element phas
     "real": "real re",
     "imag": "imag imaginary im",
     "level": " ".join([*_SENSES, "level levels pattern response signal s21 s12"]),
-    "position": "position positions pos location x y z",
+    "position": "position positions pos location height distance x y z xpos ypos zpos posx posy",
     "theta": "theta",
     "phi": "phi",
     "elevation": "elevation elev el",
-    "angle": "angle angles ang azimuth az",
+    "angle": "angle angles ang azimuth az turntable",
     "frequency": "frequency freq",
+    "set": "beam set case",
     "terminated": "terminated",
     "enabled": "enabled enable active on",
-    "grid": "row col column",
+    "grid": "row col column ix iy",
     "u": "u",
     "v": "v",
     "index": "element elements elem port source channel ch antenna radiator index idx n no nr num "
@@ -82,7 +85,7 @@ _COMPONENTS = _table(
     total="total tot",
     theta="theta",
     phi="phi",
-    co="co copol copolar",
+    co="co copol copolar main",
     cross="cross xpol cx crosspol crosspolar",
     lhcp="lhcp left",
     rhcp="rhcp right",
@@ -92,8 +95,14 @@ _COMPONENTS = _table(
 )
 _FILLERS = set(
     "relative rel normalized normalised norm realized realised measured simulated pol polar "
-    "polarization polarisation part shift shifter of the value complex scan off setting".split()
+    "polarization polarisation part shift shifter of the value complex scan off axis offset "
+    "steering feed peak rms radiation received insertion log system farfield".split()
 )
+_ASIDE = set(
+    "code error err limit mask tolerance uncertainty std deviation ax axial xpd vswr s11 return "
+    "reflection noise".split()
+)
+"""Words that show an unknown column to be no pattern and no weight."""
 _KNOWN = {*_table(**_QUANTITIES), *_COMPONENTS, *_FILLERS}
 _UNITS_OF = {
     "level": "db field power linear",
@@ -117,6 +126,32 @@ _SIGNS = str.maketrans(
 
 
 def parse_heading(text: str) -> Heading:
+    if re.fullmatch(r"(?i)(var|column|col|unnamed:) ?[0-9]+", text):
+        text = ""
+    found = _parsed(text)
+    if found.quantity == "unknown":
+        second = _parsed(_spelt_out(text))._replace(text=text)
+        return found if second.quantity == "unknown" else second
+    return found
+
+
+def _spelt_out(text: str) -> str:
+    """With run-together words parted, and without what only tells one trace from its like."""
+    for pattern, new in (
+        (r"(?i)db(\d*)\(normalize\((\w+)\)\)", r"dB\1normalize(\2)"),
+        (r"(?i)(?<=\))_[0-9]+|(@|\bat) ?[0-9.]+ ?[kmg]hz|(?<=field)[0-9]+|\(0-1\)", ""),
+        (r"(?i)\b(m?v)(rms|pp|pk)\b", r"\1"),
+        (r"(?i)\bw[_ ](?=re|im)|(?<=\b(re|im)\()w(?=\))", "weight "),
+        (r"^[GD](?= ?[\[(]dB)", "gain"),
+        (r"(?<=[a-z]{2})(?=[A-Z])", " "),
+        (r"(?i)far field", "farfield"),
+    ):
+        name, dash, rest = text.partition(" - ") if "='" in text else (text, "", "")
+        text = re.sub(pattern, new, name) + dash + rest
+    return text
+
+
+def _parsed(text: str) -> Heading:
     name, _, rest = text.lower().partition(" - ") if "='" in text else (text.lower(), "", "")
     fixed = tuple(re.findall(r"([\w$]+)='([^']*)'", rest))
     name = re.sub(r"db ?\((u?v/m|w/m2)\)", r"db\1", name.translate(_SIGNS))
@@ -135,6 +170,8 @@ def parse_heading(text: str) -> Heading:
         quantity = "level"
     elif unit.kind == "angle" and quantity in ("", "position", "index"):
         quantity = "angle"
+    elif not quantity and unit.kind in ("length", "wavelengths"):
+        quantity = "position"
     elif not quantity and (unit.kind == "linear" or words & set(_COMPONENTS)):
         quantity = "level"
     if unit.kind == "linear" and quantity not in ("level", "real", "imag"):
@@ -151,10 +188,14 @@ def parse_heading(text: str) -> Heading:
     clash = len({each for each in units if each.kind != "linear"}) > 1 or not unit.scale
     clash |= (sense, unit.kind) in (("power", "field"), ("loss", "field"), ("loss", "power"))
     suits = not unit.kind or unit.kind in _UNITS_OF.get(quantity, "").split()
+    resembles = ""
     if words - _KNOWN or clash or not suits:
-        quantity = "unknown"
+        aside = words & _ASIDE or any(word.startswith("axialratio") for word in words)
+        quantity, resembles = "unknown", "" if aside else quantity
     simulated = compound or bool(function) or ("[" in text and bool(words & {"gain", "dir"}))
-    return Heading(text, quantity, unit, frozenset(words), sense, component, fixed, simulated)
+    return Heading(
+        text, quantity, unit, frozenset(words), sense, component, fixed, simulated, resembles
+    )
 
 
 def _is_argument(text: str) -> bool:

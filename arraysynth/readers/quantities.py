@@ -1,12 +1,13 @@
 """A column's levels or angles, held against physics where its header could mislead."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.numerics import Reals
 from arraysynth.readers.delimited import Sheet
-from arraysynth.readers.headers import parse_heading
+from arraysynth.readers.headers import UNITS, Unit, parse_heading
 
 UNIT_NAMES = {"db": "dB", "loss-db": "loss in dB", "field": "field", "power": "power"}
 _SURELY_FIELDS = {"field", "efield", "e", "voltage", "current"}
@@ -32,7 +33,15 @@ def levels(sheet: Sheet, column: int, units: Units, *, of_weights: bool) -> tupl
     """The numbers, and which of UNIT_NAMES they are."""
     values, stated = sheet.values(column)
     unit = units.unit or _stated_unit(sheet, column, stated.kind, values, units, of_weights)
+    said = {each.kind for each in _units_above(sheet)} & {"db", "field", "power", "linear"}
+    fits = said & ({unit, "linear"} if unit != "db" else {unit})
+    if said and not (fits or stated.kind or units.unit):
+        raise sheet.error(
+            f"{sheet.name(column)} would be read as {UNIT_NAMES[unit]}, but the text above it "
+            f"speaks of another unit. {units.ask}"
+        )
     signed = unit == "field" and of_weights and values.max() > 0
+    signed &= bool(units.unit or stated.kind) or -values.min() < 1.5 * values.max()
     if unit in ("field", "power") and values.min() < 0 and not signed:
         raise sheet.error(
             f"{sheet.name(column)} is read as a {unit}, but this value is negative. It may be in "
@@ -52,7 +61,7 @@ def _stated_unit(
 
     if heading.quantity not in ("level", "") or kind not in ("", "db", "field", "power", "linear"):
         raise doubt("is no quantity and unit that is known as a level")
-    if not heading.text and not kind and _titles_say(sheet, "level"):
+    if not heading.text and not kind and _titles_name_a_level(sheet):
         raise doubt("has no header of its own, and the text above it speaks of units")
     if kind in ("field", "power"):
         return kind
@@ -77,7 +86,22 @@ def _stated_unit(
         raise doubt("has no unit, and could be in dB or linear")
     if values.min() >= 0 and values.max() <= 1 and np.ptp(values) > 0:
         raise doubt("would be read as dB, but lies between 0 and 1, as a linear quantity does")
+    if not kind and values.min() >= 0 and np.ptp(values) > 60:
+        raise doubt("has no unit, is never negative, and would span over 60 dB. It may be linear")
     return "db"
+
+
+def level_doubts(sheet: Sheet, column: int, unit: str, units: Units) -> tuple[str, ...]:
+    """For numbers that have no unit, and that read well enough as `unit` but also as another."""
+    values, stated = sheet.values(column)
+    if units.unit or stated.kind or np.ptp(values) == 0:
+        return ()
+    start = f"{sheet.name(column)} in {sheet.path.name} has no unit, and is read as"
+    if unit == "db" and values.min() >= 0:
+        return (f"{start} dB, though it is never negative. {units.ask}",)
+    if unit == "field" and values.min() < 0 and not np.allclose(values, -values[::-1]):
+        return (f"{start} signed amplitudes, though it could be in dB. {units.ask}",)
+    return ()
 
 
 def as_db(values: Reals, unit: str) -> Reals:
@@ -91,6 +115,13 @@ def degrees(sheet: Sheet, column: int, units: Units, *, of_phases: bool) -> tupl
     values, stated = sheet.values(column)
     name, heading, most = sheet.name(column), sheet.headings[column], np.abs(values).max()
     radians = stated.kind == "angle" and stated.scale != 1
+    if heading.quantity in ("u", "v"):
+        raise sheet.error(f"{name} is a direction cosine. Give a column of angles")
+    if of_phases and heading.words & {"delay", "lag"}:
+        raise sheet.error(
+            f"{name} may be the negative of a phase. Give phases, in which a lead is positive, and "
+            "name the column phase"
+        )
     if units.angle_unit:
         values, radians = values / stated.scale, units.angle_unit == "rad"
         values = np.degrees(values) if radians else values
@@ -109,18 +140,23 @@ def degrees(sheet: Sheet, column: int, units: Units, *, of_phases: bool) -> tupl
                 f"{units.ask_angle}"
             )
         values, radians = np.degrees(values), True
-    elif not stated.kind and not heading.text and _titles_say(sheet, "angle"):
+    elif not stated.kind and UNITS["rad"] in _units_above(sheet):
         raise sheet.error(f"the text above the table speaks of radians. {units.ask_angle}")
     if radians and not of_phases:  # 1.5708 means 90 degrees
         values = np.where(np.abs(values - values.round(1)) < 0.003, values.round(1), values)
     return values, "radians" if radians else "degrees"
 
 
-def _titles_say(sheet: Sheet, what: str) -> bool:
+def _units_above(sheet: Sheet) -> set[Unit]:
+    """The units that titles and comments speak of, other than those of a figure such as 30 dB."""
+    text = re.sub(r"[0-9] ?[a-z/%]+", "", sheet.preamble.lower())
+    words = re.findall(r"(?:\bin |[\[(])([a-z/]+)|\b(db[a-z]*|rad[a-z]*|linear(?! array))\b", text)
+    return {UNITS[word] for word in map("".join, words) if word in UNITS and word != "a"}
+
+
+def _titles_name_a_level(sheet: Sheet) -> bool:
     """Whether a line that is no header could still change what the numbers mean."""
     words = (word for row in sheet.titles[-2:] for cell in row.cells for word in cell.split())
     headings = [parse_heading(word[:60]) for word in words]
-    if what == "angle":
-        return any(each.unit.kind == "angle" and each.unit.scale != 1 for each in headings)
     linear = any(each.unit.kind in ("field", "power", "linear") for each in headings)
     return linear or any(each.sense == "loss" or "field" in each.words for each in headings)

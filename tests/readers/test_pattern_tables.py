@@ -173,6 +173,9 @@ HEADERS = {
     "Angle,Power (dBm)": [same],
     "Angle,Co-pol (dB),Cross-pol (dB)": [share(ONE), share(OTHER)],
     "Angle,X-pol (dBi),Co-pol (dBi)": [share(ONE), share(OTHER)],
+    "Turntable (deg),Main pol (dB),Cross pol (dB)": [share(ONE), share(OTHER)],
+    "Off-axis angle,Peak gain @ 2.4 GHz (dBi)": [same],
+    "Angle,S21 Log Mag (dB)": [same],
     "Angle,Real,Imag": [share(ONE, field), share(OTHER, field)],
     "Theta [deg],dB(GainPhi) [],dB(GainTheta) []": [share(ONE), share(OTHER)],
     "Theta [deg],dB(GainPhi) [],dB(GainTotal) []": [share(ONE), same],
@@ -229,6 +232,10 @@ def test_one_pattern_in_any_spelling_and_order(here, seed):
         ("Angle,Daempfung (dB)", [loss], {"unit": "loss-db"}),
         ("Angle,Axial ratio (dB)", [same], {"unit": "db"}),
         ("Path loss of the horn against angle", [loss], {"unit": "loss-db"}),
+        ("Angle,Wanted (dB),Gain (dB)", [same, lambda x: 2 * x], {"column": 2, "unit": "db"}),
+        ("Angle,Cross-pol (dB)", [same], {"column": 2}),
+        ("Angle,Level", [lambda x: 255 * field(x)], {"unit": "field"}),
+        ("# level in mV\nAngle,Level", [lambda x: 9 * field(x)], {"unit": "field"}),
         ("Angle (mrad),Gain (dB)", [same], {"angle_unit": "deg"}),
         ("Angle,E-plane (dB),H-plane (dB)", [lambda x: 2 * x, same], {"column": "h-plane"}),
         ("Angle,Horizontal (dB),Vertical (dB)", [same, lambda x: 2 * x], {"column": 2}),
@@ -285,3 +292,18 @@ def test_what_is_unused_is_named_and_a_failure_says_how_the_file_was_read(synth,
     (here / "e.csv").write_text("Range 2\n" + written("Angle,Gain (dB),Temperature", same, loss))
     message = synth(spec(3, sector("flat", -70, 70), element={"file": "e.csv"}), status=1).stderr
     assert "'Gain (dB)' as dB. Not used: 'Temperature', the text on line 1." in message
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["ScanAngle [deg],D (dBi)", "Angle,FarField1[dBi]", "Theta [deg],dB(SystemGainTotal)_1 []"],
+)
+def test_words_that_run_together(here, header):
+    assert_is_the_pattern(element(here, written(header, same)))
+
+
+def test_readings_that_are_likely_but_not_sure_get_a_warning(here):
+    half = element(here, written("Theta (deg),Gain (dBi)", same, steps=range(0, 91, 10)))
+    assert dict(half.spec.element.table)[-40] == gain(40)
+    assert "mirror" in half.doubts[0]
+    assert "never negative" in element(here, written("", lambda x: x + 10)).doubts[0]

@@ -167,3 +167,71 @@ def test_weights_are_held_against_a_spec(run, here, asked, cause):
 def test_a_spacing_that_the_file_contradicts_gets_a_warning(synth, run):
     synth(PAPER)
     assert "0.5 apart" in run("analyze", "out/spec/excitations.csv", "--spacing", 0.7).stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("ElementIndex,Magnitude,PhaseDegrees", N, SIZE, TURN),
+        table("Feed amplitude (Vrms),Steering phase", SIZE, TURN),
+        table("Amplitude (0-1),Phase offset (deg)", SIZE, TURN),
+        table("w_re,w_im", W.real, W.imag),
+        table("Re(w),Im(w)", W.real, W.imag),
+        table("Insertion loss (dB),Phase (deg),Phase (rad)", -DB, TURN, np.radians(TURN)),
+        table("Name,Amplitude,Phase,Notes", suffixed(N, "a"), SIZE, TURN, ["min"] * 6),
+        "# Chebyshev, 30 dB, for a linear array\n" + table("Amplitude,Phase", SIZE, TURN),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_headers_as_people_write_them(here, text):
+    assert misfit(read(here, text).values, W) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table("Chebyshev weight,Gain (dBi)", SIZE, N), "could each be the amplitudes"),
+        (table("Amplitude,Required phase (deg),Angle (deg)", SIZE, TURN, 9 * N), "each be the ph"),
+        ("# 6 elements, phase in radians\n" + table("Amplitude,Phase", SIZE, 2 * N), "radians"),
+        ("# Amplitude in W\n" + table("Amplitude,Phase", SIZE**2, TURN), "another unit"),
+        ("Amplitude in dBm\n" + table("Amplitude,Phase", DB + 20, TURN), "another unit"),
+        (table("Amplitude,Phase", DB + 1, TURN), "may be in dB"),
+        ("N Power Phase\ndBm rad\n1 0 0\n2 3 1\n", "fewer units"),
+        (table("Amplitude,Phase setting", SIZE, 8 * N), "'Phase setting'"),
+        (table("PosX,PosY,Amplitude", N % 2, N % 3, SIZE), "one axis"),
+        (table("Height (m),Amplitude", N**2, SIZE), "leave a gap"),
+        (table("Freq (GHz),Amplitude", 1 + (N > 3), SIZE), "several sets"),
+        (
+            table("Amplitude,Phase,Status", SIZE, TURN, ["ON"] * 5 + ["OFF"]),
+            "which elements are on",
+        ),
+        (table("Amplitude,Phase,Polarity", SIZE, TURN, 2 * (N % 2) - 1), "signs"),
+        (table("0", SIZE), "pandas"),
+        (table(",0", N - 1, SIZE), "pandas"),
+        ("w = [0.5 0; 1 -45; 1 -90; 0.5 -135];", "--columns"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_what_could_change_the_weights_is_never_passed_over(here, text, cause):
+    with pytest.raises(SpecError, match=cause):
+        read(here, text)
+
+
+def test_a_flag_does_not_turn_a_loss_or_a_count_into_weights(here):
+    loss = table("Loss (dB),Phase", -DB, TURN)
+    assert misfit(read(here, loss, layout="db-phase").values, W) < 1e-10
+    counted = table("", N, SIZE)
+    assert misfit(read(here, counted).values, SIZE) < 1e-10
+    with pytest.raises(SpecError, match="counts the rows"):
+        read(here, counted, layout="amplitude-phase")
+    with pytest.raises(SpecError, match="negative of a phase"):
+        read(here, table("Amplitude,Phase delay", SIZE, -TURN), angle_unit="deg")
+
+
+def test_a_matlab_variable_is_read_by_its_name(here):
+    savemat("w.mat", {"atten_dB": -DB, "phase_deg": TURN})
+    assert misfit(read_weights(here / "w.mat").values, W) < 1e-12
+    savemat("w.mat", {"a": SIZE, "x": N, "phase": TURN})
+    found = read_weights(here / "w.mat", column="a")
+    assert misfit(found.values, W) < 1e-12
+    assert "and not 'x'" in found.note

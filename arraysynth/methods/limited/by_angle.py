@@ -50,7 +50,7 @@ def laid_out(array: Line, mask: Mask, weights: Complexes, cut: Cut, wider_u: flo
     mask = with_flanks(mask, inner, (levels[-1], levels[0]))
     if not isinstance(mask.beam, Shaped) or cut.fit is None:
         return mask
-    # The ideal design's coverage has no slack at its ends, so one that was not asked gives a little.
+    # The ideal design's coverage has no slack at its ends, so one not asked for gives a little.
     ends = mask.sector or (cut.fit.coverage[0] + wider_u / 25, cut.fit.coverage[1] - wider_u / 25)
     ripple_db = max(mask.ripple_db or 0, round(cut.fit.ripple_db, 3))
     top_db = mask.beam.contour.level_db(np.linspace(*ends, 257)).max() + cut.fit.contour_db

@@ -44,6 +44,7 @@ class _Cut(NamedTuple):
     level_db: Reals
     note: str
     field: FarField | None = None
+    doubts: tuple[str, ...] = ()
 
 
 def read_pattern(
@@ -67,8 +68,8 @@ def read_pattern(
     if beam_u is not None and choice.broadside is None:
         _check_facing(path, plane, off_deg, level_db, float(np.degrees(np.arcsin(beam_u))))
     levels, remarks = _in_front(path, plane, off_deg, level_db)
-    doubts = []
-    if beam_u is not None and 0 in (min(levels), max(levels)) and cut.field is not None:
+    doubts = list(cut.doubts)
+    if beam_u is not None and 0 in (min(levels), max(levels)):
         levels |= {0.0 - angle: level for angle, level in levels.items()}
         doubts.append(
             f"{path.name} covers one side of broadside, and the other is taken as its mirror"
@@ -171,9 +172,8 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
             sheet.rows[int(outside.argmax())].line,
         )
     plane = Plane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
-    return _Cut(
-        plane, trace.level_db, f"a table, with {trace.description}.{sheet.unused(trace.used)}"
-    )
+    note = f"a table, with {trace.description}.{sheet.unused(trace.used)}"
+    return _Cut(plane, trace.level_db, note, None, trace.doubts)
 
 
 def _from_far_field(path: Path, choice: Choice, field: FarField, kind: str, columns: str) -> _Cut:

@@ -48,7 +48,9 @@ def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: boo
     turn = (phi - (phi_deg or 0) + 90) % 360 - 90
     near, far = np.abs(turn) < _SAME_DEG, np.abs(turn - 180) < _SAME_DEG
     if phi_deg is None or not (near | far).any():
-        listed = ", ".join(f"{each:z.5g}" for each in planes[:12]) + ", ..." * (len(planes) > 12)
+        listed = ", ".join(f"{round(each, 3):z.5g}" for each in planes[:12]) + ", ..." * (
+            len(planes) > 12
+        )
         raise SpecError(
             f"{path}: the file has cuts at phi = {listed} degrees. Choose the one along the array "
             "with the key phi, or the plane theta = 90 with cut: horizontal"

@@ -8,7 +8,7 @@ from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import UNITS
 from arraysynth.readers.patterns.samples import FarField
-from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
+from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, level_doubts, levels
 from arraysynth.text import quantity, shown
 
 ANGLES = ("angle", "theta", "phi", "elevation")
@@ -23,6 +23,7 @@ class Trace(NamedTuple):
     used: list[int]
     description: str
     component: str = ""
+    doubts: tuple[str, ...] = ()
 
 
 def is_polar(sheet: Sheet) -> bool:
@@ -110,7 +111,15 @@ def _constants(sheet: Sheet, fixed: tuple[tuple[str, str], ...]) -> dict[str, fl
 
 def _candidates(sheet: Sheet, column: str | int | None) -> list[int]:
     if column is None:
-        return sheet.find("level", "real")
+        found = sheet.find("level", "real")
+        if found and (rivals := sheet.rivals("level")):
+            raise sheet.error(
+                f"{sheet.name(rivals[0])} and {sheet.name(found[0])} could each be the pattern. "
+                f"{_ASK}, and say what it holds with the key unit"
+            )
+        if found and all(sheet.headings[k].component == "cross" for k in found):
+            raise sheet.error(f"{sheet.name(found[0])} is only the cross-polar pattern. {_ASK}")
+        return found
     # A wide report has the same quantity many times over, once for each cut.
     text = str(column).lower()
     alike = [k for k in sheet.find("level", "real") if text in sheet.headings[k].text.lower()]
@@ -146,7 +155,8 @@ def _trace(sheet: Sheet, column: int, units: Units) -> Trace:
     if heading.quantity != "real":
         values, unit = levels(sheet, column, units, of_weights=False)
         text = f"{name(column)} as {UNIT_NAMES[unit]}"
-        return Trace(as_db(values, unit), [column], text, heading.component)
+        doubts = level_doubts(sheet, column, unit, units)
+        return Trace(as_db(values, unit), [column], text, heading.component, doubts)
     alike = (heading.component, heading.fixed)
     found = [
         k

@@ -8,12 +8,15 @@ import numpy as np
 
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.readers.delimited import Sheet
-from arraysynth.readers.quantities import UNIT_NAMES, Units, degrees, levels
+from arraysynth.readers.quantities import UNIT_NAMES, Units, degrees, level_doubts, levels
 from arraysynth.text import plain
 
 LAYOUTS = {"amplitude-phase": "field", "db-phase": "db", "real-imag": None, "power-phase": "power"}
-LABELS = ("index", "position", "grid", "terminated", "enabled", "frequency")
-_ASK = f"Say what they hold with --columns {', '.join(LAYOUTS)}, or pick one with --column"
+LABELS = ("index", "position", "grid", "terminated", "enabled", "frequency", "set")
+_ASK = (
+    f"Say what they hold with --columns {', '.join(LAYOUTS)}, or pick one with --column. Or keep "
+    "two columns, named amplitude and phase (deg), with a row for each element"
+)
 
 
 class Reading(NamedTuple):
@@ -28,11 +31,18 @@ class Reading(NamedTuple):
 
 def read_columns(sheet: Sheet, layout: str | None, column: str | None, units: Units) -> Reading:
     data = [k for k in sheet.numeric if k not in sheet.find(*LABELS)]
-    if not sheet.header and len(data) == 3 and (np.abs(np.diff(sheet.numbers(data[0]))) == 1).all():
+    if not sheet.header and len(data) in (2, 3) and _counts(sheet.numbers(data[0]), len(data)):
         data = data[1:]
+        if len(data) == 1 and layout:
+            raise sheet.error("column 1 counts the rows. Give --column 2, and not --columns")
     real, imag = sheet.find("real"), sheet.find("imag")
-    phases = sheet.find("phase") or sheet.find("angle") or sheet.find("phi")
+    phases = _phase_columns(sheet, units)
     sizes = [sheet.named(column, "--column")] if column else sheet.find("level")
+    if sizes and not column and (rivals := sheet.rivals("level")):
+        raise sheet.error(
+            f"{sheet.name(rivals[0])} and {sheet.name(sizes[0])} could each be the amplitudes. "
+            "Pick one with --column"
+        )
     if layout == "real-imag" or (len(real) == len(imag) == 1 and not (layout or column)):
         if not len(real) == len(imag) == 1 and len(data) != 2:
             raise sheet.error(f"--columns real-imag needs two columns, but there are {len(data)}")
@@ -43,7 +53,7 @@ def read_columns(sheet: Sheet, layout: str | None, column: str | None, units: Un
             )
         return read
 
-    units = units._replace(unit=units.unit or LAYOUTS.get(layout or ""))
+    asked, units = units.unit, units._replace(unit=units.unit or LAYOUTS.get(layout or ""))
     if len(sizes) > 1 and units.unit:
         kinds = {k: sheet.headings[k].unit.kind or sheet.headings[k].sense for k in sizes}
         sizes = [k for k in sizes if kinds[k] == units.unit.removeprefix("loss-")]
@@ -58,6 +68,9 @@ def read_columns(sheet: Sheet, layout: str | None, column: str | None, units: Un
         if unknown:
             cause = f"{unknown[0]} is no quantity and unit that is known"
         raise sheet.error(f"{cause}. {_ASK}")
+    loss = len(sizes) == 1 and sheet.headings[sizes[0]].sense == "loss"
+    if loss and not asked and units.unit == "db" and np.median(sheet.numbers(sizes[0])) > 0:
+        units = units._replace(unit="loss-db")
     if not units.unit and "source" in sheet.headings[0].words and len(sizes) == 1:
         units = units._replace(unit=_hfss_unit(sheet, sizes[0]))
     first, *rest = (
@@ -66,6 +79,25 @@ def read_columns(sheet: Sheet, layout: str | None, column: str | None, units: Un
     for other in rest:
         _check_agreement(sheet, first, other, sheet.name(first.used[0]))
     return first
+
+
+def _counts(values: Reals, columns: int) -> bool:
+    counting = bool((np.abs(np.diff(values)) == 1).all())
+    return counting and (columns == 3 or (len(values) > 3 and np.ptp(values) == len(values) - 1))
+
+
+def _phase_columns(sheet: Sheet, units: Units) -> list[int]:
+    """One, unless there are none or they disagree."""
+    found = sheet.find("phase") or sheet.find("angle") or sheet.find("phi")
+    if found and (rivals := sheet.rivals("phase")):
+        raise sheet.error(
+            f"{sheet.name(rivals[0])} and {sheet.name(found[0])} could each be the phases. Remove "
+            "one, and name the other phase"
+        )
+    if len(found) < 2:
+        return found
+    each = np.array([degrees(sheet, k, units, of_phases=True)[0] for k in found])
+    return found[:1] if np.abs((each - each[0] + 180) % 360 - 180).max() < 1 else found
 
 
 def _cartesian(sheet: Sheet, columns: list[int]) -> Reading:
@@ -99,8 +131,8 @@ def _polar(sheet: Sheet, size_at: int | None, phase_at: int | None, units: Units
 
 def _amplitudes(sheet: Sheet, column: int, units: Units) -> Reading:
     given, unit = levels(sheet, column, units, of_weights=True)
-    errors, doubts = _rounding(sheet, column, given, whole_is_exact="db" not in unit), []
-    size = given
+    errors = _rounding(sheet, column, given, whole_is_exact="db" not in unit)
+    size, doubts = given, list(level_doubts(sheet, column, unit, units))
     if "db" in unit:
         level_db = given if unit == "db" else -given
         size = np.where(level_db <= -399, 0, 10 ** ((level_db - level_db.max()) / 20))

@@ -10,6 +10,7 @@ from arraysynth.readers.headers import Unit
 from arraysynth.text import quantity, shown
 
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|avg|max|min|rms|std)\w{0,4}\W*")
+_OFF = {"off", "no", "false", "dead", "failed", "disabled"}
 _PLANAR = "the elements are not along one axis. analyze takes a linear array"
 
 
@@ -18,8 +19,11 @@ def element_order(
 ) -> tuple[Integers, tuple[float, Unit] | None, list[int]]:
     """The rows by rising position or number; the positions' pitch; and the columns that told."""
     for line, cells in sheet.rows:
-        if word := next(filter(_SUMMARY.fullmatch, cells), None):
+        if word := next(filter(_SUMMARY.fullmatch, cells[: max(used)] or cells[:1]), None):
             raise sheet.error(f"the row {shown(word)} is no element. Remove it", line)
+    for k in sheet.find("frequency", "set"):
+        if len(set(sheet.texts(k)) - {""}) > 1:
+            raise sheet.error(f"{sheet.name(k)} varies, so these are several sets. Keep one")
     moving, lines = (
         [k for k in sheet.find(kind) if np.ptp(sheet.numbers(k)) > 0]
         for kind in ("position", "grid")
@@ -76,17 +80,20 @@ def _numbers(sheet: Sheet, columns: list[int]) -> Reals | None:
 
 def _check_others(sheet: Sheet, known: list[int]) -> None:
     """A column that is not understood may be left unused, unless it looks as if it mattered."""
-    for k in sheet.numeric:
-        cells = [quantity(cell) for cell in sheet.texts(k)]
-        if k in known or not all(cells) or sheet.headings[k].quantity not in ("unknown", ""):
+    for k, heading in enumerate(sheet.headings):
+        if k in known or heading.quantity not in ("unknown", "") or "code" in heading.words:
             continue
-        if "code" in sheet.headings[k].words:
-            continue
-        values = np.array([cell[0] for cell in cells if cell])
-        counts = (np.diff(np.sort(values)) == 1).all() and (np.diff(values) < 0).any()
-        if counts or set(values.tolist()) == {0, 1}:
-            role = "the elements' order" if counts else "which elements are on"
+        texts = [cell.lower() for cell in sheet.texts(k)]
+        numbers = np.array([(quantity(cell) or (np.nan,))[0] for cell in texts])
+        role, advice = "", ""
+        if (np.diff(np.sort(numbers)) == 1).all() and (np.diff(numbers) < 0).any():
+            role, advice = "the elements' order", "Name it element"
+        elif set(numbers.tolist()) == {0, 1} or (len(set(texts)) > 1 and set(texts) & _OFF):
+            role, advice = "which elements are on", "Name it enabled, with 1 or 0 in it"
+        elif set(numbers.tolist()) == {-1, 1} or set(texts) == {"+", "-"}:
+            role, advice = "the weights' signs", "Put them into the phases"
+        if role:
             raise sheet.error(
-                f"{sheet.name(k)} is not known, and may give {role}. Name it "
-                f"{'element' if counts else 'enabled'}, or give --columns to pass over it"
+                f"{sheet.name(k)} is not known, and may give {role}. {advice}, or give --columns "
+                "to pass over it"
             )

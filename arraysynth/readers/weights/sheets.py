@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from arraysynth.core.geometry import MAX_ELEMENTS
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import COMPLEX, Row, Sheet, parse_sheet
+from arraysynth.readers.headers import parse_heading
 from arraysynth.readers.weights.matfile import numeric_arrays
 from arraysynth.text import decoded, plain, quantity, read_bytes, shown
 
@@ -25,34 +27,55 @@ def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
     if data.startswith(b"\x93NUMPY"):
         return _from_array(path, _npy(data, path)), column, ", a NumPy array"
     if data.startswith(b"MATLAB "):
-        name, array = _mat(data, path, column)
-        return _from_array(path, array), None, f", the variable {name}"
+        sheet, words = _mat(data, path, column)
+        return sheet, None, words
     if path.suffix.lower() == ".npz":
         raise SpecError(f"{path}: NumPy's .npz archives are not read. Use numpy.save, for a .npy")
     text = decoded(data, path)
     if re.search(r"(?m)^GW .*\n(.*\n)*?GE\b", text[:1_000_000]):
         raise SpecError(f"{path}: this is a NEC deck, which is not read. Give a table of weights")
     if re.fullmatch(r"(?s)\s*(\w+ *= *)?\[[^\[\]]*\];?\s*", text):  # printed or typed
-        text = "\n".join(
-            re.split(r"[\s,;]+", _compact(text[text.index("[") + 1 : text.index("]")]))
-        )
+        text = _literal(_compact(text[text.index("[") + 1 : text.index("]")]))
     sheet = parse_sheet(_compact(text), path)
+    if _has_pandas_header(sheet):
+        raise sheet.error(
+            "this may be pandas's column numbers, and no element. Name the columns, as in "
+            "amplitude,phase, or write the numbers with decimals",
+            sheet.rows[0].line,
+        )
     if len(sheet.rows) == 1 and not sheet.find("level", "phase", "real"):
         line, cells = sheet.rows[0]
-        sheet = Sheet(path, [], [Row(line, [cell]) for cell in cells], sheet.titles)
+        sheet = replace(sheet, header=[], rows=[Row(line, [cell]) for cell in cells])
     if _is_feko(sheet):
         header = ["x (m)", "y (m)", "z (m)", "amplitude", "phase (deg)"]
-        return Sheet(path, header, sheet.rows, sheet.titles), column, ", FEKO's array rows"
+        return replace(sheet, header=header), column, ", FEKO's array rows"
     if [name.lower() for name in sheet.header[4:]] == "magnitude phase phi theta gamma".split():
         metres = " (m)" * bool(re.search(r"(?im)^#\s*unit:\s*meters", text))
         header = [sheet.header[0], *(name + metres for name in "XYZ"), "Magnitude", "Phase (deg)"]
-        sheet = Sheet(path, header + sheet.header[6:], sheet.rows, sheet.titles)
+        sheet = replace(sheet, header=header + sheet.header[6:])
         return sheet, column, ", a CST array file"
     return _with_parts(sheet), column, ""
 
 
 def _compact(text: str) -> str:
     return COMPLEX.sub(r"\1\2\3j", plain(text)) if re.search(r"(?i)[0-9.*][ij]\b", text) else text
+
+
+def _literal(text: str) -> str:
+    """What stands between brackets, as a table. Long lines are one row that has been wrapped."""
+    lines = [line.strip() for line in re.split(r"[;\n]", text) if line.strip()]
+    if len(lines) == 1 or (";" not in text and max(map(len, lines), default=0) > 45):
+        return "\n".join(re.split(r"[\s,]+", text.replace(";", "")))
+    return "\n".join(re.sub(r"[\s,]+", " ", line) for line in lines)
+
+
+def _has_pandas_header(sheet: Sheet) -> bool:
+    first, *rest = (row.cells for row in sheet.rows)
+    numbers = [str(k) for k in range(sheet.width)]
+    if sheet.header or not rest or first not in (numbers, ["", *numbers[:-1]]):
+        return False
+    decimals = all("." in cells[first.index("0")] for cells in rest)
+    return not first[0] or (decimals and not np.isclose((quantity(rest[-1][0]) or (1,))[0], 0))
 
 
 def _is_feko(sheet: Sheet) -> bool:
@@ -78,7 +101,7 @@ def _with_parts(sheet: Sheet) -> Sheet:
             parts = ["0", cells[k][:-1]]
         rows.append(Row(line, [*cells[:k], *parts, *cells[k + 1 :]]))
     header = sheet.header or [""] * sheet.width
-    return Sheet(sheet.path, [*header[:k], "real", "imag", *header[k + 1 :]], rows, sheet.titles)
+    return replace(sheet, header=[*header[:k], "real", "imag", *header[k + 1 :]], rows=rows)
 
 
 def _from_array(path: Path, array: Any) -> Sheet:
@@ -111,7 +134,7 @@ def _npy(data: bytes, path: Path) -> Any:
         return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[str, Any]:
+def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[Sheet, str]:
     if data.startswith(b"MATLAB 7.3"):
         raise SpecError(f"{path}: MAT-files of version 7.3 are not read. Save it with -v7")
     with _parsing(path, "MAT-file"):
@@ -120,14 +143,28 @@ def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[str, Any]:
         raise SpecError(f"{path}: this design is planar, and analyze takes a linear array")
     names = [name for name, array in arrays.items() if array.size > 1]
     chosen = [name for name in names if name == (wanted or "excitations")]
-    chosen = chosen or names * (wanted is None)
+    named = {name: parse_heading(name).quantity for name in names}
+    phases = [name for name in names if named[name] == "phase"]
+    others = [name for name in names if name not in phases]
+    chosen = chosen or (others or phases) * (wanted is None)
     if len(chosen) != 1:
         listed = ", ".join(map(shown, names[:12])) or "no arrays of numbers"
         raise SpecError(
             f"{path}: the file holds {listed}. Name the weights' variable with --column"
         )
-    _check_size(path, arrays[chosen[0]].shape)
-    return shown(chosen[0]), arrays[chosen[0]]
+    array = arrays[chosen[0]]
+    _check_size(path, array.shape)
+    sheet = _from_array(path, array)
+    if sheet.width == 1:  # a real vector's name says what it is, and its phases may lie beside it
+        chosen += [
+            name for name in phases if name not in chosen and arrays[name].size == array.size
+        ]
+        parts = [_from_array(path, arrays[name]).rows for name in chosen]
+        rows = [Row(0, [row.cells[0] for row in each]) for each in zip(*parts, strict=False)]
+        first = chosen[0] if named[chosen[0]] in ("level", "phase") else "amplitude"
+        sheet = Sheet(path, [first, *chosen[1:]], rows)
+    rest = ", ".join([shown(name) for name in names if name not in chosen][:8])
+    return sheet, f", the variable {shown(chosen[0])}{f' (and not {rest})' * bool(rest)}"
 
 
 @contextmanager
