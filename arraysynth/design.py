@@ -9,20 +9,30 @@ import numpy as np
 
 from arraysynth.core.array import Line, Plane
 from arraysynth.core.coupling import Drive
-from arraysynth.core.numerics import Complexes, Points, Reals, field_db, frozen
+from arraysynth.core.numerics import Complexes, Curve, Points, Reals, field_db, frozen
+from arraysynth.core.row import Row
 from arraysynth.core.target import Target
 from arraysynth.errors import SpecError
 from arraysynth.measurement.line_source import Departure, departure, measure_source
 from arraysynth.measurement.result import Cut
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
-from arraysynth.solutions.metrics import dynamic_range
+from arraysynth.solutions.metrics import METRICS, dynamic_range
 from arraysynth.spec.model import Spec
 
 NO_SOLUTIONS = (
     "a two-dimensional polynomial does not factorize, so a planar design has no roots and "
     "no 2^Q equivalent solutions"
 )
+_NO_POLYNOMIAL = (
+    "this design has no roots and no equivalent solutions, since with given positions or embedded "
+    "patterns its pattern is no polynomial"
+)
+_ONLY_ONE = (
+    "this design keeps no roots and has no equivalent solutions, since another set would drive its "
+    "failed elements or split its subarrays"
+)
+_NO_GRID = "this needs a grid of beams, and elements at given positions have none"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,19 +56,25 @@ class Design(Candidate):
     @cached_property
     def excitations(self) -> Complexes:
         """The weights, with the largest as 1 and with F real and positive at the peak."""
-        given = self.weights
-        scaled = self.equivalents.normalized(given, self.phase_u) if self.family else given
+        given = scaled = self.weights
+        if self.family:
+            scaled = self.equivalents.normalized(given, self.phase_u)
+        elif not self.planar:
+            at_peak = self.array.factor(given)(np.array(self.phase_u))
+            scaled = given * np.exp(-1j * np.angle(at_peak)) / np.abs(given).max() + 0.0
         return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
     @cached_property
     def beams(self) -> Complexes:
+        if not self.array.grids:
+            raise SpecError(_NO_GRID)
         beams = self.array.beams(self.excitations)
         if self.array.limits.beam_ports:  # the others are off, but for rounding error
             beams[np.abs(beams) < 1e-10 * np.abs(beams).max()] = 0
         return frozen(beams)
 
     def pattern(self, directions: Points) -> Complexes:
-        """The array factor."""
+        """The array factor or, with embedded patterns, the co-polar field."""
         return self._factor(directions)
 
     @cached_property
@@ -67,7 +83,18 @@ class Design(Candidate):
 
     def level_db(self, u: Reals) -> Reals:
         """A line's total pattern, relative to its peak."""
-        return self._factor.level_db(u) + self.array.element_db(u) - self.measured.peak_db
+        return self._total_db(u) - self.measured.peak_db
+
+    @cached_property
+    def _total_db(self) -> Curve:
+        return self.array.total_db(self.excitations)
+
+    @cached_property
+    def unrepaired(self) -> Candidate | None:
+        """With failed elements: what becomes of the whole array's design if nothing is done."""
+        if self.intact is None:
+            return None
+        return Candidate(self.array, self.mask, self.array.without_failed(self.intact))
 
     def map_db(self, u: Reals, v: Reals) -> Reals:
         """A plane's pattern on a grid, relative to its peak."""
@@ -85,8 +112,15 @@ class Design(Candidate):
 
     @property
     def line(self) -> Line:
-        """The array, for the work that only a line allows. So too `cut` and `equivalents`."""
-        if not isinstance(self.array, Line):
+        """The equally spaced line, for the work that needs one."""
+        if not self.array.grids:
+            raise SpecError(_NO_GRID)
+        return self.linear if isinstance(self.linear, Line) else self.linear.nominal
+
+    @property
+    def linear(self) -> Line | Row:
+        """The array, for the work that a plane does not allow. So too `cut` and `equivalents`."""
+        if not isinstance(self.array, Line | Row):
             raise SpecError("this is for linear arrays, and the design is planar")
         return self.array
 
@@ -105,7 +139,8 @@ class Design(Candidate):
     @cached_property
     def equivalents(self) -> Equivalents:
         if self.family is None:
-            raise SpecError(NO_SOLUTIONS)
+            as_built = _NO_POLYNOMIAL if isinstance(self.array, Row) else _ONLY_ONE
+            raise SpecError(NO_SOLUTIONS if self.planar else as_built)
         sort = self.spec.solution if isinstance(self.spec.solution, str) else "dynamic_range"
         return Equivalents(self.line, self.family, sort, self.optimized or self.given)
 
@@ -116,27 +151,42 @@ class Design(Candidate):
     @cached_property
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
-        if self.family is None:
+        if self.planar:
             return {"dynamic_range": float(dynamic_range(self.weights[:, None])[0])}
+        if self.family is None:
+            order = self.array.positions.argsort()
+            column = self.excitations[order[self.array.driven[order]], None]
+            found = {name: float(metric.value(column)[0]) for name, metric in METRICS.items()}
+            if self.drive is not None:
+                found["active_vswr"] = float(self.drive.vswr[self.array.driven].max())
+            return found
         _, _, values = next(self.equivalents.scored([self.equivalents.family.id]))
         return dict(zip(self.equivalents.criteria, values[0].tolist(), strict=True))
 
     @cached_property
     def drive(self) -> Drive | None:
         """With coupling, what the ports need."""
-        return self.array.network.drive(self.excitations) if self.array.network else None
+        if (network := self.array.network) is None:
+            return None
+        currents = self.excitations if self.array.couples else network.response @ self.excitations
+        drive = network.drive(currents)
+        return (
+            drive._replace(incident=drive.incident * self.array.driven)
+            if self.array.failed
+            else drive
+        )
 
     @cached_property
     def waves(self) -> Complexes:
         """What a feed must deliver: the currents or, with coupling, the incident waves."""
-        incident = self.drive.incident if self.drive else self.excitations
+        incident = self.drive.incident if self.drive and self.array.couples else self.excitations
         return incident / np.abs(incident).max()
 
     @property
     def least_power_db(self) -> float:
         """The least |F|² in the beam, less its contour, with no wave above 1."""
         scale, network = 1.0, self.array.network
-        if network is not None and self.drive is not None:
+        if network is not None and self.drive is not None and self.array.couples:
             scale = np.abs(self.drive.incident).max() * np.abs(network.response.diagonal()).mean()
         return self.measured.peak_db + self.measured.least_gain_db - float(field_db(scale))
 
@@ -148,7 +198,7 @@ class Design(Candidate):
 
     def currents(self, waves: Complexes) -> Complexes:
         """What each row of waves makes of the excitations. The design's own give them exactly."""
-        if self.array.network is None or self.drive is None:
+        if self.array.network is None or self.drive is None or not self.array.couples:
             return waves
         return waves @ self.array.network.response.T * np.abs(self.drive.incident).max()
 

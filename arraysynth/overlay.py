@@ -35,12 +35,8 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
     if mask.by_angle or not asked or None in asked:
         return levels
     fence = np.array(measured.fence)
-    lobe = (
-        np.searchsorted(
-            fence, design.line.wrap(u if array_u is None else array_u, fence[0]), side="right"
-        )
-        - 1
-    )
+    on_circle = fence[0] + ((u if array_u is None else array_u) - fence[0]) % measured.period
+    lobe = np.searchsorted(fence, on_circle, side="right") - 1
     return np.array([*asked, np.nan], float)[lobe]
 
 

@@ -1,10 +1,13 @@
 """The whole job: spec → array and mask → a method → the chosen solution → a verified design."""
 
+import dataclasses
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from arraysynth.core.array import Line
+from arraysynth.core.array import Array, Line
+from arraysynth.core.row import Row
 from arraysynth.core.target import Target
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
@@ -28,19 +31,46 @@ def method_of(spec: Spec) -> Method:
 
 def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | None = None) -> Design:
     """Design from a spec that has been read. Raises InfeasibleError if it is not met."""
-    array = to_array(resolved.spec, resolved.network, resolved.sphere_db)
-    mask, method = to_mask(resolved.spec), method_of(resolved.spec)
-    found = method.run(array, mask, thorough)
-    if resolved.spec.limited:
-        from arraysynth.methods.limited import within_limits
-
-        _verify(method, found)
-        found = within_limits(found, array, mask, thorough, progress)
+    array, method = _array(resolved.spec, resolved), method_of(resolved.spec)
+    found = _found(resolved, array, thorough, progress)
+    if array.failed and thorough:
+        with suppress(InfeasibleError):
+            whole = replace(resolved.spec, array=replace(resolved.spec.array, failed=[]))
+            intact = build(dataclasses.replace(resolved, spec=whole), thorough=False)
+            found = dataclasses.replace(found, intact=intact.excitations)
     found = found.choose(_solution(resolved, found))
     spec, reached = with_minimum(resolved.spec, found.array, found.mask, found.optimized)
     design = Design.answering(spec, found, resolved.notes + reached, resolved.doubts)
     _verify(method, design)
     return design
+
+
+def _array(spec: Spec, resolved: Resolved) -> Array:
+    return to_array(spec, resolved.network, resolved.sphere_db, resolved.embedded)
+
+
+def _found(
+    resolved: Resolved, array: Array, thorough: bool, progress: Progress | None
+) -> Candidate:
+    mask, method = to_mask(resolved.spec), method_of(resolved.spec)
+    if not resolved.spec.limited or not isinstance(array, Line | Row):
+        return method.run(array, mask, thorough)
+    from arraysynth.methods.limited import within_limits
+
+    try:
+        ideal = method.run(array.nominal, mask, thorough)
+        _verify(method, ideal)
+    except InfeasibleError as failure:
+        if isinstance(array, Line) or array.is_nominal:
+            raise
+        if mask.by_angle and not mask.seeks_edges:  # the nominal line proves nothing of this one
+            return within_limits(None, array, mask, thorough, progress)
+        raise InfeasibleError(
+            f"the levels are first laid out on an ideal line of this length, and there {failure}"
+        ) from None
+    if isinstance(array, Row):
+        ideal = ideal.choose(_solution(resolved, ideal))
+    return within_limits(ideal, array, mask, thorough, progress)
 
 
 def _verify(method: Method, found: Candidate) -> None:
@@ -62,13 +92,20 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     spec = replace(spec, array=replace(spec.array, elements=count), method=None, solution=None)
     if spec.limits.dynamic_range == "min":
         spec = replace(spec, limits=replace(spec.limits, dynamic_range=None))
-    array, notes = to_array(spec, resolved.network, resolved.sphere_db), [weights.note]
-    if not isinstance(array, Line):
+    array, notes = _array(spec, resolved), [weights.note]
+    if not isinstance(array, Line | Row):
         raise SpecError("analyze takes a linear array")
     currents, errors = as_currents(array, weights.values, weights.errors, weights.drive)
-    if array.network is not None:
+    if array.failed:
+        currents = array.without_failed(currents)
+        notes.append("Any drive that they give a failed element is taken as lost.")
+    if array.couples:
         notes.append(f"With the coupling, the weights are taken as the ports' {weights.drive}.")
-    found = from_weights(Target(array, to_mask(spec)), currents, errors, tolerance)
+    if not currents.any():
+        raise SpecError("only failed elements are driven")
+    found = Candidate(array, to_mask(spec), currents)
+    if isinstance(array, Line) and not array.failed and not array.subarrays:
+        found = from_weights(Target(array, found.mask), currents, errors, tolerance)
     return Design.answering(
         spec, found, notes + resolved.notes, [*weights.doubts, *resolved.doubts]
     )
@@ -77,7 +114,7 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
 def _solution(resolved: Resolved, found: Candidate) -> int:
     """The id that the spec gives, or the best by its metric."""
     wanted = resolved.spec.solution
-    if wanted is None:
+    if wanted is None or found.family is None:
         return 0
     options = Design.answering(resolved.spec, found).equivalents
     if found.limited and (found.line_source or (found.optimized and isinstance(wanted, int))):

@@ -53,10 +53,13 @@ class _Search:
         self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
         self.spent = self.allowed = 0.0
         self.limited = self.spec.limited
+        array = self.spec.array
+        self.built = bool(array.positions or self.spec.embedded)
+        self.fixed_count = self.built or bool(array.failed or array.subarrays)
 
     def run(self) -> list[tuple[str, Change]]:
         found: list[tuple[str, Change]] = []
-        first = ["limits", "sidelobes", "ripple"] * self.limited
+        first = ["limits", "band", "sidelobes", "ripple"] * self.limited
         for name in dict.fromkeys([*first, *_FINDERS.split()]):
             budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
             self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
@@ -70,7 +73,9 @@ class _Search:
             return None
         count = change.get("array.elements", self.count or 64)
         self.spent += pipeline.method_of(self.spec).effort(count)
-        self.spent += self.limited * (3 + (count / 40) ** 2)
+        self.spent += (
+            self.limited * (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
+        )
         try:
             spec = with_changes(self.spec, change | {"array.elements": count, "solution": 0})
             design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
@@ -121,6 +126,11 @@ class _Search:
         works = (c for name, value in changes if self.attempt(c := {f"limits.{name}": value}))
         return next((("a looser limit would work", change) for change in works), None)
 
+    def band(self) -> Remedy:
+        width = self.spec.array.bandwidth_percent
+        values = [round(width / part, 2) for part in (1.5, 2.5, 5)] if width else []
+        return self.first("a band of {:g}% would work", "array.bandwidth_percent", values)
+
     def knee(self) -> Remedy:
         """For a cosecant that starts within a beamwidth or two of its horizon."""
         beam = self.spec.beam
@@ -137,7 +147,7 @@ class _Search:
         mask, key, text = self.mask, "beam.filled_nulls", "{} filled nulls would work"
         if mask.filled_nulls is None or mask.contour is None:
             return None
-        if mask.sector and (design := self.attempt({key: None})):
+        if mask.sector and (design := self.attempt({key: None})) and design.family:
             count = design.equivalents.family.filled_nulls - mask.nulls.total * mask.roots_per_null
             return text.format(count), {key: count}
         most = min(mask.filled_nulls - 1, self.count - 2 - mask.lobes.total)
@@ -147,7 +157,7 @@ class _Search:
         """Worth trying where the beam fills much of a period, or may repeat where it must not."""
         spacing, (low, high) = float(self.spec.array.spacing), self.mask.sector or (0, 1e-9)
         repeats = self.spec.element != "isotropic" or (self.mask.regions and spacing > 0.5)
-        if (high - low) * spacing <= 0.6 and not repeats:
+        if self.built or ((high - low) * spacing <= 0.6 and not repeats):
             return None
         widest = min(1 / (high - low), spacing)
         values = (floor(100 * share * widest) / 100 for share in (0.95, 0.85, 0.7, 0.5))
@@ -160,6 +170,8 @@ class _Search:
 
     def elements(self) -> Remedy:
         low, high = self.mask.sector or (0, 0)
+        if self.fixed_count:
+            return None
         if (high - low) * float(self.spec.array.spacing) >= 1 or self.mask.nbar or not self.count:
             return None
         return self.least("{} elements would work", "array.elements", self.count, MAX_ELEMENTS)

@@ -16,6 +16,7 @@ from arraysynth.readers.weights.columns import LAYOUTS
 from arraysynth.solutions.factorization import driven
 from arraysynth.spec.read import read_spec, spec_from_options
 from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_array import positions_of
 
 
 def _choice(*names: str) -> Any:
@@ -68,12 +69,14 @@ def analyze(
         raise SpecError(f"{flags[0]}: the spec gives the array. Leave the option out")
     if not spec and array["spacing"] is None:
         raise SpecError("give the array's --spacing, or a --spec")
-    given = read_weights(weights, columns, column, unit, angle_unit)
+    resolved = read_spec(spec) if spec else None
+    places = positions_of(resolved.spec) if resolved and resolved.spec.array.positions else None
+    given = read_weights(weights, columns, column, unit, angle_unit, places)
     if len(driven(given.values)) < 2:
         raise SpecError(
             f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"
         )
-    resolved = read_spec(spec) if spec else spec_from_options(len(given.values), **array)
+    resolved = resolved or spec_from_options(len(given.values), **array)
     resolved.doubts += _pitch_doubt(given, resolved)
     design = pipeline.analyze(resolved, given, tolerance)
     deliver(design, output or Path("out", weights.stem), [weights, *resolved.inputs], form, quiet)

@@ -29,7 +29,9 @@ from arraysynth.report.tolerance import tolerance_report
     help="Where errors and steps arise. Default: elements.",
 )
 @step_options
-@click.option("--bandwidth-percent", type=Number(0, 100), help="The whole band's width.")
+@click.option(
+    "--bandwidth-percent", type=Number(0, 100), help="The whole band's width. Default: the spec's."
+)
 @click.option(
     "--margin-db",
     type=Number(0, 100),
@@ -78,7 +80,9 @@ def tolerance(
     """
     design = open_design(source, solution).design
     given = {name: value for name, value in causes.items() if value is not None}
-    errors = Errors(at=at, **given) if given else Errors(0.25, 2.0, at)
+    given = given or {"amplitude_db": 0.25, "phase_deg": 2.0}
+    given.setdefault("bandwidth_percent", design.array.bandwidth_percent)
+    errors = Errors(at=at, **given)
     if pointing_margin_deg is None:
         pointing_margin_deg = design.cut.beamwidth_deg / 4
     margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)

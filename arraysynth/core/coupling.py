@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.geometry import Axis
 from arraysynth.core.numerics import Booleans, Complexes, Reals
 
 REFERENCE_OHM = 50.0
@@ -60,18 +59,19 @@ def vswr(size: Reals) -> Reals:
         return (1 + size) / np.maximum(1 - size, 0)
 
 
-def dipoles(array: Axis) -> Network:
+def dipoles(positions: Reals) -> Network:
     """Thin half-wave dipoles side by side, by the induced-EMF method."""
-    from scipy.linalg import toeplitz
     from scipy.special import sici
 
     def integral(wavelengths: Reals) -> Complexes:
         sine, cosine = sici(2 * np.pi * wavelengths)
         return cosine - 1j * sine
 
-    apart = np.arange(1, array.elements) * array.spacing
-    diagonal = np.hypot(apart, 0.5)
-    mutual = 2 * integral(apart) - integral(diagonal + 0.5) - integral(diagonal - 0.5)
+    count = len(positions)
+    distances = np.abs(positions[:, None] - positions).round(11).ravel()
+    apart = np.unique(distances)
+    diagonal = np.hypot(apart[1:], 0.5)
+    mutual = 2 * integral(apart[1:]) - integral(diagonal + 0.5) - integral(diagonal - 0.5)
     own = np.euler_gamma + np.log(2 * np.pi) - integral(np.ones(1))
-    row = 30 * np.concatenate([own, mutual])
-    return Network(toeplitz(row, row), np.full(array.elements, REFERENCE_OHM, complex))
+    impedance = (30 * np.concatenate([own, mutual]))[np.searchsorted(apart, distances)]
+    return Network(impedance.reshape(count, count), np.full(count, REFERENCE_OHM, complex))

@@ -10,10 +10,13 @@ import msgspec
 import numpy as np
 
 from arraysynth import __version__
+from arraysynth.core.array import Line
 from arraysynth.core.coupling import Network
+from arraysynth.core.embedded import Embedded
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
 from arraysynth.core.numerics import Complexes
+from arraysynth.core.row import Row
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.formats.metrics import metrics
@@ -23,7 +26,7 @@ from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Cosine, Coupling, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
-from arraysynth.spec.to_array import to_array
+from arraysynth.spec.to_array import positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import read_text, shown
 
@@ -78,26 +81,44 @@ def document(design: Design) -> dict[str, Any]:
 
 
 def _linear(design: Design) -> dict[str, Any]:
-    family = design.equivalents.family
+    conventions = {
+        "angles": design.mask.angles.description,
+        "pattern": "F(u) = sum of I_n exp(+j 2 pi z_n u), with time factor exp(+j omega t)",
+        "positions": "z_n = (n - (N+1)/2) d, in wavelengths",
+        "roots": "of the sum of I_n w^(n-1), with w = exp(j 2 pi d u)",
+        "beams": "b_i = F(u_i), with u_i = (i + offset)/(N d)",
+        "scale": _SCALE,
+    }
     body: dict[str, Any] = {
-        "conventions": {
-            "angles": design.mask.angles.description,
-            "pattern": "F(u) = sum of I_n exp(+j 2 pi z_n u), with time factor exp(+j omega t)",
-            "positions": "z_n = (n - (N+1)/2) d, in wavelengths",
-            "roots": "of the sum of I_n w^(n-1), with w = exp(j 2 pi d u)",
-            "beams": "b_i = F(u_i), with u_i = (i + offset)/(N d)",
-            "scale": _SCALE,
-        },
-        "solution": family.id,
+        "conventions": conventions,
+        "solution": design.family and design.family.id,
         "metrics": metrics(design),
         "notes": design.notes,
         "excitations": _pairs(design.excitations),
-        "roots": _pairs(family.roots),
         "phase_u": design.phase_u,
-        "root_groups": family.groups,
-        "first_active": family.first_active,
-        "rankings": {name: ranking._asdict() for name, ranking in family.rankings.items()},
     }
+    if (family := design.family) is not None:
+        body |= {
+            "roots": _pairs(family.roots),
+            "root_groups": family.groups,
+            "first_active": family.first_active,
+            "rankings": {name: ranking._asdict() for name, ranking in family.rankings.items()},
+        }
+    else:
+        del conventions["roots"]
+    if not design.array.grids:
+        conventions["positions"] = "z_n is spec.array.positions, in wavelengths"
+        del conventions["beams"]
+    if design.intact is not None:
+        body["intact_excitations"] = _pairs(design.intact)
+    if isinstance(design.array, Row) and (embedded := design.array.embedded) is not None:
+        conventions["pattern"] = "F(u) = sum of I_n E_n(u), with E_n the embedded pattern of port n"
+        body["embedded"] = {
+            "from_broadside_deg": embedded.off_deg.tolist(),
+            "frequency_ratios": embedded.ratios.tolist(),
+            "fields": _pairs(embedded.own.ravel()),
+            "center": _pairs(np.array([embedded.center])),
+        } | ({} if embedded.sphere is None else {"sphere": _pairs(embedded.sphere.ravel())})
     if design.array.network is not None and design.spec.coupling != "dipoles":
         body["network"] = {
             "impedance_ohm": _pairs(design.array.network.impedance.ravel()),
@@ -152,7 +173,8 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     sphere_db = None
     if "element_sphere_db" in data:
         sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
-    array, mask = to_array(spec, None, sphere_db), to_mask(spec)
+    embedded = _load_embedded(data["embedded"], spec) if spec.embedded else None
+    array, mask = to_array(spec, None, sphere_db, embedded), to_mask(spec)
     notes, doubts = (msgspec.convert(data.get(k, ()), tuple[str, ...]) for k in ("notes", "doubts"))
     count = len(array.positions)
     weights = _values(data, "excitations", count)
@@ -162,7 +184,7 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     if isinstance(spec.coupling, Coupling):
         impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
         network = Network(impedance, _values(data["network"], "reference_ohm", count))
-        array = to_array(spec, network, sphere_db)
+        array = to_array(spec, network, sphere_db, embedded)
     source = None
     if "edges_u" in data and mask.seeks_edges:
         mask = mask.with_edges(*msgspec.convert(data["edges_u"], tuple[float, float]))
@@ -177,7 +199,9 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     elif spec.method in ("line-source", *TAPERS):
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
-    family, phase_u = _load_family(data, weights), msgspec.convert(data["phase_u"], Cosine)
+    rooted = isinstance(array, Line) and not array.failed and not array.subarrays
+    family = _load_family(data, weights) if rooted else None
+    intact = _values(data, "intact_excitations", count) if "intact_excitations" in data else None
     return Design(
         array,
         mask,
@@ -187,10 +211,25 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
         source,
         None,
         limited,
+        intact,
         spec=spec,
         doubts=doubts,
-        stored_phase_u=phase_u,
+        stored_phase_u=msgspec.convert(data["phase_u"], Cosine),
     )
+
+
+def _load_embedded(data: dict[str, Any], spec: Spec) -> Embedded:
+    count = len(positions_of(spec))
+    off_deg, ratios = (
+        np.array(msgspec.convert(data[key], list[_Level]))
+        for key in ("from_broadside_deg", "frequency_ratios")
+    )
+    own = _values(data, "fields").reshape(len(ratios), -1, count, len(off_deg))
+    rising = (np.diff(off_deg) > 0).all() and (np.diff(ratios) > 0).all()
+    if not rising or len(off_deg) < 4 or own.shape[1] not in (1, 2) or not own.any():
+        raise ValueError("the embedded patterns are incomplete")
+    sphere = _values(data, "sphere", count**2).reshape(count, count) if "sphere" in data else None
+    return Embedded(off_deg, ratios, own, complex(_values(data, "center")[0]), sphere)
 
 
 def _load_family(data: dict[str, Any], weights: Complexes) -> Family:

@@ -66,7 +66,7 @@ def solution_files(design: Design, ids: Sequence[int]) -> dict[str, Table]:
 def pattern_directions(design: Design) -> tuple[Reals, Reals]:
     """Degrees and u: every 0.1 degree, or finer so that each lobe gets at least eight points."""
     angles = design.mask.angles
-    finer = min(ceil(8 * np.pi / design.line.lobe_width / 1800), 200)
+    finer = min(ceil(8 * np.pi / design.array.lobe_width / 1800), 200)
     theta_deg = np.linspace(*angles.limits_deg, 1800 * finer + 1).round(9) + 0.0
     return theta_deg, angles.to_u(theta_deg)
 

@@ -10,6 +10,7 @@ from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
 from arraysynth.measurement import measure
 from arraysynth.measurement.result import Cut, Feature, Measurement
+from arraysynth.measurement.verdict import worst_ratio
 
 
 def metrics(design: Design) -> dict[str, Any]:
@@ -39,8 +40,8 @@ def _plane_metrics(design: Design) -> dict[str, Any]:
 def _line_metrics(design: Design) -> dict[str, Any]:
     measured, angles = design.cut, design.mask.angles
     metrics = {
-        "filled_nulls": design.equivalents.family.filled_nulls,
-        "solutions": design.equivalents.count,
+        "filled_nulls": design.family and design.family.filled_nulls,
+        "solutions": design.equivalents.count if design.family else 1,
         **design.scores,
         "directivity_dbi": measured.directivity_dbi,
         "least_directivity_dbi": measured.least_directivity_dbi,
@@ -63,6 +64,16 @@ def _line_metrics(design: Design) -> dict[str, Any]:
         "nulls_at": _points(measured.zeros, angles),
         "grating_lobes": _points(measured.grating_lobes, angles),
     }
+    if measured.band:
+        metrics["band"] = [
+            {"frequency_ratio": ratio, "peak_deg": float(angles.to_degrees(cut.peak.real))}
+            | {"ripple_db": cut.ripple_db, "sidelobe_db": cut.sidelobe_db}
+            for ratio, cut in measured.band
+        ]
+        metrics["worst_frequency_ratio"] = worst_ratio(design.mask, measured)
+    if design.unrepaired is not None:
+        names = ("ripple_db", "sidelobe_db", "directivity_dbi")
+        metrics["unrepaired"] = {name: getattr(design.unrepaired.measured, name) for name in names}
     if design.continuous is not None:
         continuous, departure = design.continuous
         figures = _pattern_metrics(continuous, continuous.lobes, angles)

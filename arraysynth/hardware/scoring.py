@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth import overlay
+from arraysynth.core.array import Line
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
+from arraysynth.hardware.probes import LineProbe, RowProbe
 
 _DEEPEST_DB = -70.0  # what a parabola through the bins beside a null can be trusted to
 
@@ -52,20 +54,21 @@ class _View(NamedTuple):
 
 
 class Scorer:
-    """Scores at frequencies given as ratios to the design's. The weights do not change with
-    frequency, so one FFT serves them all; it runs in single precision, good to −130 dB."""
+    """Scores at frequencies given as ratios to the design's."""
 
     def __init__(
         self, design: Design, ratios: tuple[float, ...] = (1.0,), per_lobe: int = 16
     ) -> None:
-        self.design, array, cut = design, design.line, design.cut
-        self.size = 1 << (per_lobe * array.elements - 1).bit_length()
-        # The worst level is often at an edge, which no FFT bin need hit.
+        self.design, array, cut = design, design.linear, design.cut
+        # The worst level is often at an edge, which the even grid need not hit.
         edges = [cut.peak.real, -1.0, 1.0, *(overlay.contour_interval(design) or ())]
         edges += [end for region in design.mask.regions for end in region[:2]]
         self._edges = np.clip(edges, -1, 1)
-        phases = np.outer(np.arange(array.elements), np.outer(ratios, self._edges).ravel())
-        self._to_edges = np.exp(2j * np.pi * array.spacing * phases).astype(np.complex64)
+        self.probe = (
+            LineProbe(array, ratios, self._edges, per_lobe)
+            if isinstance(array, Line)
+            else RowProbe(array, ratios, self._edges, per_lobe)
+        )
         self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
         self._pointed = (
             design.mask.peak_u is not None
@@ -73,20 +76,18 @@ class Scorer:
             or (not design.mask.beam and cut.crests == 1)
         )
         self._gain_db = cut.peak_db - float(
-            field_db(np.linalg.norm(design.excitations) * self.size)
+            field_db(np.linalg.norm(design.excitations) * self.probe.scale)
         )
 
     @property
-    def sidelobe_bins(self) -> Booleans:
-        """Which bins of the FFT lie in the sidelobe region, at the middle frequency."""
-        return self._views[len(self._views) // 2].side[: self.size] > 0
+    def sidelobe_columns(self) -> Integers:
+        """Which of the probe's columns lie in the sidelobe region, at the middle frequency."""
+        return np.flatnonzero(self._views[len(self._views) // 2].side)
 
     def __call__(self, sets: Complexes) -> list[Scores]:
         """Score each row of `sets` at each frequency."""
         single = np.ascontiguousarray(sets, np.complex64)
-        field = np.empty((len(sets), self.size + self._to_edges.shape[1]), np.float32)
-        np.abs(np.fft.ifft(single, self.size), out=field[:, : self.size])
-        np.abs(single @ self._to_edges / self.size, out=field[:, self.size :])
+        field = self.probe(single)
         parts = single.view(np.float32)
         drive_db = field_db(np.einsum("ij,ij->i", parts, parts)) / 2
         return [self._scores(view, field, drive_db) for view in self._views]
@@ -115,23 +116,18 @@ class Scorer:
         return Scores(ripple_db, side_db, excess_db, null_db, loss_db, depth_db, moved_deg)
 
     def _view(self, number: int, ratio: float) -> _View:
-        design, count = self.design, len(self._edges)
-        array, cut = design.line, design.cut
-        per_u = self.size * array.spacing * ratio
-        bins = np.arange(-int(per_u), int(per_u) + 1)
-        u = np.concatenate([bins / per_u, self._edges])
-        column = np.concatenate([bins % self.size, self.size + number * count + np.arange(count)])
-        gain_db = array.element_db(u)
+        design, array, cut = self.design, self.design.array, self.design.cut
+        u, column, co_polar, gain_db = self.probe.directions(number)
 
-        def picked(chosen: Booleans, level_db: Reals) -> _Columns:
+        def picked(chosen: Booleans, level_db: Reals, columns: Integers = column) -> _Columns:
             index = np.flatnonzero(chosen)
             index = index[u[index].argsort()]
-            index = index[np.diff(u[index], prepend=-np.inf) > 0.01 / per_u]
+            index = index[np.diff(u[index], prepend=-np.inf) > 0.01 * (u[1] - u[0])]
             weights = (10 ** (level_db[index] / 20)).astype(np.float32)
-            return _Columns(column[index], weights, u[index])
+            return _Columns(columns[index], weights, u[index])
 
         def strongest(chosen: Booleans, level_db: Reals) -> Reals:
-            weights = np.zeros(self.size + self._to_edges.shape[1], np.float32)
+            weights = np.zeros(self.probe.width, np.float32)
             np.maximum.at(weights, column[chosen], 10 ** (level_db[chosen] / 20))
             return weights
 
@@ -142,7 +138,7 @@ class Scorer:
             )
         contour_db, ceiling_db = overlay.contour_db(design, u), self._ceiling_db(u, ratio, in_beam)
         if cut.fit is None:
-            contour_db[len(bins)] = 0
+            contour_db[-len(self._edges)] = 0
         fills = []
         for fill in cut.fills:
             near = np.abs(u * ratio - fill.u) <= array.lobe_width / 3
@@ -153,7 +149,7 @@ class Scorer:
         side = ~np.isnan(ceiling_db)
         return _View(
             picked(in_beam, gain_db),
-            picked(~np.isnan(contour_db), gain_db - contour_db),
+            picked(~np.isnan(contour_db), gain_db - contour_db, co_polar),
             picked(
                 np.abs(u * ratio - (cut.notch.u if cut.notch else 9)) < array.lobe_width / 3,
                 gain_db,

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
+from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 from arraysynth.hardware.steps import nearest
@@ -75,13 +75,14 @@ class Study(NamedTuple):
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     """With nothing random, one trial says all."""
     scorer, parts = Scorer(design, errors.ratios), []
-    batch = max(4, 2**17 // scorer.size)
+    batch = max(4, 2**17 // scorer.probe.width)
     for sets in disturbed(design, errors, trials if errors.random else 1, seed, batch):
         scores = np.array(scorer(sets))
         scores[:, -1] = np.abs(scores[:, -1])
         parts.append(scores.max(axis=0))
+    own = Scorer(design, tuple(design.array.band(5)))(design.excitations[None])
     return Study(
-        Scorer(design)(design.excitations[None])[0],
+        Scores(*np.max(own, axis=0)),
         scorer(_currents(design, errors, _settings(design, errors))[None]),
         Scores(*np.concatenate(parts, axis=1)),
         _error_floor_db(design, errors, scorer) if errors.random else None,
@@ -90,21 +91,18 @@ def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
 
 def _error_floor_db(design: Design, errors: Errors, scorer: Scorer) -> float | None:
     """Independent errors add in power, each with the pattern of its own element or beam."""
-    settings, bins = _settings(design, errors), scorer.sidelobe_bins
-    if not bins.any():
+    settings, columns = _settings(design, errors), scorer.sidelobe_columns
+    if len(columns) < 3:
         return None
     amplitude, phase = (
         (errors.amplitude_db * _NEPERS_PER_DB) ** 2,
         np.radians(errors.phase_deg) ** 2,
     )
     variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - phase)
-    # The mean of |F|² over the bins is linear in each pattern's autocorrelation.
-    count, power = len(settings), np.zeros(2 * len(settings))
-    for first in range(0, count, 64):
-        alone = np.eye(min(64, count - first), count, first) * settings
-        power += (np.abs(np.fft.fft(_currents(design, errors, alone), 2 * count)) ** 2).sum(axis=0)
-    lags = np.arange(1 - count, count)
-    mean = (np.fft.ifft(power)[lags] * np.fft.ifft(bins)[lags]).sum().real / bins.mean()
+    groups, mean = _groups(design, errors), 0.0
+    for first in range(0, groups[-1] + 1, 64):
+        alone = (np.arange(first, first + 64)[:, None] == groups) * settings
+        mean += scorer.probe.mean_power(_currents(design, errors, alone), columns)
     peak = design.pattern(np.array(design.cut.peak.real))
     return float(field_db(variance * mean) / 2 - field_db(peak))
 
@@ -115,11 +113,18 @@ def disturbed(
     """Yield the trials' excitations, a batch of rows at a time."""
     random = np.random.default_rng(seed)
     settings = _settings(design, errors).astype(np.complex64)
+    groups = _groups(design, errors)
     for done in range(0, trials, batch):
-        draws = random.standard_normal((min(batch, trials - done), 2, len(settings)), np.float32)
+        shape = min(batch, trials - done), 2, groups[-1] + 1
+        draws = random.standard_normal(shape, np.float32)[:, :, groups]
         gain = np.exp(draws[:, 0] * (errors.amplitude_db * _NEPERS_PER_DB))
         phase = draws[:, 1] * float(np.radians(errors.phase_deg))
         yield _currents(design, errors, settings * gain * (np.cos(phase) + 1j * np.sin(phase)))
+
+
+def _groups(design: Design, errors: Errors) -> Integers:
+    """For each setting, whose error it shares: a subarray has one attenuator and phase shifter."""
+    return design.array.groups if errors.at == "elements" else np.arange(len(design.weights))
 
 
 def _settings(design: Design, errors: Errors) -> Complexes:
@@ -133,5 +138,7 @@ def _settings(design: Design, errors: Errors) -> Complexes:
 
 def _currents(design: Design, errors: Errors, values: Complexes) -> Complexes:
     return design.currents(
-        values if errors.at == "elements" else design.line.grid.excitations(values)
+        values
+        if errors.at == "elements"
+        else design.line.grid.excitations(values) * design.array.driven
     )

@@ -13,7 +13,8 @@ _DEEPEST_RIPPLE_DB = 20.0
 
 
 def _error(scan: Scan) -> Curve:
-    return lambda u: scan.factor_db(u) - scan.target.wanted_db(u)
+    level_db = scan.co_polar_db or scan.factor_db
+    return lambda u: level_db(u) - scan.target.wanted_db(u)
 
 
 def departures(scan: Scan, u: Reals) -> Interval:

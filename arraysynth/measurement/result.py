@@ -113,3 +113,6 @@ class Cut(Measurement):
     floors: tuple[Ceiling, ...]
     phase_u: float
     """The direction in which F is made real and positive."""
+    band: tuple[tuple[float, "Cut"], ...] = ()
+    """At each rising frequency, by its ratio to the design's. The ripple and the levels above are
+    then the worst of these."""

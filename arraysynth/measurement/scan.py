@@ -26,6 +26,8 @@ class Scan:
     period: float
     window: Interval | None = None
     """If it does not repeat: the interval in which lobes are counted, of length `period`."""
+    co_polar_db: Curve | None = None
+    """What must follow the contour, where `raw_db` has two polarizations."""
 
     def factor_db(self, u: Reals) -> Reals:
         return np.maximum(self.raw_db(u), self.noise_db)

@@ -55,8 +55,14 @@ def faults(
                 f"the null at {float(mask.angles.to_degrees(u)):z.4g} deg is only "
                 f"{-level_db:.1f} dB deep"
             )
+    band = [cut for _, cut in measured.band]
+    if (null_db := max((z.level_db for c in band for z in c.zeros), default=-999)) > (
+        mask.shallowest_null_db + MASK_TOLERANCE_DB
+    ):
+        found.append(f"within the band a null is only {-null_db:.1f} dB deep")
     if mask.seeks_edges or (not mask.by_angle and (given or mask.zeros_u)):
-        found += _lobes_over(mask, measured, GIVEN_TOLERANCE_DB if given else LEVEL_TOLERANCE_DB)
+        worst = max(band or [measured], key=lambda cut: sidelobe_excess_db(mask, cut))
+        found += _lobes_over(mask, worst, GIVEN_TOLERANCE_DB if given else LEVEL_TOLERANCE_DB)
     elif not mask.by_angle:
         found += _lobes_off(mask, measured)
     return found
@@ -66,6 +72,15 @@ def excesses(mask: Mask, measured: Measurement) -> tuple[float, float]:
     """By how many dB the ripple, and the worst of the regions, pass their bounds."""
     levels = [c.level_db - (c.region.level_db or mask.ceiling_db) for c in measured.ceilings]
     return (measured.ripple_db or 0) - (mask.ripple_db or 0), max(levels, default=-99.0)
+
+
+def worst_ratio(mask: Mask, measured: Cut) -> float:
+    """The frequency in the band at which the sidelobes have the least margin."""
+
+    def excess_db(cut: Cut) -> float:
+        return excesses(mask, cut)[1] if cut.ceilings else sidelobe_excess_db(mask, cut)
+
+    return max(measured.band, key=lambda each: excess_db(each[1]), default=(1.0,))[0]
 
 
 def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:

@@ -43,6 +43,8 @@ class Candidate:
     line_source: LineSource | None = None
     start: TaylorStart | None = None
     limited: Limited | None = None
+    intact: Complexes | None = None
+    """With failed elements: the weights that the whole array would have had."""
 
     @classmethod
     def of(cls, target: Target, family: Family, *notes: str) -> Self:

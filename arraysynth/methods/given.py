@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arraysynth.core.array import Line
+from arraysynth.core.array import Array
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
@@ -15,10 +15,10 @@ _DEEP_NULL = 0.06  # |ln|w||·N at which a null is about 30 dB below the lobes b
 
 
 def as_currents(
-    array: Line, values: Complexes, errors: Reals, drive: str
+    array: Array, values: Complexes, errors: Reals, drive: str
 ) -> tuple[Complexes, Reals]:
     """With coupling, the currents that the ports' voltages or incident waves give."""
-    if array.network is None or drive == "currents":
+    if array.network is None or not array.couples or drive == "currents":
         return values, errors
     matrix = array.network.response
     if drive == "voltages":

@@ -78,6 +78,11 @@ class Sheet:
         """The columns that hold any number: not names, remarks or spacers."""
         return [k for k in range(self.width) if any(_is_number(row.cells[k]) for row in self.rows)]
 
+    def transposed(self) -> "Sheet":
+        """A single row as a single column."""
+        line, cells = self.rows[0]
+        return replace(self, header=[], rows=[Row(line, [cell]) for cell in cells])
+
     def texts(self, column: int) -> list[str]:
         return [row.cells[column] for row in self.rows]
 

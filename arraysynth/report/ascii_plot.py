@@ -24,7 +24,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     pitch_deg = 180 / (count - 1)
 
     centres = angles.to_u(first_deg + pitch_deg * np.arange(count))
-    u = grid(-1, 1, design.line.lobe_width / 16, centres)
+    u = grid(-1, 1, design.array.lobe_width / 16, centres)
     u = np.concatenate([u, summits(design.level_db, u)[0]])
     column = np.rint((angles.to_degrees(u) - first_deg) / pitch_deg).astype(int)
     # Neighbouring columns share the point between them, so that the trace has no gaps.

@@ -1,5 +1,6 @@
 """The table of what was asked of a line against what it achieves."""
 
+from collections.abc import Mapping
 from itertools import groupby
 
 from arraysynth.core.mask import Mask, Placed
@@ -27,7 +28,9 @@ def table(mask: Mask, measured: Cut, subject: str) -> list[str]:
     return columns(rows + _feature_rows(mask, measured.fills, "null"))
 
 
-def side_by_side(cases: dict[str, Measurement], mask: Mask) -> list[str]:
+def side_by_side(
+    cases: Mapping[str, Measurement], mask: Mask, *, directivity: bool = True
+) -> list[str]:
     """The main figures of a few versions of one design."""
 
     def figures(measured: Measurement) -> dict[str, float | None]:
@@ -47,6 +50,7 @@ def side_by_side(cases: dict[str, Measurement], mask: Mask) -> list[str]:
 
     found = [figures(each) for each in cases.values()]
     names = [name for name in found[0] if any(each[name] is not None for each in found)]
+    names = [name for name in names if directivity or "dBi" not in name]
     return columns([["", *cases], *([n, *(fixed(each[n], 2) for each in found)] for n in names)])
 
 

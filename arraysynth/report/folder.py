@@ -39,10 +39,9 @@ def other_source(folder: Path, source: Path) -> str | None:
 
 
 def _texts(design: Design) -> dict[str, str]:
-    tables = {
-        "excitations.csv": design_tables.excitations(design),
-        "beams.csv": design_tables.beams(design),
-    }
+    tables = {"excitations.csv": design_tables.excitations(design)}
+    if design.array.grids:
+        tables["beams.csv"] = design_tables.beams(design)
     if design.family is not None:
         tables |= design_tables.solution_files(design, design.equivalents.ranking().ids)
     if not design.planar:

@@ -4,6 +4,8 @@ import numpy as np
 
 from arraysynth.design import Design
 from arraysynth.formats.metrics import metrics
+from arraysynth.measurement import measure
+from arraysynth.measurement.verdict import worst_ratio
 from arraysynth.methods.candidate import TaylorStart
 from arraysynth.pipeline import method_of
 from arraysynth.report import comparison
@@ -28,12 +30,16 @@ def report(design: Design) -> list[str]:
 def _heading(design: Design) -> list[str]:
     spec, count = design.spec, " x ".join(map(str, design.array.shape))
     size = f"{count} elements, {float(spec.array.spacing):.6g} wavelengths apart"
+    if spec.array.positions is not None:
+        size += " on average"
     if design.planar:
         return [f"Footprint: {size}", "Directions: u and v are the direction cosines along x and y"]
     if spec.beam is None:
         lines = [f"Given weights: {size}"]
     else:
-        title = "optimized within limits" if design.optimized else method_of(spec).title
+        title = method_of(spec).title
+        if design.optimized:
+            title = "optimized within limits" if design.array.limits else "optimized as built"
         title = "given weights" if design.given else title
         kind = f"{'equiphase ' * design.mask.equiphase}{spec.beam.shape}"
         lines = [f"{kind} beam: {size} ({title})"]
@@ -43,8 +49,15 @@ def _heading(design: Design) -> list[str]:
             f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
         )
     if limits := _limits(design):
-        lines.append(f"Limits{' on the incident waves' * bool(design.drive)}: {limits}")
-    if design.array.element.cut_db is not None:
+        lines.append(f"Limits{' on the incident waves' * design.array.couples}: {limits}")
+    if built := _as_built(design):
+        lines.append(f"As built: {built}")
+    if spec.embedded:
+        lines.append(
+            "The excitations are the ports' drives. The ripple is that of the co-polar field, and "
+            "the levels are those of the total."
+        )
+    elif design.array.element.cut_db is not None:
         lines.append("Levels are those of the total pattern: array factor times element.")
     return lines
 
@@ -61,6 +74,19 @@ def _limits(design: Design) -> str:
         "steps of {:g} dB": limits.attenuator_step_db,
     }
     return ", ".join(text.format(value) for text, value in parts.items() if value)
+
+
+def _as_built(design: Design) -> str:
+    array, failed = design.array, ", ".join(map(str, design.spec.array.failed))
+    parts = {
+        "embedded patterns": design.spec.embedded,
+        f"element{'s' * (len(array.failed) > 1)} {failed} failed": array.failed,
+        f"{len(array.subarrays)} subarrays": array.subarrays,
+        f"a band of {array.bandwidth_percent:g}%, whose worst levels and ripple are given": (
+            array.bandwidth_percent
+        ),
+    }
+    return "; ".join(text for text, used in parts.items() if used)
 
 
 def _figures(design: Design) -> list[list[str]]:
@@ -100,9 +126,16 @@ def _figures(design: Design) -> list[list[str]]:
         rows.append(
             ["least power", f"{design.least_power_db:.2f} dB over one element at full drive"]
         )
+    if design.array.bandwidth_percent:
+        rows.append(["worst frequency", _frequency(design, worst_ratio(design.mask, design.cut))])
     if "active_vswr" in design.scores:
         rows.append(["worst active VSWR", f"{design.scores['active_vswr']:.2f}"])
     return rows
+
+
+def _frequency(design: Design, ratio: float) -> str:
+    frequency = design.spec.array.frequency
+    return f"{ratio * frequency / 1e9:.6g} GHz" if frequency else f"{ratio:.4g} f0"
 
 
 def _choice(design: Design) -> str:
@@ -134,7 +167,18 @@ def _linear_details(design: Design) -> list[list[str]]:
         )
         parts += [comparison.table(design.mask, continuous, "line source"), paragraphs([departure])]
     parts.append(comparison.table(design.mask, design.cut, "array" if parts else ""))
-    return [*parts, _filled_roots(design)] if design.given else parts
+    if band := design.cut.band:
+        shown = (band[0][0], 1, worst_ratio(design.mask, design.cut), band[-1][0])
+        cuts = {_frequency(design, ratio): cut for ratio, cut in band if ratio in shown}
+        parts.append(comparison.side_by_side(cuts, design.mask, directivity=False))
+    if design.intact is not None and design.unrepaired is not None:
+        cases = {
+            "none failed": measure(design.array, design.mask, design.intact, None),
+            "not repaired": design.unrepaired.measured,
+            "repaired": design.measured,
+        }
+        parts.append(comparison.side_by_side(cases, design.mask))
+    return [*parts, _filled_roots(design)] if design.given and design.family else parts
 
 
 def _filled_roots(design: Design) -> list[str]:

@@ -49,7 +49,9 @@ def misses(design: Design) -> list[str]:
     held = design.given and design.mask.beam is not None
     found = faults(design.array, design.mask, design.measured, given=True) if held else []
     if held and not design.array.keeps_limits(design.weights[None], _PRINTED)[0]:
-        found.append("they break the spec's limits")
+        found.append(
+            "they break the spec's limits" + " or subarrays" * bool(design.array.subarrays)
+        )
     return found
 
 
@@ -86,7 +88,11 @@ def _departure(design: Design) -> str:
 
 def _cautions(design: Design) -> Iterator[Caution]:
     yield from map(Caution, design.doubts)
-    if lobes := design.measured.grating_lobes:
+    lobes = design.measured.grating_lobes
+    if design.array.subarrays:  # theirs are always listed, and may be held down by the mask
+        top_db = max((r.level_db or 0 for r in design.mask.regions), default=design.mask.ceiling_db)
+        lobes = tuple(lobe for lobe in lobes if lobe[1] > top_db + 0.05)
+    if lobes:
         hint = (
             not design.planar
             and design.spec.angles == "axis"
@@ -104,7 +110,9 @@ def _cautions(design: Design) -> Iterator[Caution]:
         yield from _line_cautions(design)
     if design.family and (off := len(design.weights) - len(design.family.roots) - 1):
         yield Caution(f"the metrics leave out {plural(off, 'end element')} with no excitation")
-    if design.drive is not None and len(ports := np.flatnonzero(design.drive.absorbs) + 1):
+    if design.drive is not None and len(
+        ports := np.flatnonzero(design.drive.absorbs & design.array.driven) + 1
+    ):
         yield Caution(
             f"{plural(len(ports), 'port')} would absorb power from the others: "
             f"{', '.join(map(str, ports[:20]))}. See drive.csv, and try solution: active_vswr"
@@ -130,7 +138,7 @@ def _line_cautions(design: Design) -> Iterator[Caution]:
                 "regions to hold it down",
                 "a high lobe outside the regions" * (worst[1] > _GRAVE_LOBE_DB),
             )
-    if (hidden := design.line.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE:
+    if (hidden := design.linear.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE:
         yield Caution(
             f"{hidden:.0%} of the pattern's power is in invisible space, so the array is "
             "superdirective and sensitive to errors",

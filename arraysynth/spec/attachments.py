@@ -24,10 +24,12 @@ from arraysynth.spec.model import (
     Outline,
     PatternFile,
     Points,
+    Positions,
     Spec,
 )
-from arraysynth.spec.problem import Key, Problem
+from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_array import positions_of
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import beside, read_text
 
@@ -46,18 +48,60 @@ def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     element = spec.element
     if not isinstance(element, Element):
         return spec
-    if sum(each is not None for each in (element.cos, element.file, element.table)) != 1:
-        raise Problem("element", "give exactly one of cos, file and table")
+    kinds = element.cos, element.file, element.table, element.embedded
+    if sum(each is not None for each in kinds) != 1:
+        raise Problem("element", "give exactly one of cos, file, table and embedded")
+    asked_u = Angles(spec.angles).to_u(list(beam.placed_by.values()))
+    beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
+    if element.embedded is not None:
+        return _with_embedded(spec, element, element.embedded, beam_u, resolved)
+    refuse({"element.phase_origin": element.phase_origin}, "only embedded patterns have one")
     for name in Choice._fields:
         if element.file is None and getattr(element, name) is not None:
             raise Problem(("element", name), "this applies to a file. Remove the key")
     if element.cos is not None:
         return spec
-    asked_u = Angles(spec.angles).to_u(list(beam.placed_by.values()))
-    beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
     table = _points(spec, element.table or element, ("element",), resolved, beam_u)
     resolved.notes += _element_notes(Angles(spec.angles), table)
     return replace(spec, element=Element(table=table))
+
+
+def _with_embedded(
+    spec: Spec, element: Element, names: str | list[str], beam_u: float, resolved: Resolved
+) -> Spec:
+    from arraysynth.readers.embedded import Setting, read_embedded
+    from arraysynth.readers.embedded.files import files_of
+
+    if not isinstance(spec.array.elements, int):
+        raise Problem("array.elements", "embedded patterns fix the number of elements")
+    array, choice = spec.array, Choice(*(getattr(element, name) for name in Choice._fields))
+    setting = Setting(
+        positions_of(spec),
+        Angles(spec.angles),
+        array.frequency,
+        array.bandwidth_percent or 0,
+        beam_u,
+    )
+    try:
+        paths = files_of(resolved.folder, names)
+        resolved.inputs += paths
+        read = read_embedded(paths, choice, element.phase_origin, setting)
+    except SpecError as error:
+        raise Problem("element.embedded", str(error)) from None
+    resolved.embedded = read.embedded
+    resolved.notes.append(f"Embedded patterns: {read.note}")
+    resolved.doubts += read.doubts
+    return spec
+
+
+def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
+    from arraysynth.readers.positions import read_positions
+
+    key = ("array", "positions")
+    with _reading(name, key, resolved) as path:
+        at, note = read_positions(path, spec.array.frequency)
+    resolved.notes.append(f"Positions: {note}")
+    return replace(spec, array=replace(spec.array, positions=coerce(at, Positions, key)))
 
 
 def _points(

@@ -22,6 +22,7 @@ UNITS: dict[str, dict[str, float]] = {
     "dB": {"db": 1},
     "±dB": {"db": 1},
     "ratio": {"db": 1},
+    "%": {"%": 1},
     "wavelengths": {"wavelengths": 1},
     "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
 }

@@ -1,8 +1,9 @@
-"""Which limits go together, and with what."""
+"""Which limits and keys of the array as built go together."""
 
 import numpy as np
 
 from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, MAX_LIMITED_WAVELENGTHS
+from arraysynth.spec.layout import subarray_sizes
 from arraysynth.spec.model import Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
 
@@ -16,19 +17,58 @@ def check_limits(spec: Spec) -> None:
     ):
         raise Problem(
             "array.elements",
-            f"a line within limits has at most {MAX_LIMITED_ELEMENTS} elements, over at most "
+            f"a line within limits, or as built, has at most {MAX_LIMITED_ELEMENTS} "
+            "elements, over at most "
             f"{MAX_LIMITED_WAVELENGTHS} wavelengths",
         )
     others = (count, spec.sidelobes.level_db, spec.beam and spec.beam.ripple_db)
     if limits.dynamic_range == "min" and ("min" in others or spec.maximize):
         raise Problem("limits.dynamic_range", "only one key can be min, and none with maximize")
     if count == "min":
-        fixing = {"limits.amplitudes": limits.amplitudes, "limits.beam_ports": limits.beam_ports}
+        fixing = {
+            "limits.amplitudes": limits.amplitudes,
+            "limits.beam_ports": limits.beam_ports,
+            "array.failed": spec.array.failed,
+            "array.subarrays": spec.array.subarrays,
+        }
         refuse(fixing, "this needs a number of elements, not min")
     if isinstance(count, int) and (limits.beam_ports or 0) > count:
         raise Problem("limits.beam_ports", f"{count} elements have only {count} beams")
     if isinstance(limits.amplitudes, list):
         _check_amplitudes(limits, np.array(limits.amplitudes), int(np.prod(np.array(count))))
+    if isinstance(count, int):
+        _check_as_built(spec, count)
+
+
+def _check_as_built(spec: Spec, count: int) -> None:
+    array, limits = spec.array, spec.limits
+    if max(array.failed, default=0) > count:
+        raise Problem(
+            "array.failed", f"there is no element {max(array.failed)}. They run from 1 to {count}"
+        )
+    sizes = subarray_sizes(array, count) or (1,) * count
+    if sum(sizes) != count:
+        raise Problem(
+            "array.subarrays",
+            f"these cover {sum(sizes)} of the {count} elements. List sizes that add up to {count}",
+        )
+    amplitudes = np.array(limits.amplitudes or np.ones(count), float)
+    on = (amplitudes > 0) & ~np.isin(np.arange(count) + 1, array.failed)
+    groups = np.repeat(np.arange(len(sizes)), sizes)[on]
+    if len(set(groups.tolist())) < 2:
+        key = "array.failed" if array.failed else "array.subarrays"
+        raise Problem(key, "this leaves fewer than two weights to design with")
+    if np.diff(amplitudes[on])[np.diff(groups) == 0].any():
+        raise Problem("limits.amplitudes", "the elements of a subarray must have the same")
+    if limits.beam_ports:
+        refuse(
+            {"array.positions": array.positions, "array.subarrays": array.subarrays},
+            "beam ports need a grid of beams: equally spaced elements, each with its own feed",
+        )
+        if array.failed and (limits.phase_bits or limits.attenuator_step_db):
+            raise Problem("array.failed", "steps at the beam ports cannot spare dead elements")
+        if len(array.failed) >= limits.beam_ports:
+            raise Problem("limits.beam_ports", "there must be more ports than dead elements")
 
 
 def _check_amplitudes(limits: Limits, amplitudes: np.ndarray, count: int) -> None:

@@ -31,6 +31,12 @@ Radius = Annotated[float, Meta(ge=0.001, le=1)]
 Wavelengths = Annotated[float, _number("wavelengths", ge=0.01, le=20)]
 Length = Annotated[str, Meta(pattern=LENGTH_PATTERN, title="a length such as 15 mm")]
 FilePath = Annotated[str, Meta(min_length=1, title="a file's path")]
+Number = Annotated[int, Meta(ge=1, le=MAX_ELEMENTS)]
+Numbers = Annotated[list[Number], Meta(max_length=MAX_ELEMENTS)]
+Positions = Annotated[
+    list[Annotated[float, _number("wavelengths", ge=-1e5, le=1e5)] | Length],
+    Meta(min_length=2, max_length=MAX_ELEMENTS),
+]
 Points = Annotated[
     list[tuple[Degrees, Annotated[float, _number("dB", ge=-1000, le=1000)]]],
     Meta(min_length=2, max_length=MAX_POINTS),
@@ -48,16 +54,27 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Array(Section, frozen=True, omit_defaults=True):
-    """The equally spaced elements."""
+    """The elements: give elements and spacing, or positions."""
 
     elements: Annotated[
         Count | Min | tuple[Count, Count], _doc("How many; [Nx, Ny] for a footprint.")
-    ]
+    ] = field(default_factory=lambda: 0)
     spacing: Annotated[
         Wavelengths | Length, _doc("In wavelengths, or a length together with frequency.")
-    ]
+    ] = field(default_factory=lambda: 0.0)
     frequency: Annotated[
         Annotated[float, _number("Hz", gt=0, le=1e16)] | None, _doc("Such as 10 GHz.")
+    ] = None
+    positions: Annotated[
+        Positions | FilePath | None, _doc("Along the line, in wavelengths or lengths; or a file.")
+    ] = None
+    failed: Annotated[Numbers, _doc("The dead elements' numbers, from 1.")] = []
+    subarrays: Annotated[
+        Number | Numbers | None, _doc("How many neighbours share one weight, or a list of sizes.")
+    ] = None
+    bandwidth_percent: Annotated[
+        Annotated[float, _number("%", ge=0, le=100)] | None,
+        _doc("The whole width of the band over which the mask must hold."),
     ] = None
 
 
@@ -82,13 +99,20 @@ class PatternFile(Section, frozen=True, omit_defaults=True):
 
 
 class Element(PatternFile, frozen=True, omit_defaults=True):
-    """An element pattern: give one of cos, file and table."""
+    """An element pattern: give one of cos, file, table and embedded."""
 
     cos: Annotated[
         Annotated[float, Meta(ge=0, le=50)] | None,
         _doc("The field is this power of the cosine of the angle off broadside."),
     ] = None
     table: Annotated[Points | None, _doc("[[degrees, dB], ...].")] = None
+    embedded: Annotated[
+        FilePath | Annotated[list[FilePath], Meta(min_length=1, max_length=MAX_ELEMENTS)] | None,
+        _doc("A complex far field for each port: a list of files, a glob, or one file."),
+    ] = None
+    phase_origin: Annotated[
+        Literal["common", "element"] | None, _doc("Where the embedded fields' phases refer to.")
+    ] = None
 
 
 class Beam(Section, frozen=True, omit_defaults=True):
@@ -241,5 +265,11 @@ class Spec(Section, frozen=True):
 
     @property
     def limited(self) -> bool:
-        """Whether the hardware bounds the weights. The most EIRP bounds each amplitude by 1."""
-        return self.limits != Limits() or self.maximize == "eirp"
+        """Whether the ideal design may not serve. The most EIRP bounds each amplitude by 1."""
+        array = self.array
+        built = array.positions or array.failed or array.subarrays or array.bandwidth_percent
+        return bool(built or self.embedded) or self.limits != Limits() or self.maximize == "eirp"
+
+    @property
+    def embedded(self) -> bool:
+        return isinstance(self.element, Element) and self.element.embedded is not None

@@ -9,11 +9,11 @@ import msgspec
 from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
-from arraysynth.spec import rules, yaml_tree
+from arraysynth.spec import layout, rules, yaml_tree
 from arraysynth.spec.coerce import SPELLINGS, coerce, is_section, options, suggestion
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
-from arraysynth.spec.resolve import resolve, with_wavelengths
+from arraysynth.spec.resolve import resolve
 from arraysynth.spec.resolved import Resolved
 from arraysynth.text import MAX_SPEC_BYTES, read_text, shown
 
@@ -90,7 +90,7 @@ def spec_from_options(elements: int, **given: str | None) -> Resolved:
     try:
         spec = coerce(data, Spec)
         return Resolved(
-            replace(spec, array=with_wavelengths(spec.array)), Origin("options"), Path()
+            replace(spec, array=layout.completed(spec.array)), Origin("options"), Path()
         )
     except Problem as problem:
         raise SpecError(f"--{problem.key[-1]}: {problem}") from None

@@ -4,15 +4,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from arraysynth.core.geometry import SPEED_OF_LIGHT, Angles
-from arraysynth.spec import rules
+from arraysynth.core.geometry import Angles
+from arraysynth.spec import layout, rules
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Array, Beam, Element, Nulls, Spec
+from arraysynth.spec.model import Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
-from arraysynth.text import quantity
-
-METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
@@ -24,7 +21,11 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
 
 
 def _completed(spec: Spec, result: Resolved) -> Resolved:
-    spec = _with_negative_levels(replace(spec, array=with_wavelengths(spec.array)))
+    if isinstance(spec.array.positions, str):
+        from arraysynth.spec.attachments import with_positions
+
+        spec = with_positions(spec, spec.array.positions, result)
+    spec = _with_negative_levels(replace(spec, array=layout.completed(spec.array)))
     if isinstance(spec.limits.amplitudes, str):
         from arraysynth.spec.attachments import with_amplitudes
 
@@ -56,24 +57,13 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
         from arraysynth.spec.attachments import read_network
 
         result.network = read_network(spec, result)
+        if spec.array.bandwidth_percent and not spec.embedded:
+            result.doubts.append(
+                "the coupling is taken to be the same all across the band. Embedded patterns at "
+                "several frequencies would allow for its change"
+            )
     result.spec = spec
     return result
-
-
-def with_wavelengths(array: Array) -> Array:
-    """Turn a spacing that is given as a length into wavelengths."""
-    if not isinstance(array.spacing, str):
-        return array
-    if array.frequency is None:
-        raise Problem("array.frequency", "a spacing given as a length needs it, such as 10 GHz")
-    length, unit = quantity(array.spacing) or (0.0, "m")
-    spacing = length * METRES[unit] * array.frequency / SPEED_OF_LIGHT
-    if not 0.01 <= spacing <= 20:
-        raise Problem(
-            "array.spacing",
-            f"this is {spacing:.3g} wavelengths, outside 0.01 to 20. Check it and the frequency",
-        )
-    return replace(array, spacing=spacing)
 
 
 def _with_negative_levels(spec: Spec) -> Spec:

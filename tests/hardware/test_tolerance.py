@@ -90,7 +90,7 @@ def test_with_coupling_the_steps_act_on_the_incident_waves(synth, study):
     synth(FLAT | {"coupling": "dipoles"})
     waves = values("out/spec/drive.csv", "incident_")
     coarse = np.abs(waves) * np.exp(1j * np.round(np.angle(waves) * 8 / np.pi) * np.pi / 8)
-    currents = np.linalg.solve(dipoles(Axis(24, 0.5)).impedance + 50 * np.eye(24), coarse)
+    currents = np.linalg.solve(dipoles(Axis(24, 0.5).positions).impedance + 50 * np.eye(24), coarse)
     expected = ripple_db(FLAT, lambda u: db(field(currents, 0.5, u)))
     assert study("--phase-bits", 4)["ripple_db"]["p50"] == pytest.approx(expected, abs=0.02)
 

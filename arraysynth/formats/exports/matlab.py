@@ -16,8 +16,9 @@ def mat_file(ports: Ports) -> bytes:
         "excitations": design.excitations,
         "positions": ports.positions,
         "spacing": design.spec.array.spacing,
-        "beams": design.beams.reshape(design.array.shape),
     }
+    if design.array.grids:
+        data["beams"] = design.beams.reshape(design.array.shape)
     if ports.frequency:
         data["frequency"] = ports.frequency
     data |= {f"beam_{name}": grid.u for name, grid in zip("uv", design.array.grids, strict=False)}

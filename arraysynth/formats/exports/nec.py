@@ -1,6 +1,7 @@
 """A NEC-2 deck: half-wave dipoles parallel to z, along the x axis."""
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.errors import SpecError
 from arraysynth.formats.exports.ports import Ports
 from arraysynth.text import ascii_line
 
@@ -11,6 +12,11 @@ _RADIUS = 1e-4  # wavelengths
 def deck(ports: Ports) -> str:
     """Without a frequency, a wavelength is one metre. Every card fits in 80 columns."""
     design = ports.linear("the NEC deck is a row of dipoles")
+    if design.spec.embedded:
+        raise SpecError(
+            "this deck would be of plain dipoles, and the drives are for the ports of your own "
+            "model. Give that one a source for each row of excitations.csv"
+        )
     if design.array.element.cut_db is not None:
         ports.warnings.append(
             "the deck's dipoles are not the spec's element, which NEC cannot be given, so it will "
@@ -39,5 +45,5 @@ def deck(ports: Ports) -> str:
         for tag, voltage in enumerate(ports.voltages.tolist(), 1)
         if abs(voltage) > 1e-9
     ]
-    step = 0.25 if design.line.lobe_width > 0.04 else 0.05
+    step = 0.25 if design.array.lobe_width > 0.04 else 0.05
     return "\n".join([*cards, f"RP 0 1 {round(180 / step) + 1} 1000 90 0 0 {step}", "EN"]) + "\n"

@@ -44,7 +44,8 @@ class Ports:
     @property
     def voltages(self) -> Complexes:
         """Like the incident waves: the currents unless there is coupling, with a largest of 1."""
-        voltages = self.design.drive.voltage if self.design.drive else self.design.excitations
+        drive = self.design.drive if self.design.array.couples else None
+        voltages = drive.voltage if drive else self.design.excitations
         return voltages / np.abs(voltages).max()
 
     def names(self, default: str) -> list[str]:

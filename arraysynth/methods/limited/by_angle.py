@@ -14,10 +14,20 @@ from arraysynth.core.extrema import first_fall, grid
 from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.measurement.result import Cut, Interval
+from arraysynth.methods.candidate import Candidate
 
 
-def laid_out(array: Line, mask: Mask, weights: Complexes, cut: Cut, wider_u: float) -> Mask:
+def held_by_angle(ideal: Candidate, mask: Mask, wider_u: float) -> Mask:
     """The transitions are `wider_u` wider than the ideal design's."""
+    line, cut = ideal.array, ideal.measured
+    assert isinstance(line, Line) and isinstance(cut, Cut)
+    if ideal.mask.edges and mask.seeks_edges:
+        wide = mask.with_edges(ideal.mask.edges[0] - wider_u, ideal.mask.edges[1] + wider_u)
+        return with_flanks(wide, beam_ends(mask, cut), (mask.ceiling_db,) * 2)
+    return _laid_out(line, mask, ideal.weights, cut, wider_u)
+
+
+def _laid_out(array: Line, mask: Mask, weights: Complexes, cut: Cut, wider_u: float) -> Mask:
     factor = array.factor(weights / np.abs(weights).max())
 
     def level_db(u: Reals) -> Reals:

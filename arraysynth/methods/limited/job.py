@@ -10,9 +10,10 @@ from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
 from arraysynth.core.limits import Limits
 from arraysynth.core.mask import Difference, Mask, Region
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.row import Row
 from arraysynth.measurement.result import Cut
 from arraysynth.methods.candidate import Candidate
-from arraysynth.methods.limited.by_angle import beam_ends, laid_out, with_flanks
+from arraysynth.methods.limited.by_angle import held_by_angle, with_flanks
 from arraysynth.methods.limited.rounds import QUICK, THOROUGH, Best, search
 from arraysynth.solutions.equivalents import Equivalents
 
@@ -22,14 +23,27 @@ _NARROWINGS = 4
 
 class Job:
     def __init__(
-        self, ideal: Candidate, array: Line, shares: tuple[float, ...], tick: Callable[[], None]
+        self,
+        ideal: Candidate | None,
+        array: Line | Row,
+        anchor_u: float,
+        shares: tuple[float, ...],
+        tick: Callable[[], None],
     ) -> None:
-        self.ideal, self.array, self.shares, self.tick = ideal, array, shares, tick
-        self.known: Complexes = ideal.weights[None]
+        """`ideal` is the design for the array's nominal line, if there is one."""
+        self.array, self.shares, self.tick = array, shares, tick
+        self.known: Complexes = np.empty((0, len(array.positions)), complex)
+        self.peaks_u: Reals = np.array([anchor_u])
+        if ideal is None:
+            return
+        self.known = ideal.weights[None]
         if ideal.family is not None:
-            free = Equivalents(replace(array, limits=Limits()), ideal.family, "dynamic_range")
+            free = Equivalents(
+                replace(array.nominal, limits=Limits()), ideal.family, "dynamic_range"
+            )
             self.known = ideal.family.sets(free.ranking(2 * _IDEAL_STARTS).ids[::2])
-        self.peaks_u: Reals = np.array([ideal.mask.anchor_u])
+        if isinstance(array, Row):
+            self.known = array.from_nominal(self.known)
         if isinstance(ideal.mask.beam, Difference) and isinstance(ideal.measured, Cut):
             self.peaks_u = np.array([lobe.u for lobe in ideal.measured.main_lobes])
 
@@ -37,6 +51,10 @@ class Job:
         mask, shares = replace(mask, equiphase=False), shares or self.shares
         known = np.pad(self.known, ((0, 0), (0, len(array.positions) - self.known.shape[1])))
         best = search(array, mask, self.peaks_u, known, shares, self.tick)
+        if best.missed and isinstance(array, Row) and array.invisible_share(best.currents) > 0.4:
+            known = np.vstack([best.currents, known])
+            bolder = search(array, mask, self.peaks_u, known, shares, self.tick, daring=True)
+            best = best if bolder.missed else bolder
         if not array.limits.least_range or best.missed:
             return best
         # Confirm the least range with the amplitudes held to it, which for steps takes more room.
@@ -76,17 +94,12 @@ class Job:
         tidier = self.run(self.array, flanked, QUICK)
         return best if tidier.missed else tidier
 
-    def narrowest(self, mask: Mask) -> tuple[Best, list[str]]:
+    def narrowest(self, ideal: Candidate, mask: Mask) -> tuple[Best, list[str]]:
         """Widen the ideal design's transitions by a beamwidth, then take back what can be."""
-        ideal, array = self.ideal, self.array
+        array = self.array
 
         def widened(share: float) -> Mask:
-            wider_u = share * array.lobe_width
-            assert isinstance(ideal.measured, Cut)
-            if ideal.mask.edges and mask.seeks_edges:
-                wide = mask.with_edges(ideal.mask.edges[0] - wider_u, ideal.mask.edges[1] + wider_u)
-                return with_flanks(wide, beam_ends(mask, ideal.measured), (mask.ceiling_db,) * 2)
-            return laid_out(array, mask, ideal.weights, ideal.measured, wider_u)
+            return held_by_angle(ideal, mask, share * array.lobe_width)
 
         best, fits, fails = self.run(array, widened(1.0)), 1.0, 0.0
         spare = mask.maximize == "margin" and not array.limits.least_range
@@ -95,23 +108,23 @@ class Job:
             trial = self.run(array, widened(share := (fits + fails) / 2), QUICK)
             best, fits, fails = (best, fits, share) if trial.missed else (trial, share, fails)
         note = (
-            f"The levels hold by angle, from {fits:.2g} of a beamwidth further out than without "
-            "the limits."
+            f"The levels hold by angle, from {fits:.2g} of a beamwidth further out than on an "
+            "ideal array."
         )
         return best, [note]
 
-    def fewest_elements(self, mask: Mask) -> tuple[Best, list[str]]:
-        least = self.array.elements
+    def fewest_elements(self, ideal: Candidate, line: Line, mask: Mask) -> tuple[Best, list[str]]:
+        least = line.elements
         failing, step, most = least - 1, 1, min(3 * least + 8, MAX_CONVEX_ELEMENTS)
-        mask = self.ideal.mask if mask.seeks_edges else mask
+        mask = ideal.mask if mask.seeks_edges else mask
         while (
-            best := self.run(self.array.resized(enough := min(failing + step, most)), mask, QUICK)
+            best := self.run(line.resized(enough := min(failing + step, most)), mask, QUICK)
         ).missed:
             if enough == most:
                 return best, []
             failing, step = enough, 2 * step
         while enough - failing > 1:
-            trial = self.run(self.array.resized(middle := (enough + failing) // 2), mask, QUICK)
+            trial = self.run(line.resized(middle := (enough + failing) // 2), mask, QUICK)
             best, enough, failing = (
                 (best, enough, middle) if trial.missed else (trial, middle, failing)
             )

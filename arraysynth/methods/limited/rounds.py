@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.limits import Limits
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.row import Row
 from arraysynth.measurement import measure
 from arraysynth.measurement.result import Measurement
 from arraysynth.measurement.verdict import excesses, faults
@@ -47,14 +49,20 @@ def search(
     known: Complexes,
     shares: tuple[float, ...],
     tick: Callable[[], None],
+    daring: bool = False,
 ) -> Best:
     """`known` are currents to start from, with an ideal design last."""
     random = np.random.default_rng(0)
     results: list[Best] = []
     tasks = [
-        Task(array, mask, peaks_u, known[-1:], first)
+        Task(array, mask, peaks_u, known[-1:], first, daring)
         for first in _first_ports(array, mask, peaks_u)
     ]
+    if array.limits and (isinstance(array, Row) or array.failed or array.subarrays):
+        # The ideal design is for another array, so find this one's without the limits.
+        free = Task(replace(array, limits=Limits()), mask, peaks_u, known[-1:], None, daring)
+        unlimited = free.explore(known, free.effort(shares[-1] / 2), random, tick).x
+        known = np.vstack([unlimited @ free.to_currents, known])
     more = (_MORE_WITH_STEPS if array.limits.stepped else _MORE_ROUNDS) * (shares == THOROUGH)
     for done, share in enumerate((*shares, *[1.0] * more)):
         if done >= len(shares) + array.limits.stepped and not 0 < _miss_db(results) < _LITTLE_DB:

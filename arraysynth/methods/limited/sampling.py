@@ -30,6 +30,8 @@ class Sampled:
     blocks: list[Block]
     directions: list[Points]
     """For each block."""
+    co_polar: range
+    """The blocks that count only the co-polar field."""
 
 
 def beam_directions(mask: Mask, lobe_width: float, peaks_u: Reals) -> tuple[Reals, Reals]:
@@ -41,23 +43,31 @@ def beam_directions(mask: Mask, lobe_width: float, peaks_u: Reals) -> tuple[Real
     return u, 10 ** ((level_db - level_db.max()) / 20)
 
 
-def sample(array: Array, mask: Mask, peaks_u: Reals, per_lobe: int, aim: Aim, free: str) -> Sampled:
-    """`free` is what t stands for: "margin", "level", "ripple", or none of the mask's figures."""
+def sample(
+    array: Array, mask: Mask, peaks_u: Reals, per_lobe: int, aim: Aim, free: str, group: int
+) -> Sampled:
+    """`free` is what t stands for: "margin", "level", "ripple", or none of the mask's figures.
+
+    Any group but 0 is off the design's frequency, where a peak cannot stay put, nor a null exact.
+    """
     step, thin = array.lobe_width / per_lobe, (8 / per_lobe) ** 0.5
     parts: list[tuple[Points, Block]] = []
 
     def add(u: Reals, level: Reals | float, sign: int, weight: float, **more: Any) -> None:
-        parts.append((u, Block(np.broadcast_to(level, u.shape), sign, weight, **more)))
+        parts.append((u, Block(np.broadcast_to(level, u.shape), sign, weight, group=group, **more)))
 
     pin_u = mask.aim_u if mask.peak_u is None else mask.peak_u
+    headroom_db = mask.headroom_db + _TWIN_DB * (group > 0 and mask.aim_u is not None)
+    pin_u, dual = None if group else pin_u, len(array.element_fields(np.zeros(1))) > 1
     u, wanted = beam_directions(mask, step, peaks_u)
     band = 2 * (mask.ripple_db or 0.5) * aim.ripple_share * np.log(10) / 20
     if isinstance(mask.beam, Sector):
         weight = thin / (band + 0.02)
         add(u, wanted * np.exp(-band * (free != "ripple")), -1, weight, moves=-(free == "ripple"))
-        add(u, wanted, 1, weight, may_peak=pin_u is None)
+        add(u, wanted, 1, weight, may_peak=pin_u is None and not dual)
+        add(u[: len(u) * dual], 10.0, 1, thin, may_peak=pin_u is None)
     else:
-        add(u, wanted * 10 ** (-_TWIN_DB * isinstance(mask.beam, Difference) / 20), -1, 10)
+        add(u, wanted * 10 ** (-_TWIN_DB * (pin_u is None) / 20), -1, 10)
     if pin_u is not None:
         add(np.array([pin_u]), 1.001, 1, 1, of_peak=True, may_peak=True)
         near = _NEAR * (10 if array.limits.stepped else 1)
@@ -73,7 +83,7 @@ def sample(array: Array, mask: Mask, peaks_u: Reals, per_lobe: int, aim: Aim, fr
     if pin_u is None:
         low, high = beam_zone(mask, array.lobe_width)
         zone = (gaps >= low) & (gaps <= high)
-        add(gaps[zone], 10 ** (mask.headroom_db / 20), 1, 5 * thin, may_peak=True)
+        add(gaps[zone], 10 ** (headroom_db / 20), 1, 5 * thin, may_peak=True)
         gaps = gaps[~zone]
     add(gaps, 1.0, 1, 5 * thin, of_peak=True)
     for low, high, level_db in mask.regions:
@@ -88,7 +98,7 @@ def sample(array: Array, mask: Mask, peaks_u: Reals, per_lobe: int, aim: Aim, fr
                 of_peak=True,
                 moves=moves,
             )
-    for start, stop, level_db in mask.flanks:
+    for start, stop, level_db in mask.flanks * (not group):
         u = np.linspace(start, stop, int(abs(stop - start) / step) + 3)
         levels = np.r_[2.0, np.full(len(u) - 1, 10 ** ((level_db - aim.below_db) / 20))]
         fall = 1 - _LEAST_FALL * abs(u[1] - u[0]) / array.lobe_width
@@ -102,8 +112,13 @@ def sample(array: Array, mask: Mask, peaks_u: Reals, per_lobe: int, aim: Aim, fr
             of_peak=True,
         )
     zeros = (mask.anchor_u,) * isinstance(mask.beam, Difference) + mask.zeros_u
-    add(np.array(zeros), 10 ** (mask.shallowest_null_db / 20), 0, 1)
-    return Sampled([block for _, block in parts], [u for u, _ in parts])
+    null = 10 ** (mask.shallowest_null_db / 20)
+    if group:
+        add(np.array(mask.zeros_u), null * 10 ** (-aim.below_db / 20), 1, 1, of_peak=True)
+    else:
+        add(np.array(zeros), null, 0, 1)
+    co_polar = range(2 * isinstance(mask.beam, Sector))
+    return Sampled([block for _, block in parts], [u for u, _ in parts], co_polar)
 
 
 def beam_zone(mask: Mask, lobe_width: float) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from arraysynth.core.array import Array
 from arraysynth.core.limits import NEPERS_PER_DB
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.row import Row
 from arraysynth.methods.limited.sampling import Aim, beam_directions, sample
 from arraysynth.optimizer.controls import Cartesian, Controls, Polar
 from arraysynth.optimizer.problem import Block, Form, Goal, Matrix, Problem, power
@@ -21,6 +22,7 @@ COARSE, FINE = 6, 24  # points a lobe
 _LOWEST_LEVEL_DB = -70.0
 _WORK = 3e6  # starts × rows × (controls + a row's own cost), at each evaluation
 _LARGEST_BASIS = 300
+_VISIBLE_SHARE = 0.55  # of the power, at the least
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class Task:
     """The ideal design's currents, as one row or none."""
     first_port: int | None = None
     """With beam ports: the place of the first among the distinct beams."""
+    daring: bool = False
+    """Whether the weights of a row may be superdirective."""
 
     @cached_property
     def free(self) -> str:
@@ -48,24 +52,29 @@ class Task:
     @cached_property
     def to_waves(self) -> Complexes:
         """Each control's waves at the elements, a row each."""
-        count, limits = len(self.array.positions), self.array.limits
+        array, count = self.array, len(self.array.positions)
         if self.first_port is None:
-            return np.eye(count, dtype=complex)[self.array.driven]
-        ports = np.eye(limits.beam_ports or 0, count, self.first_port, complex)
-        return self.array.grids[0].excitations(ports) * np.sqrt(count)
+            return ((array.groups[array.leaders, None] == array.groups) & array.driven) + 0j
+        ports = np.eye(array.limits.beam_ports or 0, count, self.first_port, complex)
+        waves = array.grids[0].excitations(ports) * np.sqrt(count)
+        if array.failed:  # only those sums of beams that send the dead elements nothing
+            free = np.linalg.svd(waves[:, ~array.driven])[0][:, len(array.failed) :]
+            waves = free.conj().T @ waves * array.driven
+        return waves
 
     @cached_property
     def to_currents(self) -> Complexes:
         return self.array.currents(self.to_waves)
 
     def controls_for(self, currents: Complexes) -> Complexes:
-        return self.array.waves(currents) @ self.to_waves.conj().T
+        reach = (np.abs(self.to_waves) ** 2).sum(axis=1)
+        return self.array.waves(currents) @ self.to_waves.conj().T / reach
 
     @cached_property
     def box(self) -> Polar:
         limits, ones = self.array.limits, np.ones(len(self.to_waves))
         if limits.amplitudes is not None:
-            fixed = np.array([each for each in limits.amplitudes if each]) / max(limits.amplitudes)
+            fixed = np.array(limits.amplitudes)[self.array.leaders] / max(limits.amplitudes)
             return Polar(fixed, fixed)
         ratio = limits.dynamic_range if self.first_port is None else None
         if ratio and limits.level_step:
@@ -105,20 +114,27 @@ class Task:
 
     def problem(self, per_lobe: int, aim: Aim, *, single: bool = False) -> Problem:
         array, limits = self.array, self.array.limits
-        sampled = sample(array, self.mask, self.peaks_u, per_lobe, aim, self.free)
-        blocks = sampled.blocks
-        columns: list[Complexes] = [
-            self.to_currents @ array.element_fields(u) for u in sampled.directions
-        ]
+        rows: list[tuple[Block, Complexes]] = []
+        for group, ratio in enumerate(array.band(3 if per_lobe < FINE else 5)):
+            there = array.at(ratio)
+            sampled = sample(
+                there, self.mask, self.peaks_u / ratio, per_lobe, aim, self.free, group
+            )
+            for k, (block, u) in enumerate(zip(sampled.blocks, sampled.directions, strict=True)):
+                rows.append((block, self.to_currents @ there.element_fields(u)))
+                rows[-1][1][1:] *= k not in sampled.co_polar
+        rows.sort(key=lambda row: not row[0].sign)
+        blocks, columns = [block for block, _ in rows], [column for _, column in rows]
         if self._bounds_drives:
-            ones, group = np.ones(len(array.positions)), blocks[-1].group + 1
+            ones, group = np.ones(len(array.leaders)), max(block.group for block in blocks) + 1
             lower = ones / (limits.dynamic_range or (1 if limits.least_range else 1e9))
             margin = 10 ** (aim.below_db / 20 * (not limits.least_range))
             blocks[-1:-1] = [
                 Block(lower * margin, -1, 2.0, moves=-limits.least_range, group=group),
                 Block(ones, 1, 4.0, group=group),
             ]
-            columns[-1:-1] = [self.to_waves[None]] * 2
+            drives = np.eye(len(columns[0]))[0, :, None, None] * self.to_waves[:, array.leaders]
+            columns[-1:-1] = [drives] * 2
         entries = np.concatenate(columns, axis=2)
         goals: dict[str, Goal] = {"eirp": "eirp", "directivity": "directivity"}
         least_db = {"margin": -aim.margin_db, "level": _LOWEST_LEVEL_DB}.get(self.free, 0)
@@ -140,11 +156,7 @@ class Task:
 
     @cached_property
     def _radiated(self) -> Form:
-        count = int(max(200, 8 / self.array.lobe_width))
-        theta = (np.arange(count) + 0.5) * np.pi / count
-        steering = np.exp(2j * np.pi * np.outer(self.array.positions, np.cos(theta)))
-        weights = self.array.element.ring_power(np.cos(theta)) * np.sin(theta)
-        return self._form((steering * weights / count) @ steering.conj().T)
+        return self._form(self.array.mean_power)
 
     @cached_property
     def _hidden(self) -> tuple[Form, Form, float] | None:
@@ -153,8 +165,11 @@ class Task:
         if np.linalg.eigvalsh(visible)[0] > 0.3:
             return None
         # It may hide a little more than a plain beam does, or than the ideal design needs to.
-        plain = np.vstack([np.exp(-2j * np.pi * at * self.mask.anchor_u), self.ideal])
+        uneven = isinstance(self.array, Row) and not self.array.is_even
+        plain = np.vstack([np.exp(-2j * np.pi * at * self.mask.anchor_u), self.ideal[: 1 - uneven]])
         ratio = (power(plain, plain) / power(plain, plain @ visible)).max()
+        if isinstance(self.array, Row):
+            ratio = max(ratio, min(2 * self.array.spacing, 1) / _VISIBLE_SHARE) * 10**self.daring
         return self._form(np.eye(len(at))), self._form(visible), float(np.log(1.1 * ratio))
 
     def effort(self, share: float) -> Effort:

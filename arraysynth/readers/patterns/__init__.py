@@ -52,21 +52,11 @@ def read_pattern(
 ) -> Pattern:
     """`beam_u` is where the beam will point if this is an element, and None for a contour."""
     cut = _read_cut(path, choice, angles, frequency)
-    plane = cut.plane._replace(
-        broadside_deg=cut.plane.broadside_deg if choice.broadside is None else choice.broadside,
-        reverse=cut.plane.reverse if choice.reverse is None else choice.reverse,
-    )
-    off_deg = ((plane.angle_deg - plane.broadside_deg + 180) % 360 - 180) * (
-        -1 if plane.reverse else 1
-    )
-    off_deg, level_db = off_deg.round(9) + 0.0, np.clip(cut.level_db, -1000, 1000)
-    sense = "falls" if plane.reverse == (angles.name == "broadside") else "rises"
-    note = (
-        f"{path.name}, read as {cut.note} Its angle {plane.broadside_deg:g} deg faces broadside, "
-        f"and theta {sense} as that angle rises. The keys broadside and reverse override this."
-    )
+    plane = cut.plane.turned(choice.broadside, choice.reverse)
+    off_deg, level_db = plane.off_deg, np.clip(cut.level_db, -1000, 1000)
+    note = f"{path.name}, read as {cut.note} {plane.described(angles)}"
     if beam_u is not None and choice.broadside is None:
-        _check_facing(path, plane, off_deg, level_db, float(np.degrees(np.arcsin(beam_u))))
+        check_facing(path, plane, off_deg, level_db, float(np.degrees(np.arcsin(beam_u))))
     levels, remarks = _in_front(path, plane, off_deg, level_db)
     doubts = list(cut.doubts)
     if beam_u is not None and 0 in (min(levels), max(levels)):
@@ -84,7 +74,7 @@ def read_pattern(
     return Pattern(sorted(points), note + remarks, doubts, sphere)
 
 
-def _check_facing(
+def check_facing(
     path: Path, plane: Plane, off_deg: Reals, level_db: Reals, beam_deg: float
 ) -> None:
     """An element that peaks far from broadside, and is weak there and in the beam, is turned."""
@@ -135,7 +125,7 @@ def _in_front(
     return {off: level for off, (_, level) in first.items()}, remarks
 
 
-def _refuse(path: Path, choice: Choice, kind: str, *keys: str) -> None:
+def refuse_keys(path: Path, choice: Choice, kind: str, *keys: str) -> None:
     for key in keys:
         if getattr(choice, key) is not None:
             raise SpecError(f"{path}: the key {key} does not apply to {kind}. Remove it")
@@ -145,11 +135,11 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
     text, units = read_pattern_text(path), Units(choice.unit, choice.angle_unit)
     if found := read_far_fields(text, path):
         kind, fields = found
-        _refuse(path, choice, kind, "unit", "angle_unit")
+        refuse_keys(path, choice, kind, "unit", "angle_unit")
         field, which = _one_of(path, fields, frequency, choice.column)
         return _from_far_field(path, choice, field, kind + which, "")
     if msi.recognizes(text):
-        _refuse(path, choice, "an MSI file", "phi", "column", "unit", "angle_unit")
+        refuse_keys(path, choice, "an MSI file", "phi", "column", "unit", "angle_unit")
         name = choice.cut or "vertical"
         angle_deg, level_db = msi.read_cut(text, path, name)
         plane = Plane(np.arange(len(angle_deg)), angle_deg, name, 0.0, name == "vertical", None)
@@ -159,9 +149,10 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
         fields, columns = tables.far_fields(sheet, choice.column, units)
         field, which = _one_of(path, fields, frequency, None)
         return _from_far_field(path, choice, field, f"a far field{which}", f", with {columns}")
-    _refuse(path, choice, "a table of one cut", "phi", "cut")
+    refuse_keys(path, choice, "a table of one cut", "phi", "cut")
     angle_deg, trace, column = tables.plain_cut(sheet, choice.column, units)
-    axis = angles.name == "axis" and sheet.headings[column].quantity != "elevation"
+    plane = tables.plain_plane(sheet, column, angle_deg, angles)
+    axis = plane.reverse
     low, high = Angles("axis" if axis else "broadside").limits_deg
     outside = (angle_deg < low - 1e-6) | (angle_deg > high + 1e-6)
     if outside.any() and choice.broadside is None and np.ptp(angle_deg) < 270:
@@ -171,14 +162,13 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
             "{file: ..., broadside: 0}",
             sheet.rows[int(outside.argmax())].line,
         )
-    plane = Plane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
     note = f"a table, with {trace.description}.{sheet.unused(trace.used)}"
     return _Cut(plane, trace.level_db, note, None, trace.doubts)
 
 
 def _from_far_field(path: Path, choice: Choice, field: FarField, kind: str, columns: str) -> _Cut:
     if choice.cut == "horizontal":
-        _refuse(path, choice, "a horizontal cut", "phi")
+        refuse_keys(path, choice, "a horizontal cut", "phi")
     plane = plane_of(path, field, choice.phi, choice.cut == "horizontal")
     note = f"{kind}, {plane.name}{columns or ', in the total of both polarizations.'}"
     return _Cut(plane, field.level_db[plane.chosen], note, field)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.elements import SPHERE_PSI_DEG, SPHERE_THETA_DEG
+from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Integers, Reals, field_db, merged
 from arraysynth.errors import SpecError
 from arraysynth.readers.patterns.samples import FarField
@@ -25,6 +26,27 @@ class Plane(NamedTuple):
     """Whether the angle falls as u rises."""
     phi_deg: float | None
     """None for a cut along φ."""
+
+    def turned(self, broadside_deg: float | None, reverse: bool | None) -> "Plane":
+        """With what the spec says in place of the usual."""
+        return self._replace(
+            broadside_deg=self.broadside_deg if broadside_deg is None else broadside_deg,
+            reverse=self.reverse if reverse is None else reverse,
+        )
+
+    @property
+    def off_deg(self) -> Reals:
+        """From broadside, rising with u."""
+        off = (self.angle_deg - self.broadside_deg + 180) % 360 - 180
+        return (-off if self.reverse else off).round(9) + 0.0
+
+    def described(self, angles: Angles) -> str:
+        sense = "falls" if self.reverse == (angles.name == "broadside") else "rises"
+        return (
+            f"Its angle {self.broadside_deg:g} deg faces broadside, and theta {sense} as "
+            "that angle "
+            "rises. The keys broadside and reverse override this."
+        )
 
 
 def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: bool) -> Plane:
@@ -62,10 +84,17 @@ def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: boo
     return Plane(chosen, signed, f"{name}, with the array facing z", 0.0, False, phi_deg)
 
 
-def sphere_db(field: FarField, plane: Plane) -> Reals | None:
-    """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
-    from scipy.interpolate import RectBivariateSpline
+class Sphere(NamedTuple):
+    """A grid over the whole sphere, in degrees, and each sample's place on it."""
 
+    thetas: Reals
+    phis: Reals
+    row: Integers
+    column: Integers
+    widest_gap: float
+
+
+def sphere_of(field: FarField) -> Sphere | None:
     theta = (field.theta_deg + 180) % 360 - 180
     phi = ((field.phi_deg + 180 * (theta < 0)).round(2)) % 360
     (thetas, row), (phis, column) = (
@@ -76,13 +105,13 @@ def sphere_db(field: FarField, plane: Plane) -> Reals | None:
     ]
     if gaps.max() > _WIDEST_GAP_DEG or len(thetas) * len(phis) > 2 * len(theta):
         return None
-    size = np.full((len(thetas), len(phis)), np.nan)
-    size[row, column] = 10 ** ((field.level_db - field.level_db.max()) / 20)
-    for pole in np.flatnonzero(thetas % 180 == 0):
-        size[pole] = np.nanmean(size[pole])
-    if np.isnan(size).any():
-        return None
-    spline = RectBivariateSpline(thetas, np.r_[phis - 360, phis, phis + 360], np.tile(size, 3))
+    known = np.repeat(thetas[:, None] % 180 == 0, len(phis), axis=1)
+    known[row, column] = True
+    return Sphere(thetas, phis, row, column, float(gaps.max())) if known.all() else None
+
+
+def frame(plane: Plane) -> tuple[Reals, Reals]:
+    """Unit vectors in the file's x, y and z: toward broadside, and along the array."""
 
     def along_cut(angle_deg: float) -> Reals:
         t, p = np.radians([angle_deg, plane.phi_deg or 0])
@@ -90,8 +119,23 @@ def sphere_db(field: FarField, plane: Plane) -> Reals | None:
             return np.array([np.cos(t), np.sin(t), 0])
         return np.array([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)])
 
-    front = along_cut(plane.broadside_deg)
-    axis = along_cut(plane.broadside_deg + (-90 if plane.reverse else 90))
+    turn = -90 if plane.reverse else 90
+    return along_cut(plane.broadside_deg), along_cut(plane.broadside_deg + turn)
+
+
+def sphere_db(field: FarField, plane: Plane) -> Reals | None:
+    """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
+    from scipy.interpolate import RectBivariateSpline
+
+    if (sphere := sphere_of(field)) is None:
+        return None
+    thetas, phis, row, column, _ = sphere
+    size = np.full((len(thetas), len(phis)), np.nan)
+    size[row, column] = 10 ** ((field.level_db - field.level_db.max()) / 20)
+    for pole in np.flatnonzero(thetas % 180 == 0):
+        size[pole] = np.nanmean(size[pole])
+    spline = RectBivariateSpline(thetas, np.r_[phis - 360, phis, phis + 360], np.tile(size, 3))
+    front, axis = frame(plane)
     off, psi = np.radians(SPHERE_THETA_DEG)[:, None, None], np.radians(SPHERE_PSI_DEG)[:, None]
     ring = np.cos(psi) * front + np.sin(psi) * np.cross(front, axis)
     x, y, z = np.moveaxis(np.cos(off) * axis + np.sin(off) * ring, -1, 0)

@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import UNITS
+from arraysynth.readers.patterns.cuts import Plane
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, level_doubts, levels
 from arraysynth.text import quantity, shown
 
 ANGLES = ("angle", "theta", "phi", "elevation")
-_PAIRS = ({"theta", "phi"}, {"co", "cross"}, {"lhcp", "rhcp"}, {"l3x", "l3y"})
+PAIRS = ({"theta", "phi"}, {"co", "cross"}, {"lhcp", "rhcp"}, {"l3x", "l3y"})
+_SWEEPS = {"theta": 90.0, "phi": 0.0, "frequency": 0.0}
 _ASK = "Pick one with the key column"
 
 
@@ -53,6 +56,12 @@ def plain_cut(sheet: Sheet, column: str | int | None, units: Units) -> tuple[Rea
     return angle_deg, trace._replace(used=angles + trace.used, description=description), angles[0]
 
 
+def plain_plane(sheet: Sheet, column: int, angle_deg: Reals, angles: Angles) -> Plane:
+    """A plain table's angles are the spec's own, unless they are elevations."""
+    axis = angles.name == "axis" and sheet.headings[column].quantity != "elevation"
+    return Plane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
+
+
 def far_fields(sheet: Sheet, column: str | int | None, units: Units) -> tuple[list[FarField], str]:
     """Long reports have a column for each sweep; wide ones name the other sweeps in the header."""
     groups: dict[tuple[tuple[str, str], ...], list[int]] = {}
@@ -69,22 +78,31 @@ def far_fields(sheet: Sheet, column: str | int | None, units: Units) -> tuple[li
     }
     if len(variations) > 1:
         raise sheet.error(f"the traces are for {len(variations)} variations of the design. {_ASK}")
-    swept = {name: sheet.find(name)[:1] for name in ("theta", "phi", "frequency")}
-    sweeps = {name: _sweep(sheet, found[0], units) for name, found in swept.items() if found}
-    parts, traces = [], []
-    for fixed, columns in groups.items():
-        traces.append(_total(sheet, columns, units))
-        constants = {"theta": 90.0, "phi": 0.0, "frequency": 0.0} | _constants(sheet, fixed)
-        every = [np.broadcast_to(sweeps.get(k, v), len(sheet.rows)) for k, v in constants.items()]
-        parts.append([*every, traces[-1].level_db])
+    traces = [_total(sheet, columns, units) for columns in groups.values()]
+    parts = [
+        [*directions(sheet, fixed, units), trace.level_db]
+        for fixed, trace in zip(groups, traces, strict=True)
+    ]
     theta, phi, frequency, level_db = np.concatenate(parts, axis=1)
     fields = [
         FarField(theta[frequency == f], phi[frequency == f], level_db[frequency == f], f)
         for f in sorted(set(frequency.tolist()))[:1000]
     ]
-    used = [k for each in (*swept.values(), *(trace.used for trace in traces)) for k in each]
+    used = [k for name in _SWEEPS for k in sheet.find(name)[:1]]
+    used += [k for trace in traces for k in trace.used]
     more = f", from {len(traces)} cuts" * (len(traces) > 1)
     return fields, f"{traces[0].description}{more}.{sheet.unused(used)}"
+
+
+def directions(sheet: Sheet, fixed: tuple[tuple[str, str], ...], units: Units) -> list[Reals]:
+    """Each row's θ, φ and frequency, for the traces that hold `fixed` constant."""
+    constants = _SWEEPS | _constants(sheet, fixed)
+    return [
+        _sweep(sheet, found[0], units)
+        if (found := sheet.find(name))
+        else np.full(len(sheet.rows), value)
+        for name, value in constants.items()
+    ]
 
 
 def _sweep(sheet: Sheet, column: int, units: Units) -> Reals:
@@ -133,7 +151,7 @@ def _total(sheet: Sheet, columns: list[int], units: Units) -> Trace:
         columns = totals
     traces = [_trace(sheet, k, units) for k in columns]
     first = traces[0]
-    if len(traces) == 2 and {each.component for each in traces} in _PAIRS:
+    if len(traces) == 2 and {each.component for each in traces} in PAIRS:
         scales = {(sheet.headings[k].sense, sheet.headings[k].unit.kind) for k in columns}
         if len(scales) == 1 and not any("normali" in sheet.header[k].lower() for k in columns):
             power = sum(10 ** (np.minimum(each.level_db, 2000) / 10) for each in traces)

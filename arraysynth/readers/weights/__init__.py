@@ -36,8 +36,12 @@ def read_weights(
     column: str | None = None,
     unit: str | None = None,
     angle_unit: str | None = None,
+    places: Reals | None = None,
 ) -> Weights:
-    """The arguments are analyze's flags. Without them, the header must tell."""
+    """The arguments are analyze's flags. Without them, the header must tell.
+
+    `places` are the elements' positions, where those are not simply equally spaced and rising.
+    """
     sheet, column, origin = load_sheet(path, column)
     if sheet.find("u") and not layout:
         raise sheet.error(
@@ -47,7 +51,7 @@ def read_weights(
     if len(sheet.rows) > MAX_ELEMENTS:
         raise sheet.error(f"{len(sheet.rows):,} weights are over the limit of {MAX_ELEMENTS:,}")
     read = read_columns(sheet, layout, column, Units(unit, angle_unit, FLAGS))
-    order, pitch, labels = element_order(sheet, read.used, settled=bool(layout or column))
+    order, pitch, labels = element_order(sheet, read.used, places, settled=bool(layout or column))
     on, switches = _switched_on(sheet)
     values = read.values * on
     if not np.abs(values).max() > 1e-100:

@@ -15,9 +15,12 @@ _PLANAR = "the elements are not along one axis. analyze takes a linear array"
 
 
 def element_order(
-    sheet: Sheet, used: list[int], *, settled: bool
+    sheet: Sheet, used: list[int], places: Reals | None, *, settled: bool
 ) -> tuple[Integers, tuple[float, Unit] | None, list[int]]:
-    """The rows by rising position or number; the positions' pitch; and the columns that told."""
+    """The rows by rising position or number; the positions' pitch; and the columns that told.
+
+    Where the spec gives the elements' `places`, each row goes to the one at its position.
+    """
     for line, cells in sheet.rows:
         if word := next(filter(_SUMMARY.fullmatch, cells[: max(used)] or cells[:1]), None):
             raise sheet.error(f"the row {shown(word)} is no element. Remove it", line)
@@ -41,6 +44,16 @@ def element_order(
         return np.arange(len(sheet.rows)), None, labels
     order = np.argsort(keys, kind="stable")
     steps = np.diff(keys[order])
+    if moving and places is not None and len(places) == len(keys):
+        if (
+            np.abs(
+                steps / steps.mean() - np.diff(np.sort(places)) * len(steps) / np.ptp(places)
+            ).max()
+            > 0.05
+        ):
+            raise sheet.error("these positions are not those of the spec's array")
+        pitch = float(steps.mean()), sheet.values(moving[0])[1]
+        return order[places.argsort().argsort()], pitch, labels
     if steps.min() <= 0 or np.ptp(steps) > 0.05 * steps.mean():
         raise sheet.error(
             f"the elements' {'positions' if moving else 'numbers'} repeat or leave a gap. Give one "
@@ -48,6 +61,14 @@ def element_order(
             sheet.rows[order[int(np.abs(steps - np.median(steps)).argmax()) + 1]].line,
         )
     return order, (float(steps.mean()), sheet.values(moving[0])[1]) if moving else None, labels
+
+
+def numbered_order(sheet: Sheet) -> Integers:
+    """The rows by their elements' numbers or, without any, as they stand."""
+    keys = _numbers(sheet, sheet.find("index"))
+    if keys is not None and (np.diff(np.sort(keys)) != 1).any():
+        raise sheet.error("the elements' numbers repeat or leave a gap")
+    return np.arange(len(sheet.rows)) if keys is None else keys.argsort()
 
 
 def _numbers(sheet: Sheet, columns: list[int]) -> Reals | None:

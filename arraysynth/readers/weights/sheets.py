@@ -44,8 +44,7 @@ def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
             sheet.rows[0].line,
         )
     if len(sheet.rows) == 1 and not sheet.find("level", "phase", "real"):
-        line, cells = sheet.rows[0]
-        sheet = replace(sheet, header=[], rows=[Row(line, [cell]) for cell in cells])
+        sheet = sheet.transposed()
     if _is_feko(sheet):
         header = ["x (m)", "y (m)", "z (m)", "amplitude", "phase (deg)"]
         return replace(sheet, header=header), column, ", FEKO's array rows"

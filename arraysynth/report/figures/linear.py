@@ -8,7 +8,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from arraysynth import overlay
-from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, merged
+from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, field_db, merged
 from arraysynth.core.roots import reflected
 from arraysynth.design import Design
 
@@ -58,7 +58,10 @@ def ripple(figure: FigureBase, design: Design) -> None:
         axes.plot(theta_deg, design.level_db(u), color=BLUE)
         axes.set(ylabel="Level (dB)")
         return
-    error_db = design.level_db(u) - mask.contour.level_db(u) - beam.fit.contour_db
+    level_db = design.level_db(u)
+    if design.spec.embedded:
+        level_db = field_db(design.pattern(u)) - beam.peak_db
+    error_db = level_db - mask.contour.level_db(u) - beam.fit.contour_db
     axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
     if mask.ripple_db:
         ends, limit = mask.angles.to_degrees([low, high]), mask.ripple_db
@@ -70,12 +73,11 @@ def ripple(figure: FigureBase, design: Design) -> None:
 
 
 def roots(figure: FigureBase, design: Design) -> None:
-    axes, array = figure.add_subplot(), design.line
+    family, axes, array = design.equivalents.family, figure.add_subplot(), design.line
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     axes.plot(circle.real, circle.imag, color=GREY, lw=0.8, ls=":")
     seen = np.exp(2j * np.pi * min(array.spacing, 0.5) * np.linspace(-1, 1, 361))
     axes.plot(seen.real, seen.imag, color=GREY, lw=0.8)
-    family = design.equivalents.family
     points = family.roots
     filled = np.zeros(len(points), bool)
     filled[family.members] = True
@@ -110,8 +112,10 @@ def beams(figure: FigureBase, design: Design) -> None:
 def overview(figure: Figure, design: Design) -> None:
     figure.set_size_inches(11, 6.6)
     cells = figure.add_gridspec(2, 3)
-    places = (cells[0, :2], cells[0, 2], cells[1, 0], cells[1, 1], cells[1, 2])
-    for view, place in zip((pattern, ripple, roots, excitations, beams), places, strict=True):
+    lower = [*[roots] * bool(design.family), excitations, *[beams] * bool(design.array.grids)]
+    below = cells[1, :].subgridspec(1, len(lower))
+    places = (cells[0, :2], cells[0, 2], *(below[k] for k in range(len(lower))))
+    for view, place in zip((pattern, ripple, *lower), places, strict=True):
         view(figure.add_subfigure(place), design)
 
 
@@ -122,7 +126,7 @@ def angle_label(design: Design) -> str:
 
 def _directions(design: Design, low: float, high: float) -> Reals:
     angles = design.mask.angles
-    count = int(np.clip(24 * (high - low) / design.line.lobe_width, 1500, 100_000))
+    count = int(np.clip(24 * (high - low) / design.array.lobe_width, 1500, 100_000))
     ends = np.clip(overlay.contour_interval(design) or (low, high), low, high)
     by_angle = angles.to_u(np.linspace(*angles.interval_deg((low, high)), 721))
     return merged(np.linspace(low, high, count), by_angle, ends)
@@ -132,6 +136,18 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
     """Draw the pattern and its mask against x, and return the highest level."""
     level_db = design.level_db(u)
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
+    others = [(design.array.at(r), design.excitations) for r in design.array.band(2)[1:]]
+    labels = ["Band edges", None][: len(others)]
+    if design.unrepaired is not None:
+        others, labels = (
+            [*others, (design.array, design.unrepaired.weights)],
+            [*labels, "Not repaired"],
+        )
+    for (array, weights), label in zip(others, labels, strict=True):
+        other_db = array.total_db(weights)(u)
+        colour = "0.6" if label == "Not repaired" else "#8fb8de"
+        other_db = np.maximum(other_db - other_db.max(), floor_db)
+        axes.plot(x, other_db, color=colour, lw=0.8, zorder=1.8, label=label)
     contour_db, ceiling_db = overlay.contour_db(design, u), overlay.ceiling_db(design, u)
     if not np.isnan(contour_db).all():
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
@@ -145,7 +161,7 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
             color=GREY,
             lw=0.9,
             ls=":",
-            label="Element",
+            label="Mean element" if design.spec.embedded else "Element",
         )
     return float(level_db.max())
 

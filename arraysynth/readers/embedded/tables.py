@@ -1,0 +1,74 @@
+"""Complex patterns in tables: of one port or of several, as plain columns or a simulator's."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.core.numerics import Complexes
+from arraysynth.readers.delimited import Row, Sheet
+from arraysynth.readers.patterns import tables
+from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
+
+_PORT = re.compile(r"(?i)(?:port|element)?[ _]?(?<![0-9])(?<!\bs)(?<!\bs[12])([0-9]+)(?![0-9])")
+_ASK = "Name them such as angle (deg), amplitude and phase (deg), or give real and imaginary parts"
+
+
+def ports_of(sheet: Sheet) -> list[Sheet]:
+    """A table for each port, from a column of port numbers or from numbers in the header."""
+    if not sheet.header and sheet.width == 3:
+        return [replace(sheet, header=["angle", "level", "phase"])]
+    if found := [k for k in sheet.find("index") if k in sheet.numeric]:
+        numbers = sheet.numbers(found[0])
+        return [
+            replace(sheet, rows=[sheet.rows[k] for k in np.flatnonzero(numbers == number)])
+            for number in np.unique(numbers)[:5000]
+        ]
+    unknown = sheet.find("unknown")
+    numbered = {k: match for k in unknown if (match := _PORT.search(sheet.header[k]))}
+    shared, parts = [k for k in range(sheet.width) if k not in numbered], []
+    for number in sorted({int(match[1]) for match in numbered.values()})[:5000]:
+        own = [k for k, match in numbered.items() if int(match[1]) == number]
+        names = [sheet.header[k] for k in shared] + [_PORT.sub(" ", sheet.header[k]) for k in own]
+        rows = [Row(line, [cells[k] for k in shared + own]) for line, cells in sheet.rows]
+        parts.append(replace(sheet, header=[name.strip() for name in names], rows=rows))
+    return parts if len(parts) > 1 else [sheet]
+
+
+def complex_field(
+    sheet: Sheet, fixed: tuple[tuple[str, str], ...], units: Units
+) -> tuple[Complexes, str]:
+    """A row for each of two polarizations, and the columns that gave them."""
+
+    def columns(quantity: str, component: str) -> list[int]:
+        alike = (sheet.headings[k] for k in sheet.find(quantity))
+        pairs = zip(sheet.find(quantity), alike, strict=True)
+        return [k for k, each in pairs if (each.component, each.fixed) == (component, fixed)]
+
+    found: dict[str, tuple[Complexes, str]] = {}
+    for part in sorted({each.component for each in sheet.headings}):
+        real, imag, size, phase = (columns(q, part) for q in ("real", "imag", "level", "phase"))
+        if len(real) == len(imag) == 1:
+            text = f"{sheet.name(real[0])} and {sheet.name(imag[0])}"
+            found[part] = sheet.numbers(real[0]) + 1j * sheet.numbers(imag[0]), text
+        elif len(size) == len(phase) == 1:
+            found[part] = _polar(sheet, size[0], phase[0], units)
+    chosen = next((sorted(pair) for pair in tables.PAIRS if pair <= set(found)), list(found))
+    if len(chosen) != 1 and set(chosen) not in tables.PAIRS:
+        raise sheet.error(f"the columns do not give one field with its phase. {_ASK}")
+    rows = [found[part][0] for part in chosen]
+    text = "; ".join(found[part][1] for part in chosen)
+    return np.array([*rows, 0 * rows[0]][:2]), text
+
+
+def _polar(sheet: Sheet, size: int, phase: int, units: Units) -> tuple[Complexes, str]:
+    values, stated = sheet.values(size)
+    if not units.unit and not stated.kind and values.min() >= 0:
+        if sheet.headings[size].sense != "field":
+            raise sheet.error(f"{sheet.name(size)} could be in dB or linear. {units.ask}")
+        units = units._replace(unit="field")
+    values, unit = levels(sheet, size, units, of_weights=False)
+    phase_deg, turn = degrees(sheet, phase, units, of_phases=True)
+    field = 10 ** (np.minimum(as_db(values, unit), 2000) / 20) * np.exp(1j * np.radians(phase_deg))
+    text = f"{sheet.name(size)} as {UNIT_NAMES[unit]} and {sheet.name(phase)} in {turn}"
+    return np.asarray(field, complex), text
