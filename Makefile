@@ -10,7 +10,7 @@ demo: $(READY)
 	$(BIN)/arraysynth solutions out/paper --enumerate
 
 test: $(READY)
-	$(BIN)/pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -22,7 +22,7 @@ class _View:
 
     @property
     def excitations(self) -> Complexes:
-        """Of shape (N,), or (Nx, Ny). The largest has amplitude 1."""
+        """Of shape (N,), or (Nx, Ny) for a plane's full grid. The largest has amplitude 1."""
         return self._design.excitations.reshape(self._design.array.shape)
 
     @property
@@ -82,7 +82,7 @@ class PlanarDesign(_View):
         raise SpecError(design.NO_SOLUTIONS)
 
     def __repr__(self) -> str:
-        return "<PlanarDesign: {} x {} elements>".format(*self.excitations.shape)
+        return f"<PlanarDesign: {' x '.join(map(str, self.excitations.shape))} elements>"
 
 
 def synthesize(spec: SpecSource) -> Design | PlanarDesign:

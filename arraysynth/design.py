@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.array import Line, Plane
+from arraysynth.core.array import Line
 from arraysynth.core.coupling import Drive
+from arraysynth.core.mask import Footprint
 from arraysynth.core.numerics import Complexes, Curve, Points, Reals, field_db, frozen
+from arraysynth.core.planar.plane import Plane
 from arraysynth.core.row import Row
 from arraysynth.core.target import Target
 from arraysynth.errors import SpecError
 from arraysynth.measurement.line_source import Departure, departure, measure_source
-from arraysynth.measurement.result import Cut
+from arraysynth.measurement.result import Cut, Map
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
-from arraysynth.solutions.metrics import METRICS, dynamic_range
+from arraysynth.solutions.metrics import METRICS
 from arraysynth.spec.model import Spec
+from arraysynth.spec.to_mask import to_mask
 
 NO_SOLUTIONS = (
     "a two-dimensional polynomial does not factorize, so a planar design has no roots and "
@@ -32,7 +35,7 @@ _ONLY_ONE = (
     "this design keeps no roots and has no equivalent solutions, since another set would drive its "
     "failed elements or split its subarrays"
 )
-_NO_GRID = "this needs a grid of beams, and elements at given positions have none"
+_NO_GRID = "this needs a grid of beams, which only a full, equally spaced array has"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,8 +62,10 @@ class Design(Candidate):
         given = scaled = self.weights
         if self.family:
             scaled = self.equivalents.normalized(given, self.phase_u)
-        elif not self.planar:
-            at_peak = self.array.factor(given)(np.array(self.phase_u))
+        elif self.stored_phase_u is None:
+            at_peak = self.array.factor(given)(
+                np.array(self.measured.peak if self.planar else self.phase_u)
+            )
             scaled = given * np.exp(-1j * np.angle(at_peak)) / np.abs(given).max() + 0.0
         return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
@@ -94,17 +99,25 @@ class Design(Candidate):
         """With failed elements: what becomes of the whole array's design if nothing is done."""
         if self.intact is None:
             return None
-        return Candidate(self.array, self.mask, self.array.without_failed(self.intact))
+        return Candidate(self.array, to_mask(self.spec), self.array.without_failed(self.intact))
 
-    def map_db(self, u: Reals, v: Reals) -> Reals:
-        """A plane's pattern on a grid, relative to its peak."""
-        peak = self.pattern(np.array(self.measured.peak))
-        return field_db(self.plane.on_grid(self.excitations, u, v) / peak)
+    @cached_property
+    def plain_samples(self) -> Candidate | None:
+        """For a footprint: the paper's sampled circular Taylor pattern."""
+        return self.start and Candidate(self.array, self.mask, self.start.weights)
 
     @property
-    def given(self) -> bool:
-        """Whether the weights came from the user, and not from a method."""
-        return self.spec.method is None and self.start is None
+    def ideal_directivity_dbi(self) -> float | None:
+        """Of a beam that fills the footprint evenly and spills nothing, but for any mirror
+        image."""
+        if not isinstance(self.mask.beam, Footprint):
+            return None
+        sides = 1 if self.array.element.sphere_db or self.plane.embedded else 2
+        return float(10 * np.log10(4 * np.pi / sides / self.mask.beam.outline.area.solid_angle))
+
+    def map_db(self, u: Reals, v: Reals) -> Reals:
+        """A plane's total pattern for each u (row) and v (column), relative to its peak."""
+        return field_db(self.plane.on_grid(self.excitations, u, v)) - self.measured.peak_db
 
     @property
     def planar(self) -> bool:
@@ -113,7 +126,7 @@ class Design(Candidate):
     @property
     def line(self) -> Line:
         """The equally spaced line, for the work that needs one."""
-        if not self.array.grids:
+        if not self.linear.grids:
             raise SpecError(_NO_GRID)
         return self.linear if isinstance(self.linear, Line) else self.linear.nominal
 
@@ -129,6 +142,12 @@ class Design(Candidate):
         if not isinstance(self.array, Plane):
             raise SpecError("this is for planar arrays, and the design is linear")
         return self.array
+
+    @property
+    def map(self) -> Map:
+        if not isinstance(self.measured, Map):
+            raise SpecError("this is for planar arrays, and the design is linear")
+        return self.measured
 
     @property
     def cut(self) -> Cut:
@@ -152,7 +171,11 @@ class Design(Candidate):
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
         if self.planar:
-            return {"dynamic_range": float(dynamic_range(self.weights[:, None])[0])}
+            column, names = (
+                self.excitations[self.array.driven, None],
+                ("dynamic_range", "efficiency"),
+            )
+            return {name: float(METRICS[name].value(column)[0]) for name in names}
         if self.family is None:
             order = self.array.positions.argsort()
             column = self.excitations[order[self.array.driven[order]], None]

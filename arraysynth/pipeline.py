@@ -12,13 +12,13 @@ from arraysynth.core.target import Target
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import faults
-from arraysynth.methods import FOOTPRINT, METHODS, Method
+from arraysynth.methods import FOOTPRINT, METHODS, SPOTS, Method
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.ranking import Progress
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import to_array
+from arraysynth.spec.to_array import places_of, to_array
 from arraysynth.spec.to_mask import to_mask, with_minimum
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def method_of(spec: Spec) -> Method:
-    return METHODS.get(spec.method or "", FOOTPRINT)
+    return (SPOTS if spec.array.planar else METHODS).get(spec.method or "", FOOTPRINT)
 
 
 def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | None = None) -> Design:
@@ -36,7 +36,7 @@ def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | Non
     if array.failed and thorough:
         with suppress(InfeasibleError):
             whole = replace(resolved.spec, array=replace(resolved.spec.array, failed=[]))
-            intact = build(dataclasses.replace(resolved, spec=whole), thorough=False)
+            intact = build(dataclasses.replace(resolved, spec=whole), progress=progress)
             found = dataclasses.replace(found, intact=intact.excitations)
     found = found.choose(_solution(resolved, found))
     spec, reached = with_minimum(resolved.spec, found.array, found.mask, found.optimized)
@@ -53,7 +53,9 @@ def _found(
     resolved: Resolved, array: Array, thorough: bool, progress: Progress | None
 ) -> Candidate:
     mask, method = to_mask(resolved.spec), method_of(resolved.spec)
-    if not resolved.spec.limited or not isinstance(array, Line | Row):
+    if not isinstance(array, Line | Row):
+        return method.run(array, mask, thorough, progress)
+    if not resolved.spec.limited:
         return method.run(array, mask, thorough)
     from arraysynth.methods.limited import within_limits
 
@@ -85,16 +87,17 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     from arraysynth.methods.given import as_currents, from_weights
 
     spec, count = resolved.spec, len(weights.values)
-    if spec.array.elements not in (count, "min"):
-        raise SpecError(
-            f"there are {count} weights, and the spec has {spec.array.elements} elements"
-        )
-    spec = replace(spec, array=replace(spec.array, elements=count), method=None, solution=None)
+    if weights.shape and not spec.array.planar:
+        raise SpecError("the weights lie on a plane, and the spec's array is a line")
+    due = len(places_of(spec)) if spec.array.planar else spec.array.elements
+    if due not in (count, "min"):
+        raise SpecError(f"there are {count} weights, and the spec has {due} elements")
+    spec = replace(spec, method=None, solution=None)
+    if due == "min":
+        spec = replace(spec, array=replace(spec.array, elements=count))
     if spec.limits.dynamic_range == "min":
         spec = replace(spec, limits=replace(spec.limits, dynamic_range=None))
     array, notes = _array(spec, resolved), [weights.note]
-    if not isinstance(array, Line | Row):
-        raise SpecError("analyze takes a linear array")
     currents, errors = as_currents(array, weights.values, weights.errors, weights.drive)
     if array.failed:
         currents = array.without_failed(currents)
@@ -107,7 +110,10 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     if isinstance(array, Line) and not array.failed and not array.subarrays:
         found = from_weights(Target(array, found.mask), currents, errors, tolerance)
     return Design.answering(
-        spec, found, notes + resolved.notes, [*weights.doubts, *resolved.doubts]
+        spec,
+        dataclasses.replace(found, given=True),
+        notes + resolved.notes,
+        [*weights.doubts, *resolved.doubts],
     )
 
 

@@ -73,3 +73,6 @@ with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     figures.linear.pattern(parts[0], paper)
     figures.linear.ripple(parts[1], paper)
     (DOCS / "images/paper.png").write_bytes(figures.encode(banner, "png"))
+    satellite = arraysynth.synthesize(DOCS.parent / "specs/satellite.yaml")._design
+    figures.planar.pattern(coverage := Figure(), satellite)
+    (DOCS / "images/satellite.png").write_bytes(figures.encode(coverage, "png"))

@@ -16,7 +16,7 @@ from arraysynth.readers.weights.columns import LAYOUTS
 from arraysynth.solutions.factorization import driven
 from arraysynth.spec.read import read_spec, spec_from_options
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import positions_of
+from arraysynth.spec.to_array import given_places
 
 
 def _choice(*names: str) -> Any:
@@ -70,13 +70,13 @@ def analyze(
     if not spec and array["spacing"] is None:
         raise SpecError("give the array's --spacing, or a --spec")
     resolved = read_spec(spec) if spec else None
-    places = positions_of(resolved.spec) if resolved and resolved.spec.array.positions else None
+    places = given_places(resolved.spec) if resolved else None
     given = read_weights(weights, columns, column, unit, angle_unit, places)
     if len(driven(given.values)) < 2:
         raise SpecError(
             f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"
         )
-    resolved = resolved or spec_from_options(len(given.values), **array)
+    resolved = resolved or spec_from_options(given.shape or len(given.values), **array)
     resolved.doubts += _pitch_doubt(given, resolved)
     design = pipeline.analyze(resolved, given, tolerance)
     deliver(design, output or Path("out", weights.stem), [weights, *resolved.inputs], form, quiet)
@@ -89,7 +89,7 @@ def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
     pitch, unit = given.pitch
     if unit.kind == "length" and array.frequency:
         pitch *= array.frequency / SPEED_OF_LIGHT
-    if abs(pitch / float(array.spacing) - 1) < 0.01:
+    if abs(pitch / array.pitch - 1) < 0.01:
         return []
     apart = f"{pitch:.4g}{' wavelengths' * bool(unit.kind)}"
-    return [f"the file's positions are {apart} apart, and the spacing used is {array.spacing:.4g}"]
+    return [f"the file's positions are {apart} apart, and the spacing used is {array.pitch:.4g}"]

@@ -38,7 +38,7 @@ class Opened:
 
 def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
     """A search within limits takes seconds, so a terminal is shown how far it has come."""
-    slow = resolved.spec.limited
+    slow = resolved.spec.limited or resolved.spec.array.planar
     with (
         remedies.offered(resolved),
         progress_bar("Designing", shown=slow and not quiet) as progress,

@@ -84,7 +84,8 @@ def tolerance(
     given.setdefault("bandwidth_percent", design.array.bandwidth_percent)
     errors = Errors(at=at, **given)
     if pointing_margin_deg is None:
-        pointing_margin_deg = design.cut.beamwidth_deg / 4
+        widths = design.map.beamwidths_deg if design.planar else [design.cut.beamwidth_deg]
+        pointing_margin_deg = min(widths or [0]) / 4
     margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)
     results = study(design, errors, trials, seed)
     present(tolerance_report(design, results, errors, seed, margins), form)

@@ -57,9 +57,9 @@ class Array(ABC):
         factor = self.factor(weights)
         return lambda u: field_db(factor(u)) + self.element_db(u)
 
+    @abstractmethod
     def at(self, ratio: float) -> Self:
         """The same array at `ratio` times the design's frequency."""
-        raise NotImplementedError
 
     def band(self, count: int) -> list[float]:
         """So many frequencies across the band, relative to the design's, which comes first."""
@@ -158,12 +158,6 @@ class Array(ABC):
             values = grid.sample(values.T)
         return values.ravel()
 
-    def from_beams(self, beams: Complexes) -> Complexes:
-        values = beams.reshape(self.shape)
-        for grid in self.grids:
-            values = grid.excitations(values.T)
-        return values.ravel()
-
 
 @dataclass(frozen=True, eq=False)
 class Line(Axis, Array):
@@ -201,52 +195,3 @@ class Line(Axis, Array):
 
     def resized(self, elements: int) -> "Line":
         return replace(self, elements=elements)
-
-
-@dataclass(frozen=True, eq=False)
-class Plane(Array):
-    """A square grid in x and y. Elements run by rising x, and within each by rising y."""
-
-    x: Axis
-    y: Axis
-
-    @property
-    def positions(self) -> Complexes:
-        return (self.x.positions[:, None] + 1j * self.y.positions).ravel()
-
-    @property
-    def grids(self) -> tuple[BeamGrid, BeamGrid]:
-        return BeamGrid(self.x, self.offset), BeamGrid(self.y, self.offset)
-
-    @property
-    def period(self) -> float:
-        return self.x.period
-
-    @property
-    def lobe_width(self) -> float:
-        return self.period / max(self.shape)
-
-    def factor(self, weights: Complexes) -> Callable[[Points], Complexes]:
-        table = weights.reshape(self.shape)
-
-        def at(points: Points) -> Complexes:
-            values = [
-                ((self.x.steering(part.real) @ table) * self.y.steering(part.imag)).sum(axis=1)
-                for part in np.array_split(points.ravel(), points.size // 4096 + 1)
-            ]
-            return np.concatenate(values).reshape(points.shape)
-
-        return at
-
-    def on_grid(self, weights: Complexes, u: Reals, v: Reals) -> Complexes:
-        """F for each u (row) and v (column)."""
-        return self.x.steering(u) @ weights.reshape(self.shape) @ self.y.steering(v).T
-
-    def one_period(self, middle: complex, per_lobe: int, least: int) -> tuple[Reals, Reals]:
-        """The u and v of a grid over one period of the pattern."""
-        u, v = (
-            centre
-            + self.period * np.linspace(-0.5, 0.5, max(per_lobe * count, least), endpoint=False)
-            for centre, count in zip((middle.real, middle.imag), self.shape, strict=True)
-        )
-        return u, v

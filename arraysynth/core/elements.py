@@ -97,6 +97,21 @@ def measured(cut_db: Curve, samples_db: Reals | None) -> Element:
     )
 
 
+def round_about_the_normal(cut_db: Curve) -> Element:
+    """For a plane, from one cut through its normal: the mean of that cut's two sides."""
+
+    def sphere_db(u: Reals, psi: Reals) -> Reals:
+        sine = np.minimum(np.hypot(u, _other_cosine(u) * np.sin(psi)), 1)
+        level_db = np.interp(np.arcsin(sine), theta, mean_db)
+        return np.where(np.cos(psi) > 0, level_db, -300)
+
+    theta = np.linspace(0, np.pi / 2, 1801)
+    mean_db = field_db(10 ** (cut_db(np.sin(theta)) / 10) + 10 ** (cut_db(-np.sin(theta)) / 10)) / 2
+    mean_db -= 10 * np.log10(2)
+    basis = "one cut of the element, assumed the same all round the normal, with nothing behind"
+    return Element(basis, cut_db, sphere_db, assumed=True)
+
+
 @lru_cache(maxsize=4)
 def tabulated(angles: Angles, points: tuple[tuple[float, float], ...]) -> Curve:
     """A smooth curve through a table of degrees and dB, level beyond the table's ends.

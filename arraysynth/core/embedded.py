@@ -46,7 +46,7 @@ class Embedded:
             power = (np.abs(self.fields(u.ravel())) ** 2).sum(axis=0).mean(axis=0)
             return field_db(np.maximum(power, 1e-6)).reshape(u.shape) / 2
 
-        basis = "the embedded patterns, over the whole sphere"
+        basis = "the embedded patterns, over all the directions in their files"
         if self.sphere is None:
             basis = "one cut of the embedded patterns, assumed the same all round the array's axis"
         return Element(basis, cut_db, assumed=True)

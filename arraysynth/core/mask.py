@@ -10,7 +10,7 @@ from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Reals
 
 if TYPE_CHECKING:
-    from arraysynth.core.outline import Outline
+    from arraysynth.core.planar.outline import Outline
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,13 @@ class Footprint:
     ripple_db: float
 
 
+@dataclass(frozen=True)
+class Spot:
+    """A plane's pencil beam."""
+
+    peak: complex
+
+
 class Region(NamedTuple):
     """A ceiling over an interval of u. Without a level, it is to be as low as possible."""
 
@@ -84,7 +91,7 @@ _NO_LEVELS, _FROM_AXIS = Sides(), Angles("axis")
 class Mask:
     """Levels are in dB relative to the peak. Every direction already includes `steer_u`."""
 
-    beam: Pencil | Difference | Sector | Placed | Footprint | None = None
+    beam: Pencil | Difference | Sector | Placed | Footprint | Spot | None = None
     """None for given weights, of which nothing is asked."""
     level_db: float | None = None
     """For every sidelobe that has no level of its own."""
@@ -144,12 +151,6 @@ class Mask:
         if isinstance(self.beam, Difference):
             return self.beam.null_u
         return self.beam.peak_u if isinstance(self.beam, Pencil) else 0.0
-
-    @property
-    def footprint(self) -> Footprint:
-        if not isinstance(self.beam, Footprint):
-            raise TypeError("a planar array's mask has a footprint")
-        return self.beam
 
     @property
     def ceiling_db(self) -> float:

@@ -10,12 +10,13 @@ import msgspec
 import numpy as np
 
 from arraysynth import __version__
-from arraysynth.core.array import Line
+from arraysynth.core.array import Array, Line
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
 from arraysynth.core.numerics import Complexes
+from arraysynth.core.planar.hemisphere import Hemisphere
 from arraysynth.core.row import Row
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
@@ -26,7 +27,7 @@ from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Cosine, Coupling, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
-from arraysynth.spec.to_array import positions_of, to_array
+from arraysynth.spec.to_array import places_of, positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import read_text, shown
 
@@ -66,10 +67,12 @@ class _HeldByAngle(NamedTuple):
 
 def document(design: Design) -> dict[str, Any]:
     head = {"format": FORMAT, "version": __version__, "spec": msgspec.to_builtins(design.spec)}
-    body = _planar(design, design.start) if design.start else _linear(design)
+    body = _planar(design) if design.planar else _linear(design)
     if design.limited is not None:
         body["limited"] = design.limited._asdict()
-    if design.optimized:
+    if design.intact is not None:
+        body["intact_excitations"] = _pairs(design.intact)
+    if design.optimized and not design.planar:
         body["held_by_angle"] = _HeldByAngle.of(design.mask)._asdict()
     if design.mask.edges:
         body["edges_u"] = design.mask.edges
@@ -109,8 +112,6 @@ def _linear(design: Design) -> dict[str, Any]:
     if not design.array.grids:
         conventions["positions"] = "z_n is spec.array.positions, in wavelengths"
         del conventions["beams"]
-    if design.intact is not None:
-        body["intact_excitations"] = _pairs(design.intact)
     if isinstance(design.array, Row) and (embedded := design.array.embedded) is not None:
         conventions["pattern"] = "F(u) = sum of I_n E_n(u), with E_n the embedded pattern of port n"
         body["embedded"] = {
@@ -132,8 +133,8 @@ def _linear(design: Design) -> dict[str, Any]:
     return body
 
 
-def _planar(design: Design, start: TaylorStart) -> dict[str, Any]:
-    return {
+def _planar(design: Design) -> dict[str, Any]:
+    body: dict[str, Any] = {
         "conventions": {
             "pattern": "F(u, v) = sum of I_mn exp(+j 2 pi (x_m u + y_n v)), with exp(+j omega t)",
             "order": "by rising x, and by rising y within each x",
@@ -142,9 +143,22 @@ def _planar(design: Design, start: TaylorStart) -> dict[str, Any]:
         "metrics": metrics(design),
         "excitations": _pairs(design.excitations),
         "notes": design.notes,
-        "circular_roots": _pairs(start.roots),
-        "plain_excitations": _pairs(start.weights),
+        "given": design.given,
     }
+    if design.plane.lattice is None:
+        body["conventions"]["order"] = "that of spec.array.positions"
+    if (start := design.start) is not None:
+        body |= {"circular_roots": _pairs(start.roots), "plain_excitations": _pairs(start.weights)}
+    if (embedded := design.plane.embedded) is not None:
+        body["conventions"]["pattern"] = (
+            "F = sum of I_n E_n, with E_n the embedded pattern of port n"
+        )
+        body["embedded"] = {
+            "theta_deg": embedded.theta_deg.tolist(),
+            "phi_deg": embedded.phi_deg.tolist(),
+            "fields": _pairs(embedded.own.ravel()),
+        } | ({} if embedded.sphere is None else {"sphere": _pairs(embedded.sphere.ravel())})
+    return body
 
 
 def load(path: str | PathLike[str]) -> Design:
@@ -170,66 +184,71 @@ def load(path: str | PathLike[str]) -> Design:
 
 
 def _load_design(data: dict[str, Any], spec: Spec) -> Design:
-    sphere_db = None
-    if "element_sphere_db" in data:
-        sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
-    embedded = _load_embedded(data["embedded"], spec) if spec.embedded else None
-    array, mask = to_array(spec, None, sphere_db, embedded), to_mask(spec)
+    array, mask = _load_array(data, spec), to_mask(spec)
     notes, doubts = (msgspec.convert(data.get(k, ()), tuple[str, ...]) for k in ("notes", "doubts"))
     count = len(array.positions)
     weights = _values(data, "excitations", count)
-    if spec.footprint is not None:
-        roots, plain = _values(data, "circular_roots"), _values(data, "plain_excitations", count)
-        return Design(array, mask, weights, None, notes, None, TaylorStart(roots, plain), spec=spec)
+    found = Design(array, mask, weights, None, notes, spec=spec, doubts=doubts, stored_phase_u=0.0)
+    if "limited" in data:
+        parts = msgspec.convert(list(data["limited"].values()), tuple[bool, float | None])
+        found = replace(found, limited=Limited(*parts))
+    if "intact_excitations" in data:
+        found = replace(found, intact=_values(data, "intact_excitations", count))
+    if not spec.array.planar:
+        return _load_line(data, found)
+    if "circular_roots" in data:
+        plain = _values(data, "plain_excitations", count)
+        found = replace(found, start=TaylorStart(_values(data, "circular_roots"), plain))
+    return replace(found, given=msgspec.convert(data.get("given", False), bool))
+
+
+def _load_array(data: dict[str, Any], spec: Spec) -> Array:
+    sphere_db, network = None, None
+    if "element_sphere_db" in data:
+        sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
     if isinstance(spec.coupling, Coupling):
+        count = len(positions_of(spec))
         impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
         network = Network(impedance, _values(data["network"], "reference_ohm", count))
-        array = to_array(spec, network, sphere_db, embedded)
-    source = None
+    embedded = _load_embedded(data["embedded"], spec) if spec.embedded else None
+    return to_array(spec, network, sphere_db, embedded)
+
+
+def _load_line(data: dict[str, Any], found: Design) -> Design:
+    array, mask, spec, source = found.array, found.mask, found.spec, None
     if "edges_u" in data and mask.seeks_edges:
         mask = mask.with_edges(*msgspec.convert(data["edges_u"], tuple[float, float]))
-    limited = (
-        Limited(*msgspec.convert(list(data["limited"].values()), tuple[bool, float | None]))
-        if "limited" in data
-        else None
-    )
-    if limited and limited.optimized:
+    if found.optimized:
         held = [data["held_by_angle"][name] for name in _HeldByAngle._fields]
         mask = msgspec.convert(held, _HeldByAngle).applied_to(mask)
     elif spec.method in ("line-source", *TAPERS):
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
     rooted = isinstance(array, Line) and not array.failed and not array.subarrays
-    family = _load_family(data, weights) if rooted else None
-    intact = _values(data, "intact_excitations", count) if "intact_excitations" in data else None
-    return Design(
-        array,
-        mask,
-        weights,
-        family,
-        notes,
-        source,
-        None,
-        limited,
-        intact,
-        spec=spec,
-        doubts=doubts,
+    return replace(
+        found,
+        mask=mask,
+        family=_load_family(data, found.weights) if rooted else None,
+        line_source=source,
+        given=spec.method is None,
         stored_phase_u=msgspec.convert(data["phase_u"], Cosine),
     )
 
 
-def _load_embedded(data: dict[str, Any], spec: Spec) -> Embedded:
-    count = len(positions_of(spec))
-    off_deg, ratios = (
-        np.array(msgspec.convert(data[key], list[_Level]))
-        for key in ("from_broadside_deg", "frequency_ratios")
-    )
-    own = _values(data, "fields").reshape(len(ratios), -1, count, len(off_deg))
-    rising = (np.diff(off_deg) > 0).all() and (np.diff(ratios) > 0).all()
-    if not rising or len(off_deg) < 4 or own.shape[1] not in (1, 2) or not own.any():
+def _load_embedded(data: dict[str, Any], spec: Spec) -> Embedded | Hemisphere:
+    planar = spec.array.planar
+    count = len(places_of(spec) if planar else positions_of(spec))
+    keys = ("theta_deg", "phi_deg") if planar else ("from_broadside_deg", "frequency_ratios")
+    first, second = (np.array(msgspec.convert(data[key], list[_Level])) for key in keys)
+    shape = (len(first), len(second), -1, count) if planar else (len(second), -1, count, len(first))
+    own = _values(data, "fields").reshape(shape)
+    rising = (np.diff(first) > 0).all() and (np.diff(second) > 0).all()
+    if not rising or len(first) < 4 or own.shape[shape.index(-1)] > 2 or not own.any():
         raise ValueError("the embedded patterns are incomplete")
     sphere = _values(data, "sphere", count**2).reshape(count, count) if "sphere" in data else None
-    return Embedded(off_deg, ratios, own, complex(_values(data, "center")[0]), sphere)
+    if planar:
+        return Hemisphere(first, second, own, sphere)
+    return Embedded(first, second, own, complex(_values(data, "center")[0]), sphere)
 
 
 def _load_family(data: dict[str, Any], weights: Complexes) -> Family:

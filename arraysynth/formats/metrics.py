@@ -8,20 +8,22 @@ import numpy as np
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
-from arraysynth.measurement import measure
 from arraysynth.measurement.result import Cut, Feature, Measurement
 from arraysynth.measurement.verdict import worst_ratio
 
 
 def metrics(design: Design) -> dict[str, Any]:
     found = _plane_metrics(design) if design.planar else _line_metrics(design)
+    if design.unrepaired is not None:
+        names = ("ripple_db", "sidelobe_db", "directivity_dbi")
+        found["unrepaired"] = {name: getattr(design.unrepaired.measured, name) for name in names}
     return found | ({"bound_db": design.limited.bound_db} if design.limited else {})
 
 
 def _plane_metrics(design: Design) -> dict[str, Any]:
     def figures(measured: Measurement, weights: Complexes) -> dict[str, Any]:
         names = ("ripple_db", "sidelobe_db", "least_directivity_dbi", "directivity_dbi")
-        size = np.abs(weights)
+        size = np.abs(weights[design.array.driven])
         ratio = float(size.max() / size.min()) if size.min() else np.inf
         return {name: getattr(measured, name) for name in names} | {
             "dynamic_range": ratio,
@@ -29,11 +31,12 @@ def _plane_metrics(design: Design) -> dict[str, Any]:
             "grating_lobe_db": max((db for _, db in measured.grating_lobes), default=None),
         }
 
-    measured, start = design.measured, design.start
+    measured, plain = design.map, design.plain_samples
     return figures(measured, design.excitations) | {
         "peak_uv": [measured.peak.real, measured.peak.imag],
-        "plain_samples": start
-        and figures(measure(design.array, design.mask, start.weights, None), start.weights),
+        "beamwidths_deg": measured.beamwidths_deg and list(measured.beamwidths_deg),
+        "ideal_directivity_dbi": design.ideal_directivity_dbi,
+        "plain_samples": plain and figures(plain.measured, plain.weights),
     }
 
 
@@ -71,9 +74,6 @@ def _line_metrics(design: Design) -> dict[str, Any]:
             for ratio, cut in measured.band
         ]
         metrics["worst_frequency_ratio"] = worst_ratio(design.mask, measured)
-    if design.unrepaired is not None:
-        names = ("ripple_db", "sidelobe_db", "directivity_dbi")
-        metrics["unrepaired"] = {name: getattr(design.unrepaired.measured, name) for name in names}
     if design.continuous is not None:
         continuous, departure = design.continuous
         figures = _pattern_metrics(continuous, continuous.lobes, angles)

@@ -69,6 +69,7 @@ class Scorer:
             if isinstance(array, Line)
             else RowProbe(array, ratios, self._edges, per_lobe)
         )
+        self.width = self.probe.width
         self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
         self._pointed = (
             design.mask.peak_u is not None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 from arraysynth.hardware.steps import nearest
+
+if TYPE_CHECKING:
+    from arraysynth.hardware.plane_scoring import PlaneScorer
 
 _ROUNDING = 0.01  # so that a design with no errors passes with no margin
 _NEPERS_PER_DB = float(np.log(10) / 20)
@@ -74,13 +77,18 @@ class Study(NamedTuple):
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     """With nothing random, one trial says all."""
-    scorer, parts = Scorer(design, errors.ratios), []
-    batch = max(4, 2**17 // scorer.probe.width)
+    kind: type[Scorer | PlaneScorer] = Scorer
+    if design.planar:
+        from arraysynth.hardware import plane_scoring
+
+        kind = plane_scoring.PlaneScorer
+    scorer, parts = kind(design, errors.ratios), []
+    batch = max(2 if design.planar else 4, 2**17 // scorer.width)
     for sets in disturbed(design, errors, trials if errors.random else 1, seed, batch):
         scores = np.array(scorer(sets))
         scores[:, -1] = np.abs(scores[:, -1])
         parts.append(scores.max(axis=0))
-    own = Scorer(design, tuple(design.array.band(5)))(design.excitations[None])
+    own = kind(design, tuple(design.array.band(5)))(design.excitations[None])
     return Study(
         Scores(*np.max(own, axis=0)),
         scorer(_currents(design, errors, _settings(design, errors))[None]),
@@ -89,21 +97,25 @@ def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     )
 
 
-def _error_floor_db(design: Design, errors: Errors, scorer: Scorer) -> float | None:
+def _error_floor_db(design: Design, errors: Errors, scorer: "Scorer | PlaneScorer") -> float | None:
     """Independent errors add in power, each with the pattern of its own element or beam."""
-    settings, columns = _settings(design, errors), scorer.sidelobe_columns
-    if len(columns) < 3:
+    settings, groups = _settings(design, errors), _groups(design, errors)
+    if not isinstance(scorer, Scorer):
+        mean = scorer.error_power(settings)
+    elif len(columns := scorer.sidelobe_columns) < 3:
+        mean = None
+    else:
+        firsts = np.arange(0, groups[-1] + 1, 64)
+        alone = ((np.arange(k, k + 64)[:, None] == groups) * settings for k in firsts)
+        mean = sum(scorer.probe.mean_power(_currents(design, errors, a), columns) for a in alone)
+    if mean is None:
         return None
     amplitude, phase = (
         (errors.amplitude_db * _NEPERS_PER_DB) ** 2,
         np.radians(errors.phase_deg) ** 2,
     )
     variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - phase)
-    groups, mean = _groups(design, errors), 0.0
-    for first in range(0, groups[-1] + 1, 64):
-        alone = (np.arange(first, first + 64)[:, None] == groups) * settings
-        mean += scorer.probe.mean_power(_currents(design, errors, alone), columns)
-    peak = design.pattern(np.array(design.cut.peak.real))
+    peak = design.pattern(np.array(design.measured.peak if design.planar else design.cut.peak.real))
     return float(field_db(variance * mean) / 2 - field_db(peak))
 
 

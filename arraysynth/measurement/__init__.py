@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from arraysynth.core.array import Array, Line, Plane
+from arraysynth.core.array import Array, Line
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Complexes
+from arraysynth.core.planar.plane import Plane
 from arraysynth.core.row import Row
 from arraysynth.core.target import Target
 from arraysynth.measurement import as_built
@@ -27,7 +28,7 @@ def measure(array: Array, mask: Mask, weights: Complexes, roots: Complexes | Non
     from arraysynth.measurement.plane import measure_plane
 
     assert isinstance(array, Plane)
-    return measure_plane(array, mask, weights)
+    return measure_plane(array, mask, weights / np.abs(weights).max())
 
 
 def _at_one_frequency(array: Line | Row, mask: Mask, weights: Complexes, roots: Complexes) -> Cut:

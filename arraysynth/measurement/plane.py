@@ -1,111 +1,142 @@
-"""Measuring a planar pattern, on a much finer grid than the one that it was refined on."""
-
-from dataclasses import replace
+"""Measuring a planar pattern, on a much finer grid than the one that it was designed on."""
 
 import numpy as np
 
-from arraysynth.core.array import Plane
-from arraysynth.core.mask import Mask
-from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
-from arraysynth.core.outline import Outline
-from arraysynth.measurement.result import Measurement
+from arraysynth.core.mask import Footprint, Mask, Region, Spot
+from arraysynth.core.numerics import Complexes, Reals, field_db
+from arraysynth.core.planar.outline import Area, Outline
+from arraysynth.core.planar.plane import Plane
+from arraysynth.core.planar.power import radiated
+from arraysynth.core.planar.survey import Survey, surveys
+from arraysynth.measurement.result import Ceiling, Map
 
 _PER_LOBE = 32
+_STRIP = 2**18  # points
+_CLOSER_LOOKS = 200
+_NULL_DEPTH_DB = 10.0
+_RAYS = 360
 
 
-def measure_plane(array: Plane, mask: Mask, weights: Complexes) -> Measurement:
-    outline = mask.footprint.outline
-    measured = levels(array, outline, weights)
-    place, level_db = _grating_lobe(array, outline, weights, measured.peak)
-    return replace(measured, grating_lobes=((place, level_db),) * (level_db > mask.ceiling_db))
-
-
-def levels(array: Plane, outline: Outline, weights: Complexes) -> Measurement:
-    """Over one period of the pattern, and along both rims. Levels refer to the footprint's peak."""
-    u, v = array.one_period(outline.middle, _PER_LOBE, least=512)
-    step = min(u[1] - u[0], v[1] - v[0]) / 2
-    rim, guard_rim = outline.rim(step), outline.guard_rim(step)
-    on_rim = np.abs(array.factor(weights)(rim))
-    least, most, peak, anywhere = on_rim.min(), on_rim.max(), rim[on_rim.argmax()], 0.0
-    off = guard_rim - outline.middle
-    in_period = np.maximum(np.abs(off.real), np.abs(off.imag)) <= array.period / 2
-    horizon = _horizon(array, outline)[1]
-    outer = np.concatenate([guard_rim[in_period], horizon[outline.beyond_guard(horizon)]])
-    outer = outer[_shows(array, outer.real, outer.imag)]
-    side = np.abs(array.factor(weights)(outer)).max(initial=0)
-
-    columns = weights.reshape(array.shape) @ array.y.steering(v).T
-    for rows in np.array_split(u, len(u) * len(v) // 2**18 + 1):
-        field = np.abs(array.x.steering(rows) @ columns)
-        inside, outside = outline.zones(rows, v)
-        least = field.min(where=inside, initial=least)
-        if field.max(where=inside, initial=0) > most:
-            row, column = np.unravel_index((field * inside).argmax(), field.shape)
-            most, peak = field[row, column], complex(rows[row], v[column])
-        side = field.max(where=outside & _shows(array, rows[:, None], v), initial=side)
-        anywhere = max(anywhere, field.max())
-
-    isotropic_db = 10 * np.log10(_mean_power(array, weights))
-    least_db, most_db, side_db, top_db = field_db([least, most, side, anywhere]).tolist()
-    return Measurement(
-        ripple_db=(most_db - least_db) / 2,
-        sidelobe_db=side_db - most_db if side else None,
-        least_directivity_dbi=float(least_db - isotropic_db),
-        directivity_dbi=float(most_db - isotropic_db),
-        peak_db=most_db,
-        least_gain_db=least_db - most_db,
-        overshoot_db=max(top_db - most_db, 0),
-        peak=_polished(array, weights, complex(peak), step),
+def measure_plane(array: Plane, mask: Mask, weights: Complexes) -> Map:
+    """Levels refer to the peak in the footprint, or to the main lobe's."""
+    widths_deg, shaped = None, isinstance(mask.beam, Footprint)
+    if isinstance(mask.beam, Footprint):
+        outline = mask.beam.outline
+    else:
+        outline, widths_deg = _main_lobe(array, weights, _peak(array, mask, weights))
+    least, co_least, co_most, anywhere = np.inf, np.inf, 0.0, 0.0
+    peak, repeat, tops = (0.0, 0j), (0.0, 0j), [np.zeros((2, 0), complex)]
+    fewest, strip = (256, _STRIP * 8 / len(weights)) if array.embedded else (512, _STRIP)
+    for survey in surveys(array, outline, _PER_LOBE, fewest, strip):
+        parts = np.abs(survey.radiate(weights[None])[:, 0])
+        size = parts[0] if len(parts) == 1 else np.hypot(*parts)
+        if len(inside := np.flatnonzero(survey.inside)):
+            co, total = np.array([parts[0, inside], size[inside]]) * array.gain(
+                survey.points[inside]
+            )
+            least, co_least = min(least, total.min()), min(co_least, co.min())
+            co_most, place = max(co_most, co.max()), survey.points[inside[total.argmax()]]
+            peak = max(peak, (total.max(), complex(place)), key=lambda each: each[0])
+        near = survey.in_beam & (np.abs(survey.points) <= 1)
+        anywhere = max(anywhere, (size[near] * array.gain(survey.points[near])).max(initial=0))
+        repeats, side = size * survey.repeat_gain, size * survey.side_gain
+        if repeats.max() > repeat[0]:
+            repeat = repeats.max(), survey.where_repeated(complex(survey.points[repeats.argmax()]))
+        best = np.argpartition(-side, min(_CLOSER_LOOKS, len(side) - 1))[:_CLOSER_LOOKS]
+        tops.append(np.array([side[best], survey.points[best]]))
+    side_size = float(np.hstack(tops)[0].real.max())
+    if side_size < peak[0] * 10 ** ((mask.ceiling_db + 1) / 20):  # it could decide the verdict
+        side_size = _highest_sidelobe(array, outline, weights, np.hstack(tops))
+    top = _polished(array, weights, peak[1], array.lobe_width / 64)
+    most = peak[0] if shaped else float(array.sizes(weights, np.array(top)))
+    mean = abs(np.vdot(weights, radiated(array)(weights[None])))
+    peak_db, mean_db = field_db([most, float(mean)]).tolist()
+    side_db, repeat_db, top_db, least_db, co_db = (
+        field_db([side_size, repeat[0], max(anywhere, side_size), least, co_least]) - peak_db
+    ).tolist()
+    directivity_dbi, limit_db = peak_db - mean_db / 2, mask.level_db or min(side_db, -3)
+    return Map(
+        peak=top,
+        peak_db=peak_db,
+        ripple_db=float(field_db(co_most) - field_db(co_least)) / 2 if shaped else None,
+        sidelobe_db=side_db if side_size else None,
+        directivity_dbi=directivity_dbi,
+        least_directivity_dbi=directivity_dbi + least_db if shaped else None,
+        least_gain_db=co_db * shaped,
+        overshoot_db=max(top_db, 0),
+        grating_lobes=((repeat[1], repeat_db),) * (repeat_db > limit_db + 0.01),
+        ceilings=(Ceiling(Region(-1, 1, mask.level_db), 0, side_db),) * bool(side_size),
+        outline=outline,
+        beamwidths_deg=widths_deg,
     )
 
 
-def _grating_lobe(
-    array: Plane, outline: Outline, weights: Complexes, peak: complex
-) -> tuple[complex, float]:
-    """The highest visible point of any repeat of the footprint: its direction and level."""
-    u, v = array.one_period(outline.middle, 8, least=256)
-    beam, factor = ~outline.zones(u, v)[1], array.factor(weights)
-    points, field = (u[:, None] + 1j * v)[beam], array.on_grid(weights, u, v)[beam]
-    circle, folded = _horizon(array, outline)
-    skirt = circle[(folded != circle) & ~outline.beyond_guard(folded)]
-    places, fields = [np.zeros(1), skirt], [np.zeros(1), factor(folded[np.isin(circle, skirt)])]
-    turns = np.arange(-2, 3) * array.period
-    for shift in (complex(a, b) for a in turns for b in turns if a or b):
-        shows = np.abs(points + shift) <= 1
-        places.append(points[shows] + shift)
-        fields.append(field[shows])
-    level_db = field_db(np.concatenate(fields) / factor(np.array(peak)))
-    return complex(np.concatenate(places)[level_db.argmax()]), float(level_db.max())
+def _highest_sidelobe(array: Plane, outline: Outline, weights: Complexes, tops: Complexes) -> float:
+    """`tops` has a row of sizes and one of directions. The true maxima lie beside the highest."""
+    sizes, points = tops[:, (-tops[0].real).argsort()[:_CLOSER_LOOKS]]
+    x, y = (np.linspace(-0.5, 0.5, 5) * axis.lobe_width / _PER_LOBE for axis in array.axes)
+    closer = Survey.at(array, outline, (points[:, None] + (x[:, None] + 1j * y).ravel()).ravel())
+    size = np.linalg.norm(array.fields(weights, closer.points), axis=0) * closer.side_gain
+    return float(max(sizes.real.max(), size.max()))
 
 
-def _shows(array: Plane, u: Reals, v: Reals) -> Booleans:
-    """Whether any repeat of the direction is visible."""
-    u, v = (each - array.period * np.rint(each / array.period) for each in (u, v))
-    return u**2 + v**2 <= 1 + 1e-9
-
-
-def _horizon(array: Plane, outline: Outline) -> tuple[Complexes, Complexes]:
-    """The edge of visible space, and the same points moved into the outline's own period."""
-    circle = np.exp(2j * np.pi * np.linspace(0, 1, 2048, endpoint=False))
-    turns = (circle - outline.middle) / array.period
-    return circle, circle - array.period * (np.rint(turns.real) + 1j * np.rint(turns.imag))
+def _peak(array: Plane, mask: Mask, weights: Complexes) -> complex:
+    """The top of the asked beam or, if none is asked, the highest that is nearest the normal."""
+    if isinstance(mask.beam, Spot):
+        return _polished(array, weights, mask.beam.peak, array.lobe_width / 4)
+    x, y = (np.linspace(-1, 1, 2 * int(min(3 / a.lobe_width, 300)) + 41) for a in array.axes)
+    points = (x[:, None] + 1j * y).ravel()
+    points = points[np.abs(points) <= 1]
+    level_db = field_db(array.sizes(weights, points)) - 0.5 * np.abs(points)
+    return _polished(array, weights, complex(points[level_db.argmax()]), array.lobe_width / 4)
 
 
 def _polished(array: Plane, weights: Complexes, peak: complex, step: float) -> complex:
     offsets = np.linspace(-2, 2, 9)
-    for _ in range(6):
-        u, v = peak.real + step * offsets, peak.imag + step * offsets
-        field = np.abs(array.on_grid(weights, u, v))
-        row, column = np.unravel_index(field.argmax(), field.shape)
-        peak, step = complex(u[row], v[column]), step / 4
+    for _ in range(8):
+        points = peak + step * (offsets[:, None] + 1j * offsets).ravel()
+        points = np.r_[peak, points / np.maximum(np.abs(points), 1)]
+        peak, step = complex(points[array.sizes(weights, points).argmax()]), step / 4
     return peak
 
 
-def _mean_power(array: Plane, weights: Complexes) -> float:
-    """|F|² averaged over the sphere: Σ I_m·conj(I_n)·sinc(2·distance)."""
-    size = [2 * count for count in array.shape]
-    correlation = np.fft.ifft2(
-        np.abs(np.fft.fft2(weights.reshape(array.shape), size, axes=(0, 1))) ** 2
-    ).real
-    x, y = (np.fft.fftfreq(count, 1 / count) / array.period for count in size)
-    return float((correlation * np.sinc(2 * np.hypot(x[:, None], y))).sum())
+def _main_lobe(
+    array: Plane, weights: Complexes, peak: complex
+) -> tuple[Outline, tuple[float, float]]:
+    """As far as the first deep minimum along each ray from the peak; and its half-power widths."""
+    turn, (x, y) = 2 * np.pi * np.arange(_RAYS) / _RAYS, array.axes
+    rays = np.cos(turn) * x.lobe_width + 1j * np.sin(turn) * y.lobe_width
+    for reach in (4.0, max(x.elements, y.elements, 4)):
+        steps = np.linspace(0, reach, 193)
+        size = np.linalg.norm(array.fields(weights, peak + np.outer(rays, steps)), axis=0)
+        deep = size[:, :-1] < size[0, 0] * 10 ** (-_NULL_DEPTH_DB / 20)
+        if (ends := deep & (np.diff(size) >= 0)).any(axis=1).all():
+            break
+    limit = 0.499 * np.minimum(
+        x.elements / np.abs(np.cos(turn) + 1e-99), y.elements / np.abs(np.sin(turn) + 1e-99)
+    )
+    lengths = np.where(ends.any(axis=1), steps[ends.argmax(axis=1)], limit)
+    lengths = np.minimum(lengths, limit) if array.lattice else lengths
+    quarter = _RAYS // 4
+    first, second = (
+        _width_deg(
+            array,
+            weights,
+            peak,
+            rays[k] * lengths[k],
+            rays[k + 2 * quarter] * lengths[k + 2 * quarter],
+        )
+        for k in (0, quarter)
+    )
+    return Outline(Area.of([peak + rays * lengths]), 0.0), (first, second)
+
+
+def _width_deg(array: Plane, weights: Complexes, peak: complex, *reaches: complex) -> float:
+    ends: list[Reals] = []
+    for reach in reaches:
+        path = peak + reach * np.linspace(0, 1, 400)
+        size = np.minimum.accumulate(array.sizes(weights, path))
+        at = np.interp(-size[0] / np.sqrt(2), -size, path)
+        at /= max(abs(at), 1)
+        ends.append(np.array([at.real, at.imag, np.sqrt(max(1 - abs(at) ** 2, 0))]))
+    return float(np.degrees(2 * np.arcsin(np.linalg.norm(ends[0] - ends[1]) / 2)))

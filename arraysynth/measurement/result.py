@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from math import ceil
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from arraysynth.core.mask import Region
+
+if TYPE_CHECKING:
+    from arraysynth.core.planar.outline import Outline
 
 Interval = tuple[float, float]
 
@@ -83,6 +86,16 @@ class Measurement:
         """What the regions that were left to `min` have reached, rounded up."""
         levels = [each.level_db for each in self.ceilings if each.region.level_db is None]
         return min(ceil(max(levels, default=-70) * 1e3) / 1e3, -0.001)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map(Measurement):
+    """A plane's."""
+
+    outline: "Outline"
+    """The footprint or, without one, the main lobe as far as its first minima."""
+    beamwidths_deg: tuple[float, float] | None
+    """Of a pencil, at half power, along u and along v."""
 
 
 @dataclass(frozen=True, kw_only=True)

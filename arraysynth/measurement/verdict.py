@@ -6,7 +6,8 @@ import numpy as np
 
 from arraysynth.core.array import Array
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import Difference, Mask
+from arraysynth.core.mask import Difference, Mask, Spot
+from arraysynth.core.row import Row
 from arraysynth.measurement.result import Cut, Measurement
 
 LEVEL_TOLERANCE_DB = 0.005
@@ -26,7 +27,7 @@ def faults(
     it, with an allowance for their printed digits.
     """
     if not isinstance(measured, Cut):
-        return []
+        return list(_plane_faults(array, mask, measured, given))
     found = list(_beam_faults(array, mask, measured, given, given or optimized))
     reached = {
         c.region.level_db: c.level_db for c in sorted(measured.ceilings, key=lambda c: c.level_db)
@@ -49,8 +50,9 @@ def faults(
             found.append(
                 f"a null filled to {floor.region.level_db:g} dB falls to {floor.level_db:.2f} dB"
             )
+    inexact = given or array.limits.stepped or (isinstance(array, Row) and array.embedded)
     for u, level_db in measured.zeros:
-        if level_db > (mask.shallowest_null_db if given or array.limits.stepped else NULL_DB):
+        if level_db > (mask.shallowest_null_db if inexact else NULL_DB):
             found.append(
                 f"the null at {float(mask.angles.to_degrees(u)):z.4g} deg is only "
                 f"{-level_db:.1f} dB deep"
@@ -88,6 +90,21 @@ def sidelobe_excess_db(mask: Mask, measured: Cut) -> float:
     lobes = [lobe for lobe in measured.lobes + measured.stray_lobes if visible(lobe.u)]
     lobes = [f for f in lobes if not any(r.low <= f.u <= r.high for r in mask.regions)]
     return max((f.level_db - (f.asked_db or mask.ceiling_db) for f in lobes), default=-np.inf)
+
+
+def _plane_faults(array: Array, mask: Mask, measured: Measurement, given: bool) -> Iterator[str]:
+    ripple_db, level_db = excesses(mask, measured)
+    if ripple_db > GIVEN_TOLERANCE_DB / 2 * given:
+        places = 3 if ripple_db > 0.001 else 6
+        yield f"the ripple is +/-{measured.ripple_db:.{places}f} dB, not +/-{mask.ripple_db:g}"
+    if mask.level_db and level_db > (GIVEN_TOLERANCE_DB if given else LEVEL_TOLERANCE_DB):
+        yield f"the sidelobes reach {measured.sidelobe_db:.3f} dB, not {mask.level_db:g}"
+    if measured.overshoot_db > 0.1:
+        yield f"the pattern peaks {measured.overshoot_db:.2f} dB above the asked beam"
+    if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
+        yield f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
+    if isinstance(mask.beam, Spot) and abs(measured.peak - mask.beam.peak) > 0.1 * array.lobe_width:
+        yield f"the peak is at u = {measured.peak.real:z.4f}, v = {measured.peak.imag:z.4f}"
 
 
 def _beam_faults(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from arraysynth.core.array import Array
 from arraysynth.core.mask import Mask
 from arraysynth.methods.candidate import Candidate
+from arraysynth.solutions.ranking import Progress
 
 
 class Method(NamedTuple):
@@ -20,8 +21,13 @@ class Method(NamedTuple):
     doubles_at: int = 128
     growth: int = 1
 
-    def run(self, array: Array, mask: Mask, thorough: bool) -> Candidate:
-        return import_module(f"{__name__}.{self.module}").synthesize(array, mask, thorough)
+    def run(
+        self, array: Array, mask: Mask, thorough: bool, *progress: Progress | None
+    ) -> Candidate:
+        """The planar methods search, and so take a `progress` too."""
+        return import_module(f"{__name__}.{self.module}").synthesize(
+            array, mask, thorough, *progress
+        )
 
     def effort(self, elements: int) -> float:
         """About how many small designs take as long as one of this size."""
@@ -37,4 +43,8 @@ METHODS = {
     "convex": Method("convex", "linear program on the mask", True, doubles_at=32, growth=2),
 }
 """By the name that a spec gives."""
-FOOTPRINT = Method("footprint", "refined circular Taylor samples", exact=True)
+FOOTPRINT = Method("footprint", "optimized", exact=True)
+SPOTS = {
+    "orchard-elliott": Method("spot", "two Dolph-Chebyshev tapers", exact=True),
+    "taylor": Method("spot", "two sampled Taylor tapers", exact=False),
+}

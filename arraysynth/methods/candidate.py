@@ -15,7 +15,7 @@ from arraysynth.solutions.family import Family
 
 
 class TaylorStart(NamedTuple):
-    """The circular Taylor pattern that a footprint was refined from."""
+    """The circular Taylor pattern that a footprint may start from."""
 
     roots: Complexes
     weights: Complexes
@@ -45,6 +45,8 @@ class Candidate:
     limited: Limited | None = None
     intact: Complexes | None = None
     """With failed elements: the weights that the whole array would have had."""
+    given: bool = False
+    """Whether the weights came from the user, and not from a method."""
 
     @classmethod
     def of(cls, target: Target, family: Family, *notes: str) -> Self:

@@ -52,3 +52,25 @@ def shaken(x: Complexes, random: np.random.Generator) -> Complexes:
     near_ends = np.abs(np.linspace(-1, 1, size) + random.uniform(-0.3, 0.3, (count, 1)))
     ends = noise * 1.5 * (near_ends > random.uniform(0.6, 0.9, (count, 1)))
     return x + typical * np.choose(random.integers(3, size=(count, 1)), [everywhere, few, ends])
+
+
+def quadratic(
+    positions: Points, middle: complex, size: complex, count: int, random: np.random.Generator
+) -> Complexes:
+    """The plainest chirps, for a plane: a quadratic phase that spreads the beam over a box.
+
+    The two axes may sweep the same way or opposite ways. With so many elements, noise only harms.
+    """
+    starts = np.empty((count, len(positions)), complex)
+    for k, row in enumerate(starts):
+        row[:] = np.exp(0.02j * random.standard_normal(len(row)))
+        taper, spread = random.uniform(0.4, 0.95), random.uniform(0.8, 1.4)
+        taper, spread = (0.85, 1.05) if k < 2 else (taper, spread)  # which is usually the best
+        for part, sign in ((np.real, 1), (np.imag, (-1) ** k)):
+            at = part(positions) - part(positions).mean()
+            reach = max(np.abs(at).max(), 1e-9)
+            bend = sign * spread * part(size) / 4 * at**2 / reach
+            row *= (1 - taper * (at / reach) ** 2) * np.exp(
+                -2j * np.pi * (part(middle) * at + bend)
+            )
+    return starts

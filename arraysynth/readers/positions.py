@@ -6,7 +6,7 @@ import numpy as np
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Reals
-from arraysynth.readers.delimited import parse_sheet
+from arraysynth.readers.delimited import Sheet, parse_sheet
 from arraysynth.readers.weights.order import numbered_order
 from arraysynth.text import read_text
 
@@ -19,17 +19,30 @@ def read_positions(path: Path, frequency: float | None) -> tuple[Reals, str]:
         sheet = sheet.transposed()
         columns = [0]
     moving = [k for k in columns if np.ptp(sheet.numbers(k)) > 0]
-    if len(moving) != 1 or sheet.rivals("position"):
+    if len(moving) not in (1, 2) or sheet.rivals("position") or _is_unclear(sheet, moving):
         raise sheet.error(
-            "expected one column of positions along the line, named such as x (mm) or position"
+            "expected one column of positions along a line, named such as x (mm) or position, or "
+            "two for a plane, named x and y"
         )
-    at, unit = sheet.values(moving[0])
-    if unit.kind not in ("", "wavelengths", "length"):
-        raise sheet.error(f"{sheet.name(moving[0])} is no length")
-    if unit.kind == "length":
+    moving = sheet.x_and_y() or moving if len(moving) == 2 else moving
+    values, units = zip(*map(sheet.values, moving), strict=True)
+    kinds = {unit.kind or "wavelengths" for unit in units}
+    if kinds not in ({"wavelengths"}, {"length"}):
+        raise sheet.error("the positions must be all in wavelengths, or all lengths")
+    at = np.array(values).T.squeeze()
+    if kinds == {"length"}:
         if frequency is None:
             raise sheet.error("these are lengths, so the spec needs array.frequency")
         at = at * frequency / SPEED_OF_LIGHT
-    what = "lengths" if unit.kind == "length" else "wavelengths"
-    note = f"{path.name}, with {sheet.name(moving[0])} as {what}."
+    what = "lengths" if kinds == {"length"} else "wavelengths"
+    note = f"{path.name}, with {' and '.join(map(sheet.name, moving))} as {what}."
     return at[numbered_order(sheet)], note + sheet.unused(columns + sheet.find("index"))
+
+
+def _is_unclear(sheet: Sheet, columns: list[int]) -> bool:
+    """Two columns must be x and y. Without a header, the first may only count the rows."""
+    if len(columns) < 2:
+        return False
+    if sheet.header:
+        return sorted(sheet.x_and_y()) != columns
+    return bool((np.diff(sheet.numbers(columns[0])) == 1).all())

@@ -15,22 +15,24 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     across, up = 8 * quarter + 1, 4 * quarter + 1
 
     def points(cells: int) -> Reals:
-        each = max(3, int(16 / design.array.lobe_width / cells) | 1)
+        each = max(3, int(16 * design.map.outline.view / design.array.lobe_width / cells) | 1)
         return (np.linspace(-1, 1, cells)[:, None] + np.linspace(-1, 1, each) / (cells - 1)).ravel()
 
+    view = design.map.outline.view
     u, v = points(across), points(up)
-    level_db = np.where(np.hypot(u[:, None], v) <= 1, design.map_db(u, v), -np.inf)
+    level_db = np.where(np.hypot(u[:, None], v) <= 1, design.map_db(u * view, v * view), -np.inf)
     cells = level_db.reshape(across, -1, up, len(v) // up).max(axis=(1, 3))
+    side_db = mask.level_db or round(design.map.sidelobe_db or -30)
     steps = {
-        "#": -2 * mask.footprint.ripple_db,
+        "#": -2 * (mask.ripple_db or 0.5),
         "+": -3.0,
         "=": -10.0,
-        ":": mask.ceiling_db,
-        ".": mask.ceiling_db - 6,
+        ":": side_db,
+        ".": side_db - 6,
     }
     bands: dict[str, float] = {}
     for mark, floor_db in steps.items():
-        if mark == "#" or mask.ceiling_db < floor_db < min(bands.values()) or mark in ":.":
+        if mark == "#" or side_db < floor_db < min(bands.values()) or mark in ":.":
             bands[mark] = floor_db
     canvas = np.full(cells.shape, " ")
     for mark, floor_db in reversed(bands.items()):
@@ -38,9 +40,9 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
 
     lines = ["   v"]
     for k, row in enumerate(canvas.T[::-1]):
-        label = f"{1 - 2 * k / (up - 1):4.1f} +" if k % quarter == 0 else "     |"
+        label = f"{_tick(view * (1 - 2 * k / (up - 1)), view)} +" if k % quarter == 0 else "     |"
         lines.append((label + "".join(row)).rstrip())
-    ticks = "".join(f"{tick:.1f}".rjust(4).ljust(2 * quarter) for tick in np.linspace(-1, 1, 5))
+    ticks = "".join(_tick(at, view).ljust(2 * quarter) for at in np.linspace(-view, view, 5))
     legend = ", ".join(f"'{mark}' above {floor_db:g}" for mark, floor_db in bands.items())
     return [
         *lines,
@@ -48,3 +50,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
         (" " * (_MARGIN - 2) + ticks).rstrip(),
         *paragraphs([f"dB: {legend}"]),
     ]
+
+
+def _tick(at: float, view: float) -> str:
+    return (f"{at:.1f}" if view == 1 else f"{at:z.2f}".replace("0.", ".")).rjust(4)

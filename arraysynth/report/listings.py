@@ -35,7 +35,8 @@ def beam_lines(design: Design, index: Integers | None) -> list[str]:
         numbers = [fixed(u, 4), fixed(theta, 2, "invisible"), fixed(amplitude, 4), fixed(phase, 2)]
         rows.append([str(i), *numbers, remark])
     title = [
-        f"Woodward-Lawson beam coefficients of solution {design.equivalents.family.id}",
+        "Woodward-Lawson beam coefficients"
+        + (f" of solution {design.family.id}" if design.family else ""),
         f"Angles: {angles.description}",
     ]
     notes = ["Drive each beam once: leave out the rows marked as the same beam."] * (

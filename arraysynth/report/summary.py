@@ -3,37 +3,36 @@
 import numpy as np
 
 from arraysynth.design import Design
-from arraysynth.formats.metrics import metrics
 from arraysynth.measurement import measure
 from arraysynth.measurement.verdict import worst_ratio
-from arraysynth.methods.candidate import TaylorStart
 from arraysynth.pipeline import method_of
-from arraysynth.report import comparison
-from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
+from arraysynth.report import comparison, planar
+from arraysynth.report.layout import columns, fixed, paragraphs, sections
 from arraysynth.report.verdict import lobes_text, verdict
 
 _MOST_ROOT_ROWS = 16
 
 
 def report(design: Design) -> list[str]:
-    details = _planar_details(design, design.start) if design.start else _linear_details(design)
+    details = planar.details(design) if design.planar else _linear_details(design)
     basis = f"The directivity is for {design.array.element.basis}."
+    two_sided = design.planar and design.spec.element == "isotropic"
     return sections(
         paragraphs(_heading(design)),
         paragraphs([verdict(design)]),
         columns(_figures(design), left=(0, 1)),
         *details,
-        paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * design.planar]),
+        _repair(design),
+        paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * two_sided]),
     )
 
 
 def _heading(design: Design) -> list[str]:
-    spec, count = design.spec, " x ".join(map(str, design.array.shape))
-    size = f"{count} elements, {float(spec.array.spacing):.6g} wavelengths apart"
-    if spec.array.positions is not None:
-        size += " on average"
+    spec = design.spec
     if design.planar:
-        return [f"Footprint: {size}", "Directions: u and v are the direction cosines along x and y"]
+        return planar.heading(design) + _hardware(design)
+    size = f"{design.array.shape[0]} elements, {spec.array.pitch:.6g} wavelengths apart"
+    size += " on average" * bool(spec.array.positions)
     if spec.beam is None:
         lines = [f"Given weights: {size}"]
     else:
@@ -48,6 +47,11 @@ def _heading(design: Design) -> list[str]:
         lines.append(
             f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
         )
+    return lines + _hardware(design)
+
+
+def _hardware(design: Design) -> list[str]:
+    spec, lines = design.spec, []
     if limits := _limits(design):
         lines.append(f"Limits{' on the incident waves' * design.array.couples}: {limits}")
     if built := _as_built(design):
@@ -114,14 +118,20 @@ def _figures(design: Design) -> list[list[str]]:
             f", and at least {least_dbi:.2f} dBi over the "
             f"{'footprint' if design.planar else 'sector'}"
         )
+    rows.append(["directivity", directivity])
+    if (ideal_dbi := design.ideal_directivity_dbi) is not None and least_dbi is not None:
+        gap_db = ideal_dbi - least_dbi
+        rows.append(["ideal for its size", f"{ideal_dbi:.2f} dBi, which is {gap_db:.2f} dB more"])
     rows += [
-        ["directivity", directivity],
         ["highest sidelobe", "none" if side_db is None else f"{side_db:z.2f} dB"],
         ["grating lobes", lobes_text(design, measured.grating_lobes) or "none"],
     ]
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
     rows.append(["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"])
+    if design.planar:
+        rows = planar.first_rows(design) + rows
+        rows.append(["efficiency", f"{design.scores['efficiency']:.1%} of full power"])
     if design.limited:
         rows.append(
             ["least power", f"{design.least_power_db:.2f} dB over one element at full drive"]
@@ -171,13 +181,6 @@ def _linear_details(design: Design) -> list[list[str]]:
         shown = (band[0][0], 1, worst_ratio(design.mask, design.cut), band[-1][0])
         cuts = {_frequency(design, ratio): cut for ratio, cut in band if ratio in shown}
         parts.append(comparison.side_by_side(cuts, design.mask, directivity=False))
-    if design.intact is not None and design.unrepaired is not None:
-        cases = {
-            "none failed": measure(design.array, design.mask, design.intact, None),
-            "not repaired": design.unrepaired.measured,
-            "repaired": design.measured,
-        }
-        parts.append(comparison.side_by_side(cases, design.mask))
     return [*parts, _filled_roots(design)] if design.given and design.family else parts
 
 
@@ -193,20 +196,12 @@ def _filled_roots(design: Design) -> list[str]:
     return columns([["filled root", "|w|", "angle (deg)"], *rows]) + more if rows else []
 
 
-def _planar_details(design: Design, start: TaylorStart) -> list[list[str]]:
-    mask, refined = design.mask, metrics(design)
-    rows = [["", "asked", "plain samples", "refined"]]
-    for title, key, asked, places in (
-        ("ripple (+/- dB)", "ripple_db", mask.ripple_db, 3),
-        ("highest sidelobe (dB)", "sidelobe_db", mask.level_db, 2),
-        ("grating lobe (dB)", "grating_lobe_db", None, 2),
-        ("least directivity (dBi)", "least_directivity_dbi", None, 2),
-        ("dynamic range", "dynamic_range", None, 1),
-    ):
-        values = [asked, refined["plain_samples"][key], refined[key]]
-        if values != [None] * 3:
-            rows.append([title, *(fixed(value, places) for value in values)])
-    kind = "real" if (start.roots.imag < 0).any() else "complex"
-    filled = plural(int((start.roots.imag != 0).sum()), "filled root")
-    note = f"The plain samples are those of a {kind} circular Taylor pattern with {filled}."
-    return [columns(rows), paragraphs([note])]
+def _repair(design: Design) -> list[str]:
+    if design.intact is None or design.unrepaired is None:
+        return []
+    cases = {
+        "none failed": measure(design.array, design.unrepaired.mask, design.intact, None),
+        "not repaired": design.unrepaired.measured,
+        "repaired": design.measured,
+    }
+    return comparison.side_by_side(cases, design.mask)

@@ -10,6 +10,7 @@ from arraysynth.design import Design
 from arraysynth.measurement.verdict import (
     DOUBTFUL_OVERSHOOT_DB,
     LEVEL_TOLERANCE_DB,
+    excesses,
     faults,
     sidelobe_excess_db,
 )
@@ -31,6 +32,8 @@ class Caution(NamedTuple):
 
 def verdict(design: Design) -> str:
     if design.mask.beam is None:
+        if design.planar:
+            return "The main beam is taken to end at its first deep minima."
         low, high = design.mask.angles.interval_deg(design.cut.span)
         return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
     if missed := misses(design):
@@ -77,10 +80,12 @@ def _departure(design: Design) -> str:
         text = "The line source has the asked levels. The array only samples it."
     if design.spec.method in TAPERS:
         text = "A textbook taper only comes near its level, and the array only samples it."
-    mask, cut = design.mask, design.cut
+    mask, measured = design.mask, design.measured
     excess = {
-        "ripple": (cut.ripple_db or 0) - (mask.ripple_db or np.inf),
-        "sidelobes": sidelobe_excess_db(mask, cut),
+        "ripple": (measured.ripple_db or 0) - (mask.ripple_db or np.inf),
+        "sidelobes": excesses(mask, measured)[1]
+        if design.planar
+        else sidelobe_excess_db(mask, design.cut),
     }
     over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > LEVEL_TOLERANCE_DB]
     return text + f" The array exceeds {' and '.join(over)}." * bool(over)

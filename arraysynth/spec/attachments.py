@@ -12,7 +12,6 @@ from arraysynth.core.coupling import Network
 from arraysynth.core.elements import tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
-from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.patterns import Choice, read_pattern
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
@@ -21,17 +20,18 @@ from arraysynth.spec.model import (
     Coupling,
     Element,
     Footprint,
-    Outline,
     PatternFile,
+    Places,
     Points,
     Positions,
+    Ring,
+    Rings,
     Spec,
 )
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import positions_of
-from arraysynth.spec.to_mask import to_mask
-from arraysynth.text import beside, read_text
+from arraysynth.spec.to_array import angles_of, given_places, places_of, positions_of
+from arraysynth.text import beside
 
 Table = list[tuple[float, float]]
 
@@ -51,7 +51,7 @@ def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     kinds = element.cos, element.file, element.table, element.embedded
     if sum(each is not None for each in kinds) != 1:
         raise Problem("element", "give exactly one of cos, file, table and embedded")
-    asked_u = Angles(spec.angles).to_u(list(beam.placed_by.values()))
+    asked_u = angles_of(spec).to_u(list(beam.placed_by.values()))
     beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
     if element.embedded is not None:
         return _with_embedded(spec, element, element.embedded, beam_u, resolved)
@@ -62,22 +62,24 @@ def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     if element.cos is not None:
         return spec
     table = _points(spec, element.table or element, ("element",), resolved, beam_u)
-    resolved.notes += _element_notes(Angles(spec.angles), table)
+    resolved.notes += _element_notes(angles_of(spec), table)
     return replace(spec, element=Element(table=table))
 
 
 def _with_embedded(
     spec: Spec, element: Element, names: str | list[str], beam_u: float, resolved: Resolved
 ) -> Spec:
-    from arraysynth.readers.embedded import Setting, read_embedded
+    from arraysynth.readers.embedded import read_embedded
     from arraysynth.readers.embedded.files import files_of
+    from arraysynth.readers.embedded.plane import read_hemisphere
+    from arraysynth.readers.embedded.ports import Setting
 
-    if not isinstance(spec.array.elements, int):
+    if spec.array.elements == "min":
         raise Problem("array.elements", "embedded patterns fix the number of elements")
     array, choice = spec.array, Choice(*(getattr(element, name) for name in Choice._fields))
     setting = Setting(
-        positions_of(spec),
-        Angles(spec.angles),
+        places_of(spec) if array.planar else positions_of(spec),
+        angles_of(spec),
         array.frequency,
         array.bandwidth_percent or 0,
         beam_u,
@@ -85,7 +87,9 @@ def _with_embedded(
     try:
         paths = files_of(resolved.folder, names)
         resolved.inputs += paths
-        read = read_embedded(paths, choice, element.phase_origin, setting)
+        read = (read_hemisphere if array.planar else read_embedded)(
+            paths, choice, element.phase_origin, setting
+        )
     except SpecError as error:
         raise Problem("element.embedded", str(error)) from None
     resolved.embedded = read.embedded
@@ -101,7 +105,7 @@ def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
     with _reading(name, key, resolved) as path:
         at, note = read_positions(path, spec.array.frequency)
     resolved.notes.append(f"Positions: {note}")
-    return replace(spec, array=replace(spec.array, positions=coerce(at, Positions, key)))
+    return replace(spec, array=replace(spec.array, positions=coerce(at, Positions | Places, key)))
 
 
 def _points(
@@ -117,7 +121,9 @@ def _points(
             raise Problem((*key, "file"), "this key is missing. Add the file's path")
         keys = Choice(*(getattr(choice, name) for name in Choice._fields))
         with _reading(choice.file, key, resolved) as path:
-            read = read_pattern(path, keys, Angles(spec.angles), spec.array.frequency, beam_u)
+            read = read_pattern(
+                path, keys, angles_of(spec), spec.array.frequency, beam_u, planar=spec.array.planar
+            )
         resolved.notes.append(f"{str(key[-1]).capitalize()}: {read.note}")
         resolved.doubts += read.doubts
         if read.sphere_db is not None:
@@ -153,31 +159,25 @@ def _element_notes(angles: Angles, table: Table) -> list[str]:
 
 
 def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
-    """Give a polygon as a list of corners, and check the outline."""
+    """Give a polygon as a list of corners."""
     key = ("footprint", "polygon")
     if isinstance(footprint.polygon, str):
+        from arraysynth.readers.outlines import read_outline
+
         with _reading(footprint.polygon, key, resolved) as path:
-            sheet = parse_sheet(read_text(path), path)
-            named = sheet.find("u") + sheet.find("v")
-            plain = all(sheet.headings[k].quantity in ("", "position") for k in sheet.numeric)
-            named = named if len(named) == 2 or not plain else sheet.numeric
-            if len(named) != 2 or any(sheet.values(k)[1].kind for k in named):
-                raise sheet.error("expected two columns, u and v: direction cosines, with no unit")
-            corners = np.column_stack([sheet.numbers(k) for k in named])
-            columns = " and ".join(map(sheet.name, named))
-            resolved.notes.append(
-                f"Outline: {path.name}, with {columns} as u and v.{sheet.unused(named)}"
+            corners, note = read_outline(
+                path, on_the_ground=footprint.satellite_longitude is not None
             )
-        spec = replace(spec, footprint=replace(footprint, polygon=coerce(corners, Outline, key)))
-    to_mask(spec)
-    return spec
+        resolved.notes.append(f"Outline: {note}")
+        footprint = replace(footprint, polygon=coerce(corners, Ring | Rings, key))
+    return replace(spec, footprint=footprint)
 
 
 def with_amplitudes(spec: Spec, name: str, resolved: Resolved) -> Spec:
     from arraysynth.readers.weights import read_weights
 
     with _reading(name, ("limits", "amplitudes"), resolved) as path:
-        read = read_weights(path)
+        read = read_weights(path, places=given_places(spec))
     resolved.notes.append(
         f"{read.note.replace('Weights', 'Amplitudes', 1)} Only their sizes count."
     )

@@ -51,7 +51,7 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
         value = value.tolist()
     if isinstance(value, PathLike):
         value = fspath(value)
-    for bare, full in options(hint):
+    for bare, full in sorted(options(hint), key=lambda each: _depth(each[0]) != _nesting(value)):
         if isinstance(value, Mapping):
             if is_section(bare):
                 return _section(value, bare, key)
@@ -74,6 +74,18 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
         if ".".join(map(str, key)) == place and re.search(typed, f"{found} {value}".lower()[:200]):
             advice = f". {text}"
     raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
+
+
+def _depth(bare: Any) -> int:
+    """How deeply a type nests its lists."""
+    return 1 + _depth(options(get_args(bare)[0])[0][0]) if get_origin(bare) in (list, tuple) else 0
+
+
+def _nesting(value: Any) -> int:
+    depth = 0
+    while isinstance(value, list | tuple) and depth < 4:
+        depth, value = depth + 1, value[0] if value else None
+    return depth
 
 
 def is_section(bare: Any) -> bool:

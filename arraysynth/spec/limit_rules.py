@@ -6,14 +6,17 @@ from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, MAX_LIMITED_WAVELENGTHS
 from arraysynth.spec.layout import subarray_sizes
 from arraysynth.spec.model import Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
+from arraysynth.spec.to_array import places_of
 
 
 def check_limits(spec: Spec) -> None:
     limits, count = spec.limits, spec.array.elements
     if not spec.limited:
         return
-    if isinstance(count, int) and (
-        count > MAX_LIMITED_ELEMENTS or count * float(spec.array.spacing) > MAX_LIMITED_WAVELENGTHS
+    if spec.array.planar:
+        count = len(places_of(spec))
+    elif isinstance(count, int) and (
+        count > MAX_LIMITED_ELEMENTS or count * spec.array.pitch > MAX_LIMITED_WAVELENGTHS
     ):
         raise Problem(
             "array.elements",

@@ -31,17 +31,17 @@ Radius = Annotated[float, Meta(ge=0.001, le=1)]
 Wavelengths = Annotated[float, _number("wavelengths", ge=0.01, le=20)]
 Length = Annotated[str, Meta(pattern=LENGTH_PATTERN, title="a length such as 15 mm")]
 FilePath = Annotated[str, Meta(min_length=1, title="a file's path")]
-Number = Annotated[int, Meta(ge=1, le=MAX_ELEMENTS)]
+Number = Annotated[int, Meta(ge=1, le=2**16)]
 Numbers = Annotated[list[Number], Meta(max_length=MAX_ELEMENTS)]
-Positions = Annotated[
-    list[Annotated[float, _number("wavelengths", ge=-1e5, le=1e5)] | Length],
-    Meta(min_length=2, max_length=MAX_ELEMENTS),
-]
+Position = Annotated[float, _number("wavelengths", ge=-1e5, le=1e5)] | Length
+Positions = Annotated[list[Position], Meta(min_length=2, max_length=MAX_ELEMENTS)]
+Places = Annotated[list[tuple[Position, Position]], Meta(min_length=3, max_length=1024)]
 Points = Annotated[
     list[tuple[Degrees, Annotated[float, _number("dB", ge=-1000, le=1000)]]],
     Meta(min_length=2, max_length=MAX_POINTS),
 ]
-Outline = Annotated[list[tuple[Cosine, Cosine]], Meta(min_length=3, max_length=1000)]
+Ring = Annotated[list[tuple[Degrees, Degrees]], Meta(min_length=3, max_length=MAX_POINTS)]
+Rings = Annotated[list[Ring], Meta(min_length=1, max_length=5000)]
 if TYPE_CHECKING:
     MetricName = str
     MethodName = str
@@ -57,16 +57,18 @@ class Array(Section, frozen=True, omit_defaults=True):
     """The elements: give elements and spacing, or positions."""
 
     elements: Annotated[
-        Count | Min | tuple[Count, Count], _doc("How many; [Nx, Ny] for a footprint.")
-    ] = field(default_factory=lambda: 0)
+        Count | Min | tuple[Count, Count], _doc("How many; [Nx, Ny] for a plane.")
+    ] = 0
     spacing: Annotated[
-        Wavelengths | Length, _doc("In wavelengths, or a length together with frequency.")
-    ] = field(default_factory=lambda: 0.0)
+        Wavelengths | Length | tuple[Wavelengths | Length, Wavelengths | Length],
+        _doc("In wavelengths, or a length together with frequency; [dx, dy] for a plane."),
+    ] = 0.0
     frequency: Annotated[
         Annotated[float, _number("Hz", gt=0, le=1e16)] | None, _doc("Such as 10 GHz.")
     ] = None
     positions: Annotated[
-        Positions | FilePath | None, _doc("Along the line, in wavelengths or lengths; or a file.")
+        Positions | Places | FilePath | None,
+        _doc("In wavelengths or lengths: along a line, or [[x, y], ...]; or a file."),
     ] = None
     failed: Annotated[Numbers, _doc("The dead elements' numbers, from 1.")] = []
     subarrays: Annotated[
@@ -76,6 +78,18 @@ class Array(Section, frozen=True, omit_defaults=True):
         Annotated[float, _number("%", ge=0, le=100)] | None,
         _doc("The whole width of the band over which the mask must hold."),
     ] = None
+    lattice: Annotated[Literal["rectangular", "triangular"], _doc("Of a plane.")] = "rectangular"
+    outline: Annotated[Literal["rectangle", "circle"], _doc("Of a plane.")] = "rectangle"
+
+    @property
+    def planar(self) -> bool:
+        pairs = isinstance(self.positions, list) and isinstance(self.positions[0], tuple)
+        return pairs or isinstance(self.elements, tuple)
+
+    @property
+    def pitch(self) -> float:
+        """Once resolved: the spacing along x, in wavelengths."""
+        return float(self.spacing[0] if isinstance(self.spacing, tuple) else self.spacing)
 
 
 class PatternFile(Section, frozen=True, omit_defaults=True):
@@ -123,7 +137,10 @@ class Beam(Section, frozen=True, omit_defaults=True):
         default=None, name="from"
     )
     to: Annotated[Degrees | None, _doc("The other end of the sector.")] = None
-    peak: Annotated[Degrees | None, _doc("Where the pattern's maximum lies.")] = None
+    peak: Annotated[
+        Degrees | tuple[Degrees, Degrees] | None,
+        _doc("Where the pattern's maximum lies; [theta, phi] for a plane."),
+    ] = None
     center: Annotated[
         Degrees | None, _doc("The centre of a flat beam, or a difference's null.")
     ] = None
@@ -141,9 +158,9 @@ class Beam(Section, frozen=True, omit_defaults=True):
 
     @property
     def placed_by(self) -> dict[str, float]:
-        """The angles that place the beam, by key."""
+        """The angles that place a line's beam, by key."""
         named = {"from": self.from_, "to": self.to, "peak": self.peak, "center": self.center}
-        return {key: angle for key, angle in named.items() if angle is not None}
+        return {key: angle for key, angle in named.items() if isinstance(angle, int | float)}
 
 
 class Region(Section, frozen=True, omit_defaults=True):
@@ -232,7 +249,12 @@ class Footprint(Section, frozen=True, omit_defaults=True):
     ripple_db: Ripple
     guard: Annotated[Radius, _doc("How far from the edge, in (u, v), the sidelobes begin.")]
     ellipse: Ellipse | None = None
-    polygon: Annotated[Outline | FilePath | None, _doc("[[u, v], ...], or a file.")] = None
+    polygon: Annotated[
+        Ring | Rings | FilePath | None, _doc("[[u, v], ...], a list of those, or a file.")
+    ] = None
+    satellite_longitude: Annotated[
+        Degrees | None, _doc("Degrees east. The polygon is then [[longitude, latitude], ...].")
+    ] = None
 
 
 class Spec(Section, frozen=True):

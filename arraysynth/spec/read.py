@@ -12,6 +12,7 @@ from arraysynth.errors import SpecError
 from arraysynth.spec import layout, rules, yaml_tree
 from arraysynth.spec.coerce import SPELLINGS, coerce, is_section, options, suggestion
 from arraysynth.spec.model import Array, Spec
+from arraysynth.spec.plane_rules import check_planar
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import resolve
 from arraysynth.spec.resolved import Resolved
@@ -54,8 +55,9 @@ def restored(data: dict[str, Any]) -> Spec:
     if "frequency" in array:
         array["frequency"] = f"{array['frequency']} Hz"
     spec: Spec = coerce(data | {"array": array}, Spec)
-    if spec.footprint is not None:
-        rules.check_planar(spec, spec.footprint)
+    if spec.array.planar or spec.footprint is not None:
+        if spec.footprint is not None or spec.beam is not None:
+            check_planar(spec)
     elif spec.beam is not None and spec.method is not None:  # given weights have no method
         rules.check_linear(spec, spec.beam)
     return spec
@@ -79,7 +81,7 @@ def _with_value(data: Any, key: Key, value: Any) -> Any:
     return section | {key[0]: _with_value(section.get(key[0]), key[1:], value)}
 
 
-def spec_from_options(elements: int, **given: str | None) -> Resolved:
+def spec_from_options(elements: int | tuple[int, ...], **given: str | None) -> Resolved:
     """The spec of given weights: an array with nothing asked of it."""
     array = {"elements": elements, "spacing": given["spacing"], "frequency": given.get("frequency")}
     data = {

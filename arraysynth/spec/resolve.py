@@ -2,14 +2,21 @@
 
 from pathlib import Path
 
+import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.geometry import Angles
+from arraysynth.core.mask import Footprint
 from arraysynth.spec import layout, rules
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Beam, Element, Nulls, Spec
+from arraysynth.spec.plane_rules import MAX_LOBES, check_planar
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_array import places_of
+from arraysynth.spec.to_mask import to_mask
+
+_NBAR = 4
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
@@ -30,11 +37,8 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
         from arraysynth.spec.attachments import with_amplitudes
 
         spec = with_amplitudes(spec, spec.limits.amplitudes, result)
-    if spec.footprint is not None:
-        from arraysynth.spec.attachments import with_outline
-
-        rules.check_planar(spec, spec.footprint)
-        result.spec = with_outline(spec, spec.footprint, result)
+    if spec.array.planar or spec.footprint is not None:
+        result.spec = _planar(spec, result)
         return result
     if (beam := spec.beam) is None:
         raise Problem("beam", "this key is missing. Add it, such as beam: {shape: pencil}")
@@ -64,6 +68,32 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
             )
     result.spec = spec
     return result
+
+
+def _planar(spec: Spec, result: Resolved) -> Spec:
+    from arraysynth.spec import attachments
+
+    if (beam := spec.beam) is not None and spec.footprint is None:
+        nbar = spec.sidelobes.nbar or (_NBAR if spec.method == "taylor" else None)
+        spec = replace(
+            spec,
+            beam=replace(beam, peak=beam.peak or (0.0, 0.0)),
+            method=spec.method or "orchard-elliott",
+            sidelobes=replace(spec.sidelobes, nbar=nbar),
+        )
+    check_planar(spec)
+    if spec.footprint is not None:
+        spec = attachments.with_outline(spec, spec.footprint, result)
+    places, mask = places_of(spec), to_mask(spec)
+    view = mask.beam.outline.view if isinstance(mask.beam, Footprint) else 1
+    length = max(np.ptp(places.real), np.ptp(places.imag))
+    if (spec.array.positions or spec.embedded) and 2 * view * length > MAX_LOBES:
+        raise Problem(
+            "array",
+            f"this is {length:.4g} wavelengths across. With given positions or embedded patterns, "
+            f"the most is {MAX_LOBES / 2 / view:.0f}",
+        )
+    return attachments.with_element(spec, Beam("pencil"), result)
 
 
 def _with_negative_levels(spec: Spec) -> Spec:

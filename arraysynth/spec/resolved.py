@@ -6,6 +6,7 @@ from pathlib import Path
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.numerics import Reals
+from arraysynth.core.planar.hemisphere import Hemisphere
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Origin
 
@@ -25,7 +26,7 @@ class Resolved:
     """What was taken as it stands, but deserves a warning."""
     network: Network | None = None
     sphere_db: Reals | None = None
-    embedded: Embedded | None = None
+    embedded: Embedded | Hemisphere | None = None
 
     def with_notes(self, message: str) -> str:
         """A failure may lie in how a file was read, so say how each was."""

@@ -1,59 +1,20 @@
-"""Rules that span several keys."""
+"""Rules that span several keys of a line's spec."""
 
 from typing import Any
 
 from arraysynth.core.geometry import Angles
 from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
-from arraysynth.spec.model import Beam, Footprint, Limits, Spec
+from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.problem import Key, Problem, refuse
+from arraysynth.spec.to_array import angles_of
 
-MAX_PLANAR_SIDE = 256
 _PLACED_BY = {"pencil": "peak", "difference": "center"}
 
 
-def check_planar(spec: Spec, footprint: Footprint) -> None:
-    sidelobes = spec.sidelobes
-    if not isinstance(spec.array.elements, tuple):
-        raise Problem("array.elements", "a footprint needs a planar array. Write [Nx, Ny]")
-    if max(spec.array.elements) > MAX_PLANAR_SIDE:
-        raise Problem("array.elements", f"a planar array has at most {MAX_PLANAR_SIDE} a side")
-    if (footprint.ellipse is None) == (footprint.polygon is None):
-        raise Problem("footprint", "give exactly one of ellipse and polygon")
-    if not isinstance(sidelobes.level_db, float):
-        raise Problem("sidelobes.level_db", "a footprint needs a level in dB, such as -28")
-    refuse(
-        {"solution": spec.solution},
-        "a two-dimensional polynomial does not factorize, so a planar design has no "
-        "equivalent solutions to choose from",
-    )
-    refuse(
-        {
-            "beam": spec.beam,
-            "method": spec.method,
-            "angles": spec.angles != "axis",
-            "steer_u": spec.steer_u != 0,
-            "element": spec.element != "isotropic",
-            "coupling": spec.coupling,
-            "nulls": spec.nulls.left + spec.nulls.right + spec.nulls.at,
-            "maximize": spec.maximize,
-            "limits": spec.limits != Limits(),
-            "array.failed": spec.array.failed,
-            "array.subarrays": spec.array.subarrays,
-            "array.bandwidth_percent": spec.array.bandwidth_percent,
-            "sidelobes.transition": sidelobes.transition,
-            "sidelobes.left": sidelobes.left,
-            "sidelobes.right": sidelobes.right,
-            "sidelobes.regions": sidelobes.regions,
-            "sidelobes.nbar": sidelobes.nbar,
-        },
-        "this applies to linear arrays, not to a planar footprint",
-    )
-
-
 def check_linear(spec: Spec, beam: Beam) -> None:
-    if isinstance(spec.array.elements, tuple):
-        raise Problem("array.elements", "a planar array takes a footprint in place of a beam")
+    if isinstance(beam.peak, tuple):
+        raise Problem("beam.peak", "[theta, phi] is for a planar array. Give one angle")
     _check_angles(spec, beam)
     check_method(spec, beam)
     check_limits(spec)
@@ -78,13 +39,15 @@ def _check_angles(spec: Spec, beam: Beam) -> None:
 
 
 def check_angle(spec: Spec, key: Key, angle: float | None) -> None:
-    low, high = Angles(spec.angles).limits_deg
+    low, high = angles_of(spec).limits_deg
     if angle is not None and not low <= angle <= high:
         other = "broadside" if spec.angles == "axis" else "axis"
         raise Problem(
             key,
             f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
-            f"{spec.angles}. Change the angle, or write angles: {other}",
+            f"{angles_of(spec).name}. Change the angle"
+            + f", or write angles: {other}"
+            * (not spec.array.planar),
         )
 
 
@@ -116,8 +79,7 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
 
 
 def _check_horizon(beam: Beam, horizon: float) -> None:
-    named = {"beam.from": beam.from_, "beam.to": beam.to, "beam.peak": beam.peak}
-    heights = {key: angle - horizon for key, angle in named.items() if angle is not None}
+    heights = {f"beam.{k}": a - horizon for k, a in beam.placed_by.items() if k != "center"}
     if beam.knee is not None:
         knee = beam.knee - horizon
         if beam.from_ is None or beam.to is None:

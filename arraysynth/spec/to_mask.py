@@ -8,8 +8,19 @@ from msgspec.structs import replace
 from arraysynth.core import contours
 from arraysynth.core.array import Array
 from arraysynth.core.geometry import Angles
-from arraysynth.core.mask import Difference, Footprint, Mask, Pencil, Placed, Region, Sector, Sides
+from arraysynth.core.mask import (
+    Difference,
+    Footprint,
+    Mask,
+    Pencil,
+    Placed,
+    Region,
+    Sector,
+    Sides,
+    Spot,
+)
 from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.to_array import lattice_of
 
 
 def to_mask(spec: Spec) -> Mask:
@@ -22,7 +33,7 @@ def to_mask(spec: Spec) -> Mask:
 
     level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
     mask = Mask(
-        _beam(spec, spec.beam) if spec.beam else _footprint(spec),
+        _beam(spec, spec.beam) if spec.beam and not spec.array.planar else _planar_beam(spec),
         level_db,
         tuple(
             Region(*_directions(spec, r.from_, r.to), r.level_db or level_db) for r in lobes.regions
@@ -34,7 +45,7 @@ def to_mask(spec: Spec) -> Mask:
         angles,
         spec.steer_u,
         tuple(_directions(spec, angle)[0] for angle in sorted(set(spec.nulls.at))),
-        spec.maximize or "margin",
+        spec.maximize or ("directivity" if spec.array.planar else "margin"),
     )
     if lobes.transition is not None and spec.beam is not None:
         asked = spec.beam.placed_by.values()
@@ -63,13 +74,15 @@ def _beam(spec: Spec, beam: Beam) -> Pencil | Difference | Sector | Placed:
     return Sector(*shape, low, high)
 
 
-def _footprint(spec: Spec) -> Footprint | None:
+def _planar_beam(spec: Spec) -> Footprint | Spot | None:
+    if spec.beam is not None and isinstance(spec.beam.peak, tuple):
+        theta, phi = np.radians(spec.beam.peak)
+        return Spot(complex(np.sin(theta) * np.exp(1j * phi)))
     if spec.footprint is None:
         return None
     from arraysynth.spec.to_outline import to_outline
 
-    outline = to_outline(spec.footprint, float(spec.array.spacing))
-    return Footprint(outline, spec.footprint.ripple_db)
+    return Footprint(to_outline(spec.footprint, lattice_of(spec)), spec.footprint.ripple_db)
 
 
 def with_minimum(

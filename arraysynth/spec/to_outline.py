@@ -2,41 +2,78 @@
 
 import numpy as np
 
-from arraysynth.core import outline
 from arraysynth.core.numerics import Complexes
+from arraysynth.core.planar import earth, outline
+from arraysynth.core.planar.outline import Area, Outline
+from arraysynth.core.planar.plane import Lattice
 from arraysynth.spec.model import Footprint
 from arraysynth.spec.problem import Problem
 
+_KEY = "footprint.polygon"
+_MOST_CHECKED = 1000  # corners; a longer ring is a map's, whose slips are mended
+_STEP_DEG = 0.25
 
-def to_outline(footprint: Footprint, spacing: float) -> outline.Outline:
-    corners = _corners(footprint)
-    if np.abs(corners).max() > 1 + 1e-4:
+
+def to_outline(footprint: Footprint, lattice: Lattice | None) -> Outline:
+    if footprint.ellipse is not None:
+        rings = [outline.ellipse(complex(*footprint.ellipse.center), footprint.ellipse.radii)]
+    else:
+        given = list(footprint.polygon or [])
+        nested = isinstance(given[0], list)
+        rings = [
+            _ring(np.array(each, float) @ [1, 1j], nested)
+            for each in (given if nested else [given])
+        ]
+    if (longitude := footprint.satellite_longitude) is not None:
+        rings = [_seen_from(longitude, ring) for ring in rings]
+    if (reach := max(np.abs(ring).max() for ring in rings)) > 1 + 1e-4:
         raise Problem(
             "footprint",
-            f"the outline reaches {np.abs(corners).max():.3g} from the centre, outside visible "
-            "space. u and v are direction cosines, with u^2 + v^2 <= 1",
+            f"the outline reaches {reach:.3g} from the centre, outside visible space. u and v are "
+            "direction cosines, with u^2 + v^2 <= 1. For degrees, add satellite_longitude",
         )
-    if (width := max(np.ptp(corners.real), np.ptp(corners.imag))) >= 1 / spacing:
-        raise Problem(
-            "array.spacing",
-            f"the pattern repeats every {1 / spacing:.3g}, and the outline is {width:.3g} wide. "
-            f"Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
-        )
-    return outline.Outline(corners, footprint.guard)
+    area = Area.of(rings)
+    if not area.rings:
+        raise Problem(_KEY, "the outline encloses nothing")
+    for axis, width in zip(
+        lattice[:2] if lattice else (), (area.size.real, area.size.imag), strict=False
+    ):
+        if width >= axis.period:
+            raise Problem(
+                "array.spacing",
+                f"the pattern repeats every {axis.period:.3g}, and the outline is "
+                f"{width:.3g} wide. "
+                f"Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
+            )
+    return Outline(area, footprint.guard, 1.0 if longitude is None else earth.DISC)
 
 
-def _corners(footprint: Footprint) -> Complexes:
-    if footprint.ellipse is not None:
-        return outline.ellipse(footprint.ellipse.center, footprint.ellipse.radii)
-    given = np.array(footprint.polygon) @ np.array([1, 1j])
+def _ring(given: Complexes, mended: bool) -> Complexes:
     kept = np.flatnonzero(np.abs(given - np.roll(given, -1)) > 1e-12)  # a closed ring repeats one
     if len(kept) < 3:
-        raise Problem("footprint.polygon", "an outline needs at least 3 different corners")
-    if edges := outline.crossing(given[kept]):
+        raise Problem(_KEY, "an outline needs at least 3 different corners")
+    if not mended and len(kept) <= _MOST_CHECKED and (edges := outline.crossing(given[kept])):
         first, second = kept[list(edges)] + 1
         raise Problem(
-            "footprint.polygon",
+            _KEY,
             f"the outline crosses or touches itself: the edges from corners {first} and {second} "
             "meet. List the corners in order round the outline",
         )
     return given[kept]
+
+
+def _seen_from(longitude: float, ring: Complexes) -> Complexes:
+    """An edge is straight in longitude and latitude, and so is bent as the satellite sees it."""
+    hidden = ~earth.directions(ring, longitude)[1] | (np.abs(ring.imag) > 90)
+    if hidden.any():
+        place = ring[hidden.argmax()]
+        raise Problem(
+            _KEY,
+            f"longitude {place.real:g}, latitude {place.imag:g} is not seen from "
+            f"{longitude:g} degrees east. Longitude comes first, and west is negative",
+        )
+    closed = np.append((ring.real - longitude + 180) % 360 - 180 + 1j * ring.imag, 0)
+    closed[-1] = closed[0]
+    counts = np.ceil(np.abs(np.diff(closed)) / _STEP_DEG).astype(int) + 1
+    parts = map(np.linspace, closed[:-1], closed[1:], counts)
+    return earth.directions(np.concatenate([part[:-1] for part in parts]), 0.0)[0]

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from oracle import PAPER, column, db, sector, spec, values
+from oracle import PAPER, column, db, maxima, sector, spec, values
 
 from arraysynth import SpecError, load, synthesize
 
@@ -190,3 +190,12 @@ def test_a_subarrays_elements_share_their_errors(synth, run):
 def test_arrays_that_make_no_sense(array, cause):
     with pytest.raises(SpecError, match=cause):
         synthesize(built(**array))
+
+
+def test_the_unrepaired_figures_are_those_of_the_design_with_none_failed(here):
+    asked = spec(16, {"shape": "pencil"}, -20)
+    whole = synthesize(asked | {"array": built(bandwidth_percent=2)["array"]})
+    design = synthesize(asked | {"array": built(bandwidth_percent=2, failed=[5])["array"]})
+    level = level_db(EVEN, whole.excitations * (np.arange(16) != 4))
+    side_db = np.sort(level[maxima(level)])[-2]
+    assert design.metrics["unrepaired"]["sidelobe_db"] == pytest.approx(side_db, abs=0.01)

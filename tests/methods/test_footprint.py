@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -35,7 +36,7 @@ def footprint(elements=(32, 32), guard=0.125, **outline):
 SMALL = footprint((12, 15), 0.35, ellipse={"center": [0.2, -0.1], "radii": [0.2, 0.3]})
 CASES = {
     "ellipse": footprint(ellipse={"radii": [0.25, 0.4]}),
-    "rectangle": footprint(polygon=RECTANGLE),
+    "rectangle": footprint(polygon=RECTANGLE) | {"limits": {"dynamic_range": 5}},
     "L": yaml.safe_load((ROOT / "specs/footprint_l.yaml").read_text()),
     "U, clockwise": footprint(polygon=U_SHAPE[::-1]),
     "off-centre": SMALL,
@@ -95,6 +96,9 @@ def test_the_mask_holds_up_to_the_edge(name):
     assert side <= CASES[name]["sidelobes"]["level_db"]
     assert design.metrics["ripple_db"] == pytest.approx(np.ptp(beam) / 2, abs=0.01)
     assert design.metrics["sidelobe_db"] >= side - 0.05
+    assert design.metrics["least_directivity_dbi"] > {"ellipse": 11.9, "rectangle": 10.2}.get(
+        name, 0
+    )
 
 
 def test_files_and_exports(synth, run, here):
@@ -121,7 +125,6 @@ def test_files_and_exports(synth, run, here):
     assert "does not factorize" in run("solutions", status=2).stderr
     for command in (
         "feed butler",
-        "tolerance",
         "export --to nec -o a",
         "plot --view roots -o a.png",
     ):
@@ -130,9 +133,11 @@ def test_files_and_exports(synth, run, here):
 
 def test_a_mask_out_of_reach_is_not_called_impossible(synth, here):
     message = synth(footprint((10, 10), 0.05, polygon=RECTANGLE), status=1).stderr
-    assert "best design found has a ripple" in message
+    assert "best design found misses the spec: the ripple is" in message
     assert "a better design may exist" in message
     assert not (here / "out").exists()
+    key, value = re.search(r"(?m)^  - .*\((\S+): (.*)\)$", message).groups()
+    synth(footprint((10, 10), 0.05, polygon=RECTANGLE), "--set", f"{key}={value}")
 
 
 @pytest.mark.parametrize(

@@ -233,3 +233,22 @@ def test_nec_confirms_the_drives(here):
     level = db(size / size.max())
     assert np.ptp(level[np.abs(phi - 90) <= 20]) / 2 < 0.32
     assert level[np.abs(phi - 90) >= 35].max() < -39.8
+
+
+def test_a_cut_across_the_array_does_not_pass_for_an_origin_at_each_element(here):
+    with pytest.raises(SpecError, match="Choose the cut along the array"):
+        array_of(written(here, ffd, step=10) | {"phi": 90})
+
+
+def test_phases_about_each_element_cannot_show_which_way_a_turned_array_runs(here):
+    with pytest.raises(SpecError, match="Add reverse"):
+        array_of(written(here, ffs, origin="element") | {"broadside": 0})
+
+
+def test_a_null_is_exact_in_the_co_polar_field(synth, run, here):
+    synth(asked(written(here, ffs), nulls={"at": [50]}))
+    fields = db(true_fields(values("out/spec/excitations.csv")))
+    co, cross = fields[:, np.abs(OFF - 50).argmin()] - fields.max()
+    assert co < -80
+    assert cross < -37
+    assert "beam coefficients" in run("samples").stdout

@@ -116,11 +116,11 @@ def test_matlab_and_numpy_files(here):
     for name, column in (("w.npy", None), ("w.mat", None), ("two.mat", "w")):
         assert misfit(read_weights(here / name, column=column).values, W) < 1e-12
     np.save("plane.npy", np.ones((4, 4)))
+    assert read_weights(here / "plane.npy").shape == (4, 4)
     np.save("long.npy", np.ones(9000))
     np.save("objects.npy", np.array([{}, {}]))
     for name, cause in (
         ("two.mat", "--column"),
-        ("plane.npy", "matrix"),
         ("long.npy", "limit"),
         ("objects.npy", "no readable"),
     ):
@@ -198,7 +198,7 @@ def test_headers_as_people_write_them(here, text):
         (table("Amplitude,Phase", DB + 1, TURN), "may be in dB"),
         ("N Power Phase\ndBm rad\n1 0 0\n2 3 1\n", "fewer units"),
         (table("Amplitude,Phase setting", SIZE, 8 * N), "'Phase setting'"),
-        (table("PosX,PosY,Amplitude", N % 2, N % 3, SIZE), "one axis"),
+        (table("PosX,PosY,Amplitude", N % 2, N % 4, SIZE), "full, equally spaced grid"),
         (table("Height (m),Amplitude", N**2, SIZE), "leave a gap"),
         (table("Freq (GHz),Amplitude", 1 + (N > 3), SIZE), "several sets"),
         (

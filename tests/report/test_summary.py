@@ -17,15 +17,15 @@ def test_a_grating_lobe_is_never_called_a_success(synth):
 
 
 def test_a_planar_grating_lobe_stands_in_the_table(synth):
-    footprint = {"ellipse": {"center": [0.5, 0], "radii": [0.05, 0.05]}, "ripple_db": 1.5}
+    footprint = {"ellipse": {"center": [0.7, 0], "radii": [0.05, 0.05]}, "ripple_db": 1.5}
     asked = {
         "array": {"elements": [8, 8], "spacing": 0.5},
         "footprint": footprint | {"guard": 0.5},
         "sidelobes": {"level_db": -25},
     }
     report = synth(asked).stdout
-    assert re.search(r"grating lobe \(dB\) .* -2[0-4]\.", report)
-    assert "at u = -1.000" in report
+    assert re.search(r"grating lobe \(dB\) .* -1?\d\.\d+\n", report)
+    assert re.search(r"grating lobes .* at u = -(1\.000|0\.99)", report)
     assert "meets its spec" not in report
 
 

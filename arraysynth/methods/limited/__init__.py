@@ -1,5 +1,6 @@
 """Designing within the hardware's limits, from where the ideal design leaves off."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
@@ -30,13 +31,7 @@ def within_limits(
 ) -> Candidate:
     """`asked` and `mask` are the spec's, with any `min` still open. `ideal` is for the nominal
     line. A mask with all its edges given can do without it."""
-    ticks = count(1)
-
-    def tick() -> None:
-        if progress:
-            progress(1 - 0.95 ** next(ticks))
-
-    array = asked
+    array, tick = asked, ticker(progress)
     if isinstance(asked, Line) and ideal is not None:
         array = asked.resized(len(ideal.weights))
     searching = array.limits.least_range or mask.maximize == "eirp" or array.bandwidth_percent
@@ -68,6 +63,12 @@ def within_limits(
     return Candidate(
         best.array, best.mask, best.currents, family, tuple(notes), limited=Limited(True, bound_db)
     )
+
+
+def ticker(progress: Progress | None) -> Callable[[], None]:
+    """How long a search will take is not known, so each step fills a share of what is left."""
+    ticks = count(1)
+    return lambda: progress(1 - 0.95 ** next(ticks)) if progress else None
 
 
 def _where(array: Line | Row) -> str:

@@ -14,11 +14,14 @@ from arraysynth.core.row import Row
 from arraysynth.measurement.result import Cut
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.limited.by_angle import held_by_angle, with_flanks
+from arraysynth.methods.limited.line_task import LineTask
 from arraysynth.methods.limited.rounds import QUICK, THOROUGH, Best, search
+from arraysynth.methods.limited.sampling import beam_directions
 from arraysynth.solutions.equivalents import Equivalents
 
 _IDEAL_STARTS = 24
 _NARROWINGS = 4
+_WINDOWS = 3
 
 
 class Job:
@@ -50,10 +53,10 @@ class Job:
     def run(self, array: Array, mask: Mask, shares: tuple[float, ...] = ()) -> Best:
         mask, shares = replace(mask, equiphase=False), shares or self.shares
         known = np.pad(self.known, ((0, 0), (0, len(array.positions) - self.known.shape[1])))
-        best = search(array, mask, self.peaks_u, known, shares, self.tick)
+        best = self._search(array, mask, known, shares)
         if best.missed and isinstance(array, Row) and array.invisible_share(best.currents) > 0.4:
             known = np.vstack([best.currents, known])
-            bolder = search(array, mask, self.peaks_u, known, shares, self.tick, daring=True)
+            bolder = self._search(array, mask, known, shares, daring=True)
             best = best if bolder.missed else bolder
         if not array.limits.least_range or best.missed:
             return best
@@ -62,9 +65,30 @@ class Job:
         ratios = [least * more for more in (1, 1.15, 1.4, 2, 4)] if array.limits.stepped else []
         for ratio in [1.0] * (1 < least < 1.05) + ratios:
             held = replace(array, limits=replace(best.array.limits, dynamic_range=round(ratio, 3)))
-            if not (found := search(held, mask, self.peaks_u, known, QUICK, self.tick)).missed:
+            if not (found := self._search(held, mask, known, QUICK)).missed:
                 return found
         return found if ratios else best
+
+    def _search(
+        self,
+        array: Array,
+        mask: Mask,
+        known: Complexes,
+        shares: tuple[float, ...],
+        daring: bool = False,
+    ) -> Best:
+        """`known` has an ideal design last."""
+        task = LineTask(array, mask, self.peaks_u, known[-1:], None, daring)
+        if array.limits and (isinstance(array, Row) or array.failed or array.subarrays):
+            # The ideal design is for another array, so find this one's without the limits.
+            free, random = (
+                replace(task, array=replace(array, limits=Limits())),
+                np.random.default_rng(1),
+            )
+            unlimited = free.explore(known, free.effort(shares[-1] / 2), random, self.tick).x
+            known = np.vstack([free.currents(unlimited), known])
+        tasks = [replace(task, first_port=k) for k in _first_ports(array, mask, self.peaks_u)]
+        return search(tasks, known, shares, self.tick)
 
     def without_high_lobes(self, best: Best, mask: Mask) -> Best:
         """Spend spare margin first on any lobe that stands high between the beam and a region."""
@@ -131,3 +155,16 @@ class Job:
         return best, [
             f"The fewest elements found within the limits: {enough}. Without them: {least}."
         ]
+
+
+def _first_ports(array: Array, mask: Mask, peaks_u: Reals) -> list[int | None]:
+    """The runs of neighbouring beams that lie most nearly about the middle of the asked beam."""
+    count, ports = len(array.positions), array.limits.beam_ports
+    if not ports:
+        return [None]
+    u = beam_directions(mask, array.lobe_width, peaks_u)[0]
+    middle = ((u.min() + u.max()) / 2 - array.grids[0].u[0]) / array.lobe_width
+    firsts = np.arange(count - ports + 1)
+    return list(
+        firsts[np.abs(firsts + (ports - 1) / 2 - middle).argsort(kind="stable")[:_WINDOWS]].tolist()
+    )

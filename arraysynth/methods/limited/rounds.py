@@ -1,29 +1,25 @@
 """Searching one mask round by round, with each round's best measured in full."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.limits import Limits
 from arraysynth.core.mask import Mask
-from arraysynth.core.numerics import Complexes, Reals
-from arraysynth.core.row import Row
+from arraysynth.core.numerics import Complexes
 from arraysynth.measurement import measure
 from arraysynth.measurement.result import Measurement
 from arraysynth.measurement.verdict import excesses, faults
-from arraysynth.methods.limited.sampling import Aim, beam_directions
-from arraysynth.methods.limited.task import Task
+from arraysynth.methods.limited.task import Aim, Task
 
 QUICK = (0.25,)
 THOROUGH = (0.25, 1.0)
 """Each round's share of the full effort. It begins as the quick one does, so can do no worse."""
 _MORE_ROUNDS, _MORE_WITH_STEPS = 2, 6  # while the mask is missed by little
 _LITTLE_DB = 3.0
-_WINDOWS = 3
 
 
 class Best(NamedTuple):
@@ -43,34 +39,23 @@ class Best(NamedTuple):
 
 
 def search(
-    array: Array,
-    mask: Mask,
-    peaks_u: Reals,
+    tasks: Sequence[Task[Any]],
     known: Complexes,
     shares: tuple[float, ...],
     tick: Callable[[], None],
-    daring: bool = False,
 ) -> Best:
-    """`known` are currents to start from, with an ideal design last."""
-    random = np.random.default_rng(0)
+    """The tasks differ only in their beam ports. `known` are currents to start from."""
+    random, array = np.random.default_rng(0), tasks[0].array
     results: list[Best] = []
-    tasks = [
-        Task(array, mask, peaks_u, known[-1:], first, daring)
-        for first in _first_ports(array, mask, peaks_u)
-    ]
-    if array.limits and (isinstance(array, Row) or array.failed or array.subarrays):
-        # The ideal design is for another array, so find this one's without the limits.
-        free = Task(replace(array, limits=Limits()), mask, peaks_u, known[-1:], None, daring)
-        unlimited = free.explore(known, free.effort(shares[-1] / 2), random, tick).x
-        known = np.vstack([unlimited @ free.to_currents, known])
-    more = (_MORE_WITH_STEPS if array.limits.stepped else _MORE_ROUNDS) * (shares == THOROUGH)
+    more = (_MORE_WITH_STEPS if array.limits.stepped else _MORE_ROUNDS) * (shares[-1] >= 1)
     for done, share in enumerate((*shares, *[1.0] * more)):
         if done >= len(shares) + array.limits.stepped and not 0 < _miss_db(results) < _LITTLE_DB:
             break
         effort = tasks[0].effort(share)
         found = [task.explore(known, effort, random, tick) for task in tasks]
         order = np.argsort([each.value[0] for each in found], kind="stable")
-        task, x, aim = tasks[order[0]], found[order[0]].x, Aim(0.995, 0.02)
+        task, x = tasks[order[0]], found[order[0]].x
+        aim = task.first_aim
         for _ in range(3):  # where the mask is broken between the points, aim further inside it
             x = task.finish(x, aim, effort, random)
             results += [_judged(task, row) for row in x[: effort.finalists]]
@@ -78,11 +63,14 @@ def search(
             ripple, level = excesses(last.mask, last.measured)
             over = ripple / (last.mask.ripple_db or 1)
             spare = task.free == "margin" and level < -0.5
-            near = over < (0.3 if spare else 0.05) and level < 0.3
+            near = (
+                over < (0.3 if spare else 0.05 + 2 * (1 - aim.ripple_share))
+                and level < 0.3 + 2 * aim.below_db
+            )
             if not last.missed or array.limits.stepped or not near:
                 break
             aim = Aim(
-                aim.ripple_share - np.clip(over, 0, 0.03) - 0.003,
+                aim.ripple_share - np.clip(over, 0, 0.03 if spare else 1) - 0.003,
                 aim.below_db + max(level, 0) + 0.03,
                 -level / 2 if spare else aim.margin_db,
             )
@@ -97,22 +85,12 @@ def _miss_db(results: list[Best]) -> float:
     return max(best.cost, 1e-6) if best.missed else 0.0
 
 
-def _first_ports(array: Array, mask: Mask, peaks_u: Reals) -> list[int | None]:
-    """The runs of neighbouring beams that lie most nearly about the middle of the asked beam."""
-    count, ports = len(array.positions), array.limits.beam_ports
-    if not ports:
-        return [None]
-    u = beam_directions(mask, array.lobe_width, peaks_u)[0]
-    middle = ((u.min() + u.max()) / 2 - array.grids[0].u[0]) / array.lobe_width
-    firsts = np.arange(count - ports + 1)
-    return list(
-        firsts[np.abs(firsts + (ports - 1) / 2 - middle).argsort(kind="stable")[:_WINDOWS]].tolist()
+def _judged(task: Task[Any], x: Complexes) -> Best:
+    array, mask, currents = task.array, task.mask, task.currents(x[None])[0]
+    measured, size = (
+        measure(array, mask, currents, None),
+        np.abs(array.waves(currents))[array.driven],
     )
-
-
-def _judged(task: Task, x: Complexes) -> Best:
-    array, mask, currents = task.array, task.mask, x @ task.to_currents
-    measured, size = measure(array, mask, currents, None), np.abs(x @ task.to_waves)[array.driven]
     gain_db = measured.least_gain_db
     if task.free == "ripple":
         mask = mask.with_beam(

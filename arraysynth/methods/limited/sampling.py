@@ -1,7 +1,7 @@
 """A line's mask as the optimizer's rows."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from arraysynth.core.array import Array
 from arraysynth.core.extrema import grid
 from arraysynth.core.mask import Difference, Mask, Sector
 from arraysynth.core.numerics import Points, Reals
+from arraysynth.methods.limited.task import Aim
 from arraysynth.optimizer.problem import Block
 
 _NEAR = 0.01  # of a lobe width: how far the points that hold a peak in place are from it
@@ -16,21 +17,12 @@ _LEAST_FALL = 0.4  # of a flank, as a share of its level in each lobe width
 _TWIN_DB = 1.0  # how far a difference pattern may be below its peak where the ideal one peaks
 
 
-class Aim(NamedTuple):
-    """How far inside the mask to aim, so that it also holds between the points."""
-
-    ripple_share: float = 1.0
-    below_db: float = 0.0
-    margin_db: float = 10.0
-    """The most margin that is worth having."""
-
-
 @dataclass(frozen=True)
 class Sampled:
     blocks: list[Block]
     directions: list[Points]
     """For each block."""
-    co_polar: range
+    co_polar: list[int]
     """The blocks that count only the co-polar field."""
 
 
@@ -113,11 +105,12 @@ def sample(
         )
     zeros = (mask.anchor_u,) * isinstance(mask.beam, Difference) + mask.zeros_u
     null = 10 ** (mask.shallowest_null_db / 20)
-    if group:
+    co_polar = [0, 1] * isinstance(mask.beam, Sector)
+    if group or dual:
         add(np.array(mask.zeros_u), null * 10 ** (-aim.below_db / 20), 1, 1, of_peak=True)
-    else:
+    if not group:
+        co_polar.append(len(parts))
         add(np.array(zeros), null, 0, 1)
-    co_polar = range(2 * isinstance(mask.beam, Sector))
     return Sampled([block for _, block in parts], [u for u, _ in parts], co_polar)
 
 

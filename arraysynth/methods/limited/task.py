@@ -1,181 +1,141 @@
-"""One mask on one array, put to the optimizer."""
+"""One mask on one array, put to the optimizer: what lines and planes have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from arraysynth.core.array import Array
 from arraysynth.core.limits import NEPERS_PER_DB
-from arraysynth.core.mask import Mask
-from arraysynth.core.numerics import Complexes, Reals
-from arraysynth.core.row import Row
-from arraysynth.methods.limited.sampling import Aim, beam_directions, sample
+from arraysynth.core.mask import Footprint, Mask, Spot
+from arraysynth.core.numerics import Complexes
 from arraysynth.optimizer.controls import Cartesian, Controls, Polar
-from arraysynth.optimizer.problem import Block, Form, Goal, Matrix, Problem, power
+from arraysynth.optimizer.problem import Block, Goal, Problem
 from arraysynth.optimizer.search import Effort, Found, explore, finish
-from arraysynth.optimizer.starts import chirps
 from arraysynth.optimizer.steps import Steps, on_steps
 
-COARSE, FINE = 6, 24  # points a lobe
 _LOWEST_LEVEL_DB = -70.0
-_WORK = 3e6  # starts × rows × (controls + a row's own cost), at each evaluation
-_LARGEST_BASIS = 300
-_VISIBLE_SHARE = 0.55  # of the power, at the least
+Kind = TypeVar("Kind", bound=Array)
+
+
+class Aim(NamedTuple):
+    """How far inside the mask to aim, so that it also holds between the points."""
+
+    ripple_share: float = 1.0
+    below_db: float = 0.0
+    margin_db: float = 10.0
+    """The most margin that is worth having."""
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    array: Array
+class Task(ABC, Generic[Kind]):
+    array: Kind
     mask: Mask
-    peaks_u: Reals
-    """For a beam that has no sector: where it peaks."""
-    ideal: Complexes
-    """The ideal design's currents, as one row or none."""
-    first_port: int | None = None
-    """With beam ports: the place of the first among the distinct beams."""
-    daring: bool = False
-    """Whether the weights of a row may be superdirective."""
+
+    @abstractmethod
+    def problem(self, per_lobe: int, aim: Aim, *, single: bool = False) -> Problem: ...
+
+    @abstractmethod
+    def effort(self, share: float) -> Effort: ...
+
+    @abstractmethod
+    def currents(self, x: Complexes) -> Complexes:
+        """For each row of controls."""
+
+    @abstractmethod
+    def controls_for(self, currents: Complexes) -> Complexes: ...
+
+    @abstractmethod
+    def fresh(self, count: int, random: np.random.Generator) -> Complexes:
+        """Currents to start from."""
+
+    @property
+    def points(self) -> tuple[int, int]:
+        """To a lobe, for exploring and for finishing."""
+        return 6, 24
+
+    @property
+    def first_aim(self) -> Aim:
+        return Aim(0.995, 0.02)
+
+    @property
+    def size(self) -> int:
+        """How many controls there are."""
+        return len(self.array.leaders)
+
+    @property
+    def at_ports(self) -> bool:
+        return bool(self.array.limits.beam_ports)
 
     @cached_property
     def free(self) -> str:
         """The figure to minimize."""
+        mask = self.mask
         if self.array.limits.least_range:
             return "range"
-        if self.mask.contour is not None and self.mask.ripple_db is None:
+        if mask.contour is not None and mask.ripple_db is None:
             return "ripple"
-        if any(region.level_db is None for region in self.mask.regions):
+        planar = isinstance(mask.beam, Footprint | Spot)
+        if any(r.level_db is None for r in mask.regions) or (planar and mask.level_db is None):
             return "level"
-        return self.mask.maximize
+        return mask.maximize
 
-    @cached_property
-    def to_waves(self) -> Complexes:
-        """Each control's waves at the elements, a row each."""
-        array, count = self.array, len(self.array.positions)
-        if self.first_port is None:
-            return ((array.groups[array.leaders, None] == array.groups) & array.driven) + 0j
-        ports = np.eye(array.limits.beam_ports or 0, count, self.first_port, complex)
-        waves = array.grids[0].excitations(ports) * np.sqrt(count)
-        if array.failed:  # only those sums of beams that send the dead elements nothing
-            free = np.linalg.svd(waves[:, ~array.driven])[0][:, len(array.failed) :]
-            waves = free.conj().T @ waves * array.driven
-        return waves
+    @property
+    def goal(self) -> Goal:
+        return (
+            "eirp" if self.free == "eirp" else "directivity" if self.free == "directivity" else "t"
+        )
 
-    @cached_property
-    def to_currents(self) -> Complexes:
-        return self.array.currents(self.to_waves)
-
-    def controls_for(self, currents: Complexes) -> Complexes:
-        reach = (np.abs(self.to_waves) ** 2).sum(axis=1)
-        return self.array.waves(currents) @ self.to_waves.conj().T / reach
+    def least_t(self, aim: Aim) -> float:
+        return {"margin": -aim.margin_db, "level": _LOWEST_LEVEL_DB}.get(
+            self.free, 0
+        ) * NEPERS_PER_DB
 
     @cached_property
     def box(self) -> Polar:
-        limits, ones = self.array.limits, np.ones(len(self.to_waves))
+        limits, ones = self.array.limits, np.ones(self.size)
         if limits.amplitudes is not None:
             fixed = np.array(limits.amplitudes)[self.array.leaders] / max(limits.amplitudes)
             return Polar(fixed, fixed)
-        ratio = limits.dynamic_range if self.first_port is None else None
+        ratio = None if self.at_ports else limits.dynamic_range
         if ratio and limits.level_step:
             ratio = np.exp(limits.level_step * np.floor(np.log(ratio) / limits.level_step + 1e-9))
         return Polar(ones / (ratio or np.inf), ones)
 
     @cached_property
-    def _bounds_drives(self) -> bool:
+    def bounds_drives(self) -> bool:
         """Whether the elements' amplitudes need rows, since no box on the controls holds them."""
         limits = self.array.limits
-        at_ports = self.first_port is not None and (limits.dynamic_range or self.free == "eirp")
-        return limits.least_range or bool(at_ports)
+        return limits.least_range or (
+            self.at_ports and bool(limits.dynamic_range or self.free == "eirp")
+        )
+
+    def drive_blocks(self, aim: Aim, group: int) -> list[Block]:
+        limits, ones = self.array.limits, np.ones(len(self.array.leaders))
+        lower = ones / (limits.dynamic_range or (1 if limits.least_range else 1e9))
+        margin = 10 ** (aim.below_db / 20 * (not limits.least_range))
+        return [
+            Block(lower * margin, -1, 2.0, moves=-limits.least_range, group=group),
+            Block(ones, 1, 4.0, group=group),
+        ]
 
     @cached_property
     def controls(self) -> Controls:
         limits = self.array.limits
-        if not self._bounds_drives and (
-            limits.dynamic_range or limits.amplitudes or self.free == "eirp"
-        ):
-            return self.box
-        if len(self.to_waves) > _LARGEST_BASIS or self._bounds_drives:
+        if self.bounds_drives:
             return Cartesian()
-        # Make a unit of each unknown weigh about the same on the bounds.
-        problem, stiffness = self.coarse, 1e-3 * np.eye(len(self.to_waves), dtype=complex)
-        columns = problem.fields.radiate(np.eye(len(self.to_waves), dtype=complex))
-        for block, rows in problem.bounds:
-            level = block.level * (10 ** (-30 / 20) if self.free == "level" and block.moves else 1)
-            for part in columns[:, :, rows] * (block.weight / level):
-                stiffness += part @ part.conj().T
-        values, vectors = np.linalg.eigh(stiffness)
-        values = np.maximum(values, np.quantile(values, 0.1))
-        return Cartesian((vectors * np.sqrt(values[0] / values)).conj().T)
+        bounded = limits.dynamic_range or limits.amplitudes or self.free == "eirp"
+        return self.box if bounded else self.unbounded()
+
+    def unbounded(self) -> Cartesian:
+        return Cartesian()
 
     @cached_property
     def coarse(self) -> Problem:
-        return self.problem(COARSE, Aim(0.97))
-
-    def problem(self, per_lobe: int, aim: Aim, *, single: bool = False) -> Problem:
-        array, limits = self.array, self.array.limits
-        rows: list[tuple[Block, Complexes]] = []
-        for group, ratio in enumerate(array.band(3 if per_lobe < FINE else 5)):
-            there = array.at(ratio)
-            sampled = sample(
-                there, self.mask, self.peaks_u / ratio, per_lobe, aim, self.free, group
-            )
-            for k, (block, u) in enumerate(zip(sampled.blocks, sampled.directions, strict=True)):
-                rows.append((block, self.to_currents @ there.element_fields(u)))
-                rows[-1][1][1:] *= k not in sampled.co_polar
-        rows.sort(key=lambda row: not row[0].sign)
-        blocks, columns = [block for block, _ in rows], [column for _, column in rows]
-        if self._bounds_drives:
-            ones, group = np.ones(len(array.leaders)), max(block.group for block in blocks) + 1
-            lower = ones / (limits.dynamic_range or (1 if limits.least_range else 1e9))
-            margin = 10 ** (aim.below_db / 20 * (not limits.least_range))
-            blocks[-1:-1] = [
-                Block(lower * margin, -1, 2.0, moves=-limits.least_range, group=group),
-                Block(ones, 1, 4.0, group=group),
-            ]
-            drives = np.eye(len(columns[0]))[0, :, None, None] * self.to_waves[:, array.leaders]
-            columns[-1:-1] = [drives] * 2
-        entries = np.concatenate(columns, axis=2)
-        goals: dict[str, Goal] = {"eirp": "eirp", "directivity": "directivity"}
-        least_db = {"margin": -aim.margin_db, "level": _LOWEST_LEVEL_DB}.get(self.free, 0)
-        return Problem(
-            Matrix(entries.astype(np.complex64 if single or entries.size > 2**17 else complex)),
-            blocks,
-            goals.get(self.free, "t"),
-            least_db * NEPERS_PER_DB,
-            2 / array.lobe_width * (3 if self.free in (*goals, "ripple") else 1),
-            self._radiated,
-            self._hidden,
-            blocks[-2].group if self._bounds_drives else None,
-        )
-
-    def _form(self, matrix: Complexes | Reals) -> Form:
-        """From the matrix of a power in the currents."""
-        mapped = self.to_currents @ matrix @ self.to_currents.conj().T
-        return lambda x: x @ mapped
-
-    @cached_property
-    def _radiated(self) -> Form:
-        return self._form(self.array.mean_power)
-
-    @cached_property
-    def _hidden(self) -> tuple[Form, Form, float] | None:
-        at = self.array.positions
-        visible = np.sinc(2 * np.abs(at[:, None] - at))
-        if np.linalg.eigvalsh(visible)[0] > 0.3:
-            return None
-        # It may hide a little more than a plain beam does, or than the ideal design needs to.
-        uneven = isinstance(self.array, Row) and not self.array.is_even
-        plain = np.vstack([np.exp(-2j * np.pi * at * self.mask.anchor_u), self.ideal[: 1 - uneven]])
-        ratio = (power(plain, plain) / power(plain, plain @ visible)).max()
-        if isinstance(self.array, Row):
-            ratio = max(ratio, min(2 * self.array.spacing, 1) / _VISIBLE_SHARE) * 10**self.daring
-        return self._form(np.eye(len(at))), self._form(visible), float(np.log(1.1 * ratio))
-
-    def effort(self, share: float) -> Effort:
-        size = self.coarse.rows * (len(self.to_waves) + 60) + 12 * len(self.to_waves) ** 2
-        starts = int(np.clip(share * _WORK / size, 6, 96 * share))
-        return Effort(starts, 4 if share >= 1 else 2, min(max(starts // 12, 2), 4), 160)
+        return self.problem(self.points[0], Aim(0.97))
 
     def explore(
         self,
@@ -186,21 +146,21 @@ class Task:
     ) -> Found:
         """`known` are currents that are worth starting from."""
         known = known[: effort.starts // 3]
-        u, wanted = beam_directions(self.mask, self.array.lobe_width / 4, self.peaks_u)
-        fresh = chirps(self.array.positions, u, wanted**2, effort.starts - len(known), random)
-        starts = self.controls_for(np.vstack([known, fresh]))
+        starts = self.controls_for(
+            np.vstack([known, self.fresh(effort.starts - len(known), random)])
+        )
         return explore(self.coarse, self.controls, starts, effort, random, tick)
 
     def finish(
         self, x: Complexes, aim: Aim, effort: Effort, random: np.random.Generator
     ) -> Complexes:
         """The best few that keep the limits exactly."""
-        fine, limits = self.problem(FINE, aim), self.array.limits
+        fine, limits = self.problem(self.points[1], aim), self.array.limits
         if not limits.stepped or limits.least_range:
             return finish(fine, self.controls, x[: effort.finalists], effort.evaluations * 3 // 2).x
         # Rounding adds errors everywhere, so aim well inside the ripple and any fixed levels.
         inside = self.problem(
-            COARSE + 2, Aim(0.85 * aim.ripple_share, aim.below_db + 0.5), single=True
+            self.points[0] + 2, Aim(0.85 * aim.ripple_share, aim.below_db + 0.5), single=True
         )
         steps = Steps(self.box, limits.phase_step, limits.level_step)
         return on_steps(inside, fine, steps, x, effort, random).x

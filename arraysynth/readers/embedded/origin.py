@@ -15,9 +15,9 @@ def find_origin(fields: Complexes, shift: Complexes, stated: str | None) -> tupl
     Without their positions' phase, the patterns of an array's elements are much alike.
     """
     unlike = {
-        "common": _unlikeness(fields / shift),
-        "element": _unlikeness(fields),
-        "mirrored": _unlikeness(fields * shift),
+        "common": unlikeness(fields / shift),
+        "element": unlikeness(fields),
+        "mirrored": unlikeness(fields * shift),
     }
     best, second, _ = sorted(unlike, key=unlike.__getitem__)
     clear = unlike[best] < 1 - _LEAST_ALIKE and unlike[second] > _CLEAR * unlike[best] + 0.01
@@ -44,7 +44,7 @@ def find_origin(fields: Complexes, shift: Complexes, stated: str | None) -> tupl
     return origin, f"{_NAMES[origin]}, {how}; so read, they are {1 - unlike[origin]:.1%} alike"
 
 
-def _unlikeness(fields: Complexes) -> float:
+def unlikeness(fields: Complexes) -> float:
     """The share of the power that one pattern, scaled to suit each port, leaves unexplained."""
     rows = np.hstack(list(fields))
     rows = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)

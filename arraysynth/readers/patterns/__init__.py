@@ -10,7 +10,7 @@ from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.patterns import msi, tables
-from arraysynth.readers.patterns.cuts import Plane, plane_of, sphere_db
+from arraysynth.readers.patterns.cuts import Plane, plane_of, sphere_db, sphere_of
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import Units
@@ -48,10 +48,16 @@ class _Cut(NamedTuple):
 
 
 def read_pattern(
-    path: Path, choice: Choice, angles: Angles, frequency: float | None, beam_u: float | None
+    path: Path,
+    choice: Choice,
+    angles: Angles,
+    frequency: float | None,
+    beam_u: float | None,
+    *,
+    planar: bool = False,
 ) -> Pattern:
     """`beam_u` is where the beam will point if this is an element, and None for a contour."""
-    cut = _read_cut(path, choice, angles, frequency)
+    cut = _read_cut(path, choice, angles, frequency, planar)
     plane = cut.plane.turned(choice.broadside, choice.reverse)
     off_deg, level_db = plane.off_deg, np.clip(cut.level_db, -1000, 1000)
     note = f"{path.name}, read as {cut.note} {plane.described(angles)}"
@@ -69,7 +75,11 @@ def read_pattern(
             f"{path.name} is for {cut.field.frequency / 1e9:g} GHz, and the array for "
             f"{frequency / 1e9:g} GHz"
         )
-    sphere = sphere_db(cut.field, plane) if cut.field and beam_u is not None else None
+    sphere = (
+        sphere_db(cut.field, plane, front_will_do=planar)
+        if cut.field and beam_u is not None
+        else None
+    )
     points = [(round(90 - a, 9) if angles.name == "axis" else a, db) for a, db in levels.items()]
     return Pattern(sorted(points), note + remarks, doubts, sphere)
 
@@ -90,7 +100,8 @@ def check_facing(
         f"{abs(off_deg[top]):g} degrees from the {plane.broadside_deg:g} that was taken as "
         f"broadside. If it faces there, add the key broadside: {peak_deg:zg}, and if it is "
         "as read, "
-        f"broadside: {plane.broadside_deg:g}. If its numbers are losses, add unit: loss-db"
+        f"broadside: {plane.broadside_deg:g}. The key reverse says whether that angle falls "
+        "toward element N. If its numbers are losses, add unit: loss-db"
     )
 
 
@@ -131,13 +142,15 @@ def refuse_keys(path: Path, choice: Choice, kind: str, *keys: str) -> None:
             raise SpecError(f"{path}: the key {key} does not apply to {kind}. Remove it")
 
 
-def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | None) -> _Cut:
+def _read_cut(
+    path: Path, choice: Choice, angles: Angles, frequency: float | None, planar: bool
+) -> _Cut:
     text, units = read_pattern_text(path), Units(choice.unit, choice.angle_unit)
     if found := read_far_fields(text, path):
         kind, fields = found
         refuse_keys(path, choice, kind, "unit", "angle_unit")
         field, which = _one_of(path, fields, frequency, choice.column)
-        return _from_far_field(path, choice, field, kind + which, "")
+        return _from_far_field(path, choice, field, kind + which, "", planar)
     if msi.recognizes(text):
         refuse_keys(path, choice, "an MSI file", "phi", "column", "unit", "angle_unit")
         name = choice.cut or "vertical"
@@ -148,7 +161,9 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
     if tables.is_polar(sheet):
         fields, columns = tables.far_fields(sheet, choice.column, units)
         field, which = _one_of(path, fields, frequency, None)
-        return _from_far_field(path, choice, field, f"a far field{which}", f", with {columns}")
+        return _from_far_field(
+            path, choice, field, f"a far field{which}", f", with {columns}", planar
+        )
     refuse_keys(path, choice, "a table of one cut", "phi", "cut")
     angle_deg, trace, column = tables.plain_cut(sheet, choice.column, units)
     plane = tables.plain_plane(sheet, column, angle_deg, angles)
@@ -166,11 +181,16 @@ def _read_cut(path: Path, choice: Choice, angles: Angles, frequency: float | Non
     return _Cut(plane, trace.level_db, note, None, trace.doubts)
 
 
-def _from_far_field(path: Path, choice: Choice, field: FarField, kind: str, columns: str) -> _Cut:
+def _from_far_field(
+    path: Path, choice: Choice, field: FarField, kind: str, columns: str, planar: bool
+) -> _Cut:
+    if planar and choice.phi is None and not choice.cut and sphere_of(field, front_will_do=True):
+        choice = choice._replace(phi=0.0)
     if choice.cut == "horizontal":
         refuse_keys(path, choice, "a horizontal cut", "phi")
     plane = plane_of(path, field, choice.phi, choice.cut == "horizontal")
-    note = f"{kind}, {plane.name}{columns or ', in the total of both polarizations.'}"
+    name = plane.turned(choice.broadside, choice.reverse).name
+    note = f"{kind}, {name}{columns or ', in the total of both polarizations.'}"
     return _Cut(plane, field.level_db[plane.chosen], note, field)
 
 

@@ -30,6 +30,7 @@ class Plane(NamedTuple):
     def turned(self, broadside_deg: float | None, reverse: bool | None) -> "Plane":
         """With what the spec says in place of the usual."""
         return self._replace(
+            name=self.name if broadside_deg is None else self.name.partition(", with")[0],
             broadside_deg=self.broadside_deg if broadside_deg is None else broadside_deg,
             reverse=self.reverse if reverse is None else reverse,
         )
@@ -94,15 +95,15 @@ class Sphere(NamedTuple):
     widest_gap: float
 
 
-def sphere_of(field: FarField) -> Sphere | None:
+def sphere_of(field: FarField, *, front_will_do: bool = False) -> Sphere | None:
+    """None unless the field covers the sphere or, if that will do, θ up to 90°."""
     theta = (field.theta_deg + 180) % 360 - 180
     phi = ((field.phi_deg + 180 * (theta < 0)).round(2)) % 360
     (thetas, row), (phis, column) = (
         np.unique(each, return_inverse=True) for each in (np.abs(theta).round(2), phi.round(2))
     )
-    gaps = np.r_[
-        np.diff(thetas), np.diff(phis, append=phis[0] + 360), 2 * thetas[0], 360 - 2 * thetas[-1]
-    ]
+    behind = 0 if front_will_do and thetas[-1] >= 90 else 360 - 2 * thetas[-1]
+    gaps = np.r_[np.diff(thetas), np.diff(phis, append=phis[0] + 360), 2 * thetas[0], behind]
     if gaps.max() > _WIDEST_GAP_DEG or len(thetas) * len(phis) > 2 * len(theta):
         return None
     known = np.repeat(thetas[:, None] % 180 == 0, len(phis), axis=1)
@@ -123,11 +124,11 @@ def frame(plane: Plane) -> tuple[Reals, Reals]:
     return along_cut(plane.broadside_deg), along_cut(plane.broadside_deg + turn)
 
 
-def sphere_db(field: FarField, plane: Plane) -> Reals | None:
+def sphere_db(field: FarField, plane: Plane, *, front_will_do: bool) -> Reals | None:
     """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
     from scipy.interpolate import RectBivariateSpline
 
-    if (sphere := sphere_of(field)) is None:
+    if (sphere := sphere_of(field, front_will_do=front_will_do)) is None:
         return None
     thetas, phis, row, column, _ = sphere
     size = np.full((len(thetas), len(phis)), np.nan)
@@ -140,4 +141,5 @@ def sphere_db(field: FarField, plane: Plane) -> Reals | None:
     ring = np.cos(psi) * front + np.sin(psi) * np.cross(front, axis)
     x, y, z = np.moveaxis(np.cos(off) * axis + np.sin(off) * ring, -1, 0)
     at = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)])
-    return field_db(np.maximum(spline.ev(*at), 1e-5)) + field.level_db.max()
+    known = at[0] <= thetas[-1] + sphere.widest_gap / 2 + 1
+    return field_db(np.maximum(spline.ev(*at) * known, 1e-5)) + field.level_db.max()

@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.geometry import MAX_ELEMENTS
-from arraysynth.core.numerics import Booleans, Complexes, Reals
+from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
+from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
 from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.quantities import Units
 from arraysynth.readers.weights.columns import Reading, read_columns
-from arraysynth.readers.weights.order import element_order
+from arraysynth.readers.weights.order import element_order, grid_shape
 from arraysynth.readers.weights.sheets import load_sheet
 from arraysynth.text import quantity
 
@@ -28,6 +28,8 @@ class Weights(NamedTuple):
     pitch: tuple[float, Unit] | None = None
     """How far apart the file puts the elements."""
     doubts: tuple[str, ...] = ()
+    shape: tuple[int, int] | None = None
+    """If the file lays them out on a plane."""
 
 
 def read_weights(
@@ -36,7 +38,7 @@ def read_weights(
     column: str | None = None,
     unit: str | None = None,
     angle_unit: str | None = None,
-    places: Reals | None = None,
+    places: Points | None = None,
 ) -> Weights:
     """The arguments are analyze's flags. Without them, the header must tell.
 
@@ -48,8 +50,10 @@ def read_weights(
             "the column u shows that these are beam coefficients or a pattern. analyze takes the "
             "elements' excitations"
         )
-    if len(sheet.rows) > MAX_ELEMENTS:
-        raise sheet.error(f"{len(sheet.rows):,} weights are over the limit of {MAX_ELEMENTS:,}")
+    shape = grid_shape(sheet)
+    most = MAX_PLANAR_SIDE**2 if shape or places is not None else MAX_ELEMENTS
+    if len(sheet.rows) > most:
+        raise sheet.error(f"{len(sheet.rows):,} weights are over the limit of {most:,}")
     read = read_columns(sheet, layout, column, Units(unit, angle_unit, FLAGS))
     order, pitch, labels = element_order(sheet, read.used, places, settled=bool(layout or column))
     on, switches = _switched_on(sheet)
@@ -63,7 +67,7 @@ def read_weights(
         note += f" Not driven: element {', '.join(map(str, np.flatnonzero(~on[order]) + 1))}."
     note += sheet.unused([*read.used, *labels, *switches])
     drive = _drive(sheet, read, origin)
-    return Weights(values[order], (read.errors * on)[order], note, drive, pitch, read.doubts)
+    return Weights(values[order], (read.errors * on)[order], note, drive, pitch, read.doubts, shape)
 
 
 def _switched_on(sheet: Sheet) -> tuple[Booleans, list[int]]:

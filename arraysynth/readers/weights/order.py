@@ -4,18 +4,22 @@ import re
 
 import numpy as np
 
-from arraysynth.core.numerics import Integers, Reals
+from arraysynth.core.numerics import Integers, Points, Reals
 from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import Unit
 from arraysynth.text import quantity, shown
 
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|avg|max|min|rms|std)\w{0,4}\W*")
 _OFF = {"off", "no", "false", "dead", "failed", "disabled"}
-_PLANAR = "the elements are not along one axis. analyze takes a linear array"
+_PLANAR = (
+    "the elements are not along one axis. For a planar array, give each one's place in "
+    "columns named "
+    "x and y, or ix and iy"
+)
 
 
 def element_order(
-    sheet: Sheet, used: list[int], places: Reals | None, *, settled: bool
+    sheet: Sheet, used: list[int], places: Points | None, *, settled: bool
 ) -> tuple[Integers, tuple[float, Unit] | None, list[int]]:
     """The rows by rising position or number; the positions' pitch; and the columns that told.
 
@@ -31,8 +35,13 @@ def element_order(
         [k for k in sheet.find(kind) if np.ptp(sheet.numbers(k)) > 0]
         for kind in ("position", "grid")
     )
+    planar = places is not None and np.iscomplexobj(places)
     if len(moving) > 1 or len(lines) > 1:
-        raise sheet.error(_PLANAR)
+        if places is not None and not planar:
+            raise sheet.error("these lie on a plane, and the spec's array is a line")
+        return _on_a_plane(sheet, places), None, sheet.find("position", "grid", "index")
+    if planar and moving:
+        raise sheet.error("these lie on a line, and the spec's array is planar")
     names = sheet.find("index") + lines
     if not names and 0 not in used and (0 not in sheet.numeric or not sheet.headings[0].text):
         names = [0]
@@ -61,6 +70,43 @@ def element_order(
             sheet.rows[order[int(np.abs(steps - np.median(steps)).argmax()) + 1]].line,
         )
     return order, (float(steps.mean()), sheet.values(moving[0])[1]) if moving else None, labels
+
+
+def grid_shape(sheet: Sheet) -> tuple[int, int] | None:
+    """How many places a plane's table has along x and along y."""
+    counts = [len(np.unique(_scaled(sheet.numbers(k)).round(3))) for k in sheet.x_and_y()]
+    return (counts[0], counts[1]) if counts and min(counts) > 1 else None
+
+
+def _scaled(values: Reals) -> Reals:
+    return (values - values.min()) / (np.ptp(values) or 1)
+
+
+def _on_a_plane(sheet: Sheet, places: Points | None) -> Integers:
+    """For each of the places, or else of a full grid's, the row that lies there."""
+    from scipy.spatial import KDTree
+
+    if (shape := grid_shape(sheet)) is None:
+        raise sheet.error(_PLANAR)
+    whose = (
+        "the spec's array" if places is not None else "a full, equally spaced grid. Give a --spec"
+    )
+    if places is None:
+        places = np.add.outer(
+            np.arange(shape[0]),
+            1j * np.arange(shape[1] if np.prod(shape) == len(sheet.rows) else 1),
+        ).ravel()
+    wanted = np.column_stack([_scaled(places.real), _scaled(places.imag)])
+    apart, rows = KDTree(
+        np.column_stack([_scaled(sheet.numbers(k)) for k in sheet.x_and_y()])
+    ).query(wanted)
+    if (
+        len(set(rows.tolist())) != len(sheet.rows)
+        or len(rows) != len(sheet.rows)
+        or apart.max() > 0.05 / np.sqrt(len(rows))
+    ):
+        raise sheet.error(f"these positions are not those of {whose}")
+    return rows
 
 
 def numbered_order(sheet: Sheet) -> Integers:

@@ -11,14 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.core.geometry import MAX_PLANAR_SIDE
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import COMPLEX, Row, Sheet, parse_sheet
 from arraysynth.readers.headers import parse_heading
 from arraysynth.readers.weights.matfile import numeric_arrays
 from arraysynth.text import decoded, plain, quantity, read_bytes, shown
-
-_PLANAR = "is a matrix, and analyze takes a linear array. Give one row or one column"
 
 
 def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
@@ -90,7 +88,7 @@ def _with_parts(sheet: Sheet) -> Sheet:
     if not found:
         return sheet
     if len(found) > 1:
-        raise sheet.error(f"this {_PLANAR}")
+        raise sheet.error("this is a matrix. Give a row for each element, with columns x and y")
     k, rows = found[0], []
     for line, cells in sheet.rows:
         parts = [cells[k], "0"]
@@ -109,8 +107,12 @@ def _from_array(path: Path, array: Any) -> Sheet:
         array = array.T
     if array.dtype.kind not in "biufc" or array.ndim == 0 or not np.isfinite(array).all():
         raise SpecError(f"{path}: expected two or more finite numbers")
-    if array.ndim > 1 and (array.dtype.kind == "c" or array.shape[1:] != (2,)):
-        raise SpecError(f"{path}: this {_PLANAR}")
+    if array.ndim > 2:
+        raise SpecError(f"{path}: expected a vector or a matrix, but it has {array.ndim} axes")
+    if array.ndim == 2 and (array.dtype.kind == "c" or array.shape[1] != 2):
+        cells = (*np.indices(array.shape), array.real * 1, array.imag * 1)
+        rows = np.column_stack([each.ravel() for each in cells])
+        return Sheet(path, ["ix", "iy", "real", "imag"], [Row(0, list(map(str, r))) for r in rows])
     header = ["real", "imag"] if array.dtype.kind == "c" else []
     table = np.column_stack([array.real, array.imag] if header else [array * 1])
     if not len(table):
@@ -119,8 +121,8 @@ def _from_array(path: Path, array: Any) -> Sheet:
 
 
 def _check_size(path: Path, shape: tuple[int, ...]) -> None:
-    if np.prod(shape, dtype=float) > 2 * MAX_ELEMENTS:
-        raise SpecError(f"{path}: the array is over the limit of {MAX_ELEMENTS:,} weights")
+    if np.prod(shape, dtype=float) > MAX_PLANAR_SIDE**2:
+        raise SpecError(f"{path}: the array is over the limit of {MAX_PLANAR_SIDE**2:,} weights")
 
 
 def _npy(data: bytes, path: Path) -> Any:
@@ -138,8 +140,9 @@ def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[Sheet, str]:
         raise SpecError(f"{path}: MAT-files of version 7.3 are not read. Save it with -v7")
     with _parsing(path, "MAT-file"):
         arrays = numeric_arrays(data)
-    if "beam_v" in arrays:
-        raise SpecError(f"{path}: this design is planar, and analyze takes a linear array")
+    if "beam_v" in arrays and {"beams", "excitations"} <= set(arrays):  # our own export of a plane
+        with _parsing(path, "MAT-file"):
+            arrays["excitations"] = arrays["excitations"].reshape(arrays["beams"].shape)
     names = [name for name, array in arrays.items() if array.size > 1]
     chosen = [name for name in names if name == (wanted or "excitations")]
     named = {name: parse_heading(name).quantity for name in names}

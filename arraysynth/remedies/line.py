@@ -1,130 +1,36 @@
-"""What to change in a spec that cannot be met. Every remedy has been tried, and works."""
+"""What may mend a line's spec."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from math import ceil, copysign, floor
-from typing import Any
 
 from arraysynth import pipeline
 from arraysynth.core.geometry import MAX_ELEMENTS
-from arraysynth.design import Design
-from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
-from arraysynth.spec.read import with_changes
-from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_mask import to_mask
-
-Change = dict[str, Any]
-"""Values by dotted key, as --set takes them."""
-Remedy = tuple[str, Change] | None
-
-_FINDERS = "knee filled_nulls spacing nbar elements transition ripple sidelobes sector lists method"
-_WANTED = 3
-# Work is counted in small designs, not in seconds, so that a busy machine gives the same answer.
-_BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
+from arraysynth.remedies.search import Change, Remedy, Search
 
 
-@contextmanager
-def offered(resolved: Resolved) -> Iterator[None]:
-    """Add remedies to a failure to meet this spec."""
-    try:
-        yield
-    except InfeasibleError as failure:
-        if resolved.spec.footprint is not None:
-            raise InfeasibleError(resolved.with_notes(str(failure))) from None
-        lines = [f"  - {text} ({_settings(change)})" for text, change in _Search(resolved).run()]
-        head = "Each of these changes has been tried:"
-        if not lines:
-            head = "No single change that was tried mends it; several together may."
-        raise InfeasibleError(
-            resolved.with_notes("\n".join([f"{failure}.", head, *lines]))
-        ) from None
+class LineSearch(Search):
+    @property
+    def built(self) -> bool:
+        """Whether the elements' places are fixed."""
+        return bool(self.spec.array.positions or self.spec.embedded)
 
+    def finders(self) -> list[Callable[[], Remedy]]:
+        first: list[Callable[[], Remedy]] = [self.limits, self.band, self.sidelobes, self.ripple]
+        array: list[Callable[[], Remedy]] = [
+            self.knee,
+            self.filled_nulls,
+            self.spacing,
+            self.nbar,
+            self.elements,
+        ]
+        mask = [self.transition, self.ripple, self.sidelobes, self.sector, self.lists, self.method]
+        return first * self.spec.limited + array + mask
 
-def _settings(change: Change) -> str:
-    return json.dumps(change).replace('"', "")[1:-1]
-
-
-class _Search:
-    def __init__(self, resolved: Resolved) -> None:
-        self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
-        self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
-        self.spent = self.allowed = 0.0
-        self.limited = self.spec.limited
-        array = self.spec.array
-        self.built = bool(array.positions or self.spec.embedded)
-        self.fixed_count = self.built or bool(array.failed or array.subarrays)
-
-    def run(self) -> list[tuple[str, Change]]:
-        found: list[tuple[str, Change]] = []
-        first = ["limits", "band", "sidelobes", "ripple"] * self.limited
-        for name in dict.fromkeys([*first, *_FINDERS.split()]):
-            budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
-            self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
-            if len(found) < _WANTED and (remedy := getattr(self, name)()):
-                found.append(remedy)
-        return found
-
-    def attempt(self, change: Change) -> Design | None:
-        """The design, if a short search finds one that is worth recommending."""
-        if self.spent >= self.allowed:
-            return None
+    def trial(self, change: Change) -> tuple[Change, float]:
         count = change.get("array.elements", self.count or 64)
-        self.spent += pipeline.method_of(self.spec).effort(count)
-        self.spent += (
-            self.limited * (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
-        )
-        try:
-            spec = with_changes(self.spec, change | {"array.elements": count, "solution": 0})
-            design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
-        except (InfeasibleError, SpecError):
-            return None
-        return design if design.measured.overshoot_db <= DOUBTFUL_OVERSHOOT_DB else None
-
-    def first(self, text: str, key: str, values: Iterable[Any]) -> Remedy:
-        """The first of the values that works."""
-        works = (value for value in values if self.attempt({key: value}))
-        return next(((text.format(value), {key: value}) for value in works), None)
-
-    def least(self, text: str, key: str, failing: int, most: int) -> Remedy:
-        """A small value that works, by growing steps and then bisection."""
-        step = 1 + failing // 4
-        while not self.attempt({key: (working := min(failing + step, most))}):
-            if working >= most:
-                return None
-            failing, step = working, 2 * step
-        while working - failing > 1:
-            middle = (working + failing) // 2
-            failing, working = (
-                (failing, middle) if self.attempt({key: middle}) else (middle, working)
-            )
-        return text.format(working), {key: working}
-
-    def minimum(self, text: str, key: str, read: Callable[[Design], float | None]) -> Remedy:
-        """What `min` reaches, rounded up."""
-        design = self.attempt({key: "min"}) if self.count else None
-        value = (read(design) or 0) if design else 0
-        reached = (
-            ceil((value + more * abs(value)) * 100 + 0.1) / 100 for more in (0, 0.02, 0.08) if value
-        )
-        return self.first(text, key, reached)
-
-    def limits(self) -> Remedy:
-        """Loosen each limit in turn, by more and more."""
-        limits, changes = self.spec.limits, []
-        for k in (1, 2, 4):
-            if isinstance(limits.dynamic_range, float):
-                changes.append(("dynamic_range", round(limits.dynamic_range * 1.4**k, 1)))
-            if limits.beam_ports:
-                changes.append(("beam_ports", min(limits.beam_ports + 2 * k, self.count)))
-            if limits.phase_bits:
-                changes.append(("phase_bits", limits.phase_bits + k))
-            if limits.attenuator_step_db:
-                changes.append(("attenuator_step_db", limits.attenuator_step_db / 2**k))
-        works = (c for name, value in changes if self.attempt(c := {f"limits.{name}": value}))
-        return next((("a looser limit would work", change) for change in works), None)
+        search = (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
+        work = pipeline.method_of(self.spec).effort(count) + self.spec.limited * search
+        return change | {"array.elements": count, "solution": 0}, work
 
     def band(self) -> Remedy:
         width = self.spec.array.bandwidth_percent
@@ -137,7 +43,7 @@ class _Search:
         if beam is None or beam.horizon is None or not self.mask.sector:
             return None
         start, stop = sorted((a - beam.horizon for a in beam.placed_by.values()), key=abs)
-        width = 57 / (self.count or 64) / float(self.spec.array.spacing)
+        width = 57 / (self.count or 64) / self.spec.array.pitch
         least = max(abs(start), abs((beam.knee or beam.horizon) - beam.horizon))
         heights = (k * width for k in (0.5, 0.75, 1, 1.5, 2) if least < k * width < abs(stop))
         knees = (round(beam.horizon + copysign(height, stop), 1) for height in heights)
@@ -155,7 +61,7 @@ class _Search:
 
     def spacing(self) -> Remedy:
         """Worth trying where the beam fills much of a period, or may repeat where it must not."""
-        spacing, (low, high) = float(self.spec.array.spacing), self.mask.sector or (0, 1e-9)
+        spacing, (low, high) = self.spec.array.pitch, self.mask.sector or (0, 1e-9)
         repeats = self.spec.element != "isotropic" or (self.mask.regions and spacing > 0.5)
         if self.built or ((high - low) * spacing <= 0.6 and not repeats):
             return None
@@ -170,9 +76,9 @@ class _Search:
 
     def elements(self) -> Remedy:
         low, high = self.mask.sector or (0, 0)
-        if self.fixed_count:
+        if self.built or self.spec.array.failed or self.spec.array.subarrays:
             return None
-        if (high - low) * float(self.spec.array.spacing) >= 1 or self.mask.nbar or not self.count:
+        if (high - low) * self.spec.array.pitch >= 1 or self.mask.nbar or not self.count:
             return None
         return self.least("{} elements would work", "array.elements", self.count, MAX_ELEMENTS)
 
@@ -182,7 +88,7 @@ class _Search:
         if beam is None or not self.mask.regions:
             return None
         low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
-        step = 20 / (self.count or 64) / float(self.spec.array.spacing)  # a third of a beamwidth
+        step = 20 / (self.count or 64) / self.spec.array.pitch  # a third of a beamwidth
 
         if (asked := self.spec.sidelobes.transition) is not None:
             wider = (round(asked + k * step, 1) for k in (1, 2, 4, 8))
@@ -223,7 +129,7 @@ class _Search:
         if self.mask.regions and (
             remedy := self.minimum(text, key, lambda design: design.mask.level_db)
         ):
-            return remedy if remedy[1][key] <= (-5 if self.limited else -10) else None
+            return remedy if remedy[1][key] <= (-5 if self.spec.limited else -10) else None
         if not regions:
             levels = (ceil(self.mask.ceiling_db + rise) for rise in (*rises[1:], 40))
             return self.first(text, key, (level for level in levels if level <= -10))

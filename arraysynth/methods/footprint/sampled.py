@@ -1,0 +1,57 @@
+"""The paper's footprint: a circular Taylor pattern, stretched to the outline and sampled."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from arraysynth.core.mask import Footprint
+from arraysynth.core.numerics import Complexes
+from arraysynth.core.planar.outline import Area
+from arraysynth.core.planar.plane import Plane, phases
+from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.errors import InfeasibleError
+from arraysynth.methods.candidate import TaylorStart
+from arraysynth.methods.footprint.circular_taylor import CircularPattern, flat_top
+
+_MOST_RIPPLES = 8
+
+
+def taylor_start(array: Plane, beam: Footprint, level_db: float) -> TaylorStart | None:
+    """From the complex pattern or, failing that, from the real one."""
+    origin, depth = beam.outline.area.deepest()
+    room = depth / max(axis.lobe_width for axis in array.axes)
+    for real in (False, True):
+        with suppress(InfeasibleError):
+            circular = _widest(beam.ripple_db, level_db, room, real)
+            weights = _sampled(array, beam.outline.area, circular, origin)
+            return TaylorStart(circular.roots, weights * array.driven)
+    return None
+
+
+def _widest(ripple_db: float, level_db: float, room: float, real: bool) -> CircularPattern:
+    """The flat top with the most ripples that the aperture can form in the narrowest direction."""
+    taper = np.arccosh(10 ** (-level_db / 20)) / np.pi
+    nulls = max(3, int(2 * taper**2))
+    ripples = min(int(room / (1 + real)), _MOST_RIPPLES)
+    while True:
+        circular = flat_top(ripples, nulls, ripple_db, level_db, real=real)
+        if circular.edge <= room or ripples == 0:
+            return circular
+        ripples -= 1
+
+
+def _sampled(array: Plane, area: Area, circular: CircularPattern, origin: complex) -> Complexes:
+    """In each azimuth, stretch the circular pattern so that its edge meets the outline."""
+    grids = [BeamGrid(axis, array.offset) for axis in array.axes]
+    u, v = (
+        grid.direction(grid.indices + round(centre / grid.array.lobe_width - grid.offset))
+        for grid, centre in zip(grids, (area.middle.real, area.middle.imag), strict=True)
+    )
+    offset, azimuths = u[:, None] + 1j * v - origin, np.linspace(-np.pi, np.pi, 721)
+    reach = np.maximum(np.interp(np.angle(offset), azimuths, area.reach(origin, azimuths)), 1e-6)
+    beams = circular.field(np.minimum(circular.edge * np.abs(offset) / reach, 200)) / offset.size
+    at, table = array.places - array.places.mean(), array.table
+    if table is None:
+        return ((phases(at.real, -u) @ beams) * phases(at.imag, -v)).sum(axis=1)
+    x, y = table.x - array.places.real.mean(), table.y - array.places.imag.mean()
+    return (phases(x, -u) @ beams @ phases(-v, y))[table.row, table.column]

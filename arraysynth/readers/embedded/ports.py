@@ -1,0 +1,154 @@
+"""What lines and planes both do with their ports' fields: sort them, and sum their power."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.embedded import Embedded
+from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Complexes, Points, Reals, field_db
+from arraysynth.core.planar.hemisphere import Hemisphere
+from arraysynth.errors import SpecError
+from arraysynth.readers.embedded.files import Port
+from arraysynth.readers.patterns.cuts import frame, sphere_of
+
+SAME_FREQUENCY = 0.002
+_MOST_NAMED = 16
+_COARSE_DB = -45.0  # an error of interpolation that deserves a warning
+WIDEST_STEP_DEG = 15.0
+MOST_VALUES = 4_000_000
+
+
+class Setting(NamedTuple):
+    """What the spec says of the array."""
+
+    positions: Points
+    angles: Angles
+    frequency: float | None
+    bandwidth_percent: float
+    beam_u: float
+
+
+class Reading(NamedTuple):
+    embedded: Embedded | Hemisphere
+    note: str
+    doubts: list[str]
+
+
+def by_frequency(ports: list[Port], setting: Setting) -> tuple[dict[float, list[Port]], list[str]]:
+    """The ports in order, at each frequency that the band needs, by its ratio to the design's."""
+    offered = sorted({port.frequency for port in ports})
+    listed = f"{', '.join(f'{each / 1e9:g}' for each in offered[:12])} GHz"
+    if len(offered) > 1 and not (offered[0] and setting.frequency):
+        raise SpecError(f"the patterns are for {listed}. Set array.frequency among them")
+    ratios = (
+        np.array(offered) / setting.frequency if setting.frequency and offered[0] else np.ones(1)
+    )
+    ratios[np.abs(ratios - 1) < 1e-4] = 1
+    if not ratios[0] - SAME_FREQUENCY < 1 < ratios[-1] + SAME_FREQUENCY:
+        raise SpecError(f"the patterns are for {listed}. Set array.frequency to suit them")
+    half = setting.bandwidth_percent / 200
+    low = max(int(np.searchsorted(ratios, 1 - half, "right")) - 1, 0)
+    high = min(int(np.searchsorted(ratios, 1 + half, "left")), len(ratios) - 1)
+    sets = {}
+    for k in range(low, high + 1):
+        sets[float(ratios[k])] = found = [port for port in ports if port.frequency == offered[k]]
+        if len(found) != len(setting.positions):
+            at = f" at {offered[k] / 1e9:g} GHz" * bool(offered[k])
+            raise SpecError(
+                f"the array has {len(setting.positions)} elements, and the files hold "
+                f"{len(found)} patterns{at}. Give one for each port, failed ones too"
+            )
+    doubts = []
+    if ratios[0] > 1 - half + SAME_FREQUENCY or ratios[-1] < 1 + half - SAME_FREQUENCY:
+        doubts.append(
+            "the embedded patterns do not reach the edges of the band. There, each port keeps the "
+            "pattern of its nearest frequency, and only the phase of its position changes"
+        )
+    elif not half and np.abs(ratios - 1).min() > SAME_FREQUENCY:
+        doubts.append(f"the embedded patterns are for {listed}, and are interpolated between those")
+    return sets, doubts
+
+
+def co_and_cross(fields: Complexes) -> Complexes:
+    """Co-polar is the polarization, of any kind, that has the most power in the whole set."""
+    rows = fields.swapaxes(0, 1).reshape(2, -1)
+    powers, vectors = np.linalg.eigh(rows @ rows.conj().T)
+    vectors = vectors[:, ::-1] * np.exp(-1j * np.angle(vectors[np.abs(vectors[:, 1]).argmax(), 1]))
+    turned = np.einsum("qp,fqna->fpna", vectors.conj(), fields)
+    return turned[:, : 1 + int(powers[0] > 1e-10 * powers[1])]
+
+
+def over_the_sphere(ports: list[Port], moved: Points, setting: Setting) -> Complexes | None:
+    """The mean of E_m·conj(E_n), if the files cover the sphere finely enough for this array.
+
+    Files that end at θ = 90° are taken to be over ground, with nothing behind.
+    """
+    whole, faces_z = ports[0].whole, frame(ports[0].plane)[0][2] > 0.999
+    if whole is None or (sphere := sphere_of(whole, front_will_do=faces_z)) is None:
+        return None
+    if (
+        np.radians(sphere.widest_gap)
+        * (np.abs(setting.positions - setting.positions[:, None]).max() + 1)
+        > 1
+    ):
+        return None
+    fields = [
+        p.whole.field
+        for p in ports
+        if p.whole and p.whole.field is not None and np.array_equal(p.whole.phi_deg, whole.phi_deg)
+    ]
+    if len(fields) < len(ports):
+        return None
+    thetas, phis = np.radians(sphere.thetas), np.radians(sphere.phis)
+    last = np.pi if sphere.thetas[-1] > 180 - sphere.widest_gap else thetas[-1]
+    rings = -np.diff(np.cos(np.r_[0, (thetas[1:] + thetas[:-1]) / 2, last]))
+    steps = np.diff(phis, append=phis[0] + 2 * np.pi)
+    cell = sphere.row * len(phis) + sphere.column
+    shares = (steps + np.roll(steps, 1))[sphere.column] / np.bincount(cell)[cell]
+    shares *= rings[sphere.row] / np.bincount(sphere.row, shares)[sphere.row] / 2
+    theta, phi = np.radians([whole.theta_deg, whole.phi_deg])
+    toward = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+    front, axis = frame(ports[0].plane)
+    cosines = (axis + 1j * np.cross(front, axis)) @ toward
+    shift = np.exp(2j * np.pi * np.outer(moved.conj(), cosines).real)
+    rows = np.hstack(list(np.swapaxes(fields, 0, 1) * shift * np.sqrt(shares)))
+    return rows @ rows.conj().T
+
+
+def described_order(ports: list[Port]) -> str:
+    names = list(dict.fromkeys(port.path.name for port in ports))
+    if len(names) == 1:
+        return f"{len(ports)} from {names[0]}, in its order"
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 4 : -2] = ["..."]
+    return f"{len(ports)}, in the order {', '.join(names)}"
+
+
+def described_frequencies(sets: dict[float, list[Port]]) -> str:
+    ends = dict.fromkeys(f"{list(sets.values())[k][0].frequency / 1e9:g}" for k in (0, -1))
+    return f", for {' to '.join(ends)} GHz" * (list(ends) != ["0"])
+
+
+def roughness_db(own: Complexes, off: Reals) -> float:
+    """The error of interpolation: that from every other angle, which is some 16 times as large."""
+    from scipy.interpolate import CubicSpline
+
+    halved = CubicSpline(off[::2], own[..., ::2], axis=-1)(off[1:-1:2])
+    return float(field_db(np.sqrt(np.mean(np.abs(halved - own[..., 1:-1:2]) ** 2)) / 16))
+
+
+def doubts_of(port: Port, own: Complexes, angles: Reals) -> list[str]:
+    """`own` has the `angles` along its last axis."""
+    doubts = []
+    if (error_db := roughness_db(own, angles)) > _COARSE_DB:
+        doubts.append(
+            f"the embedded patterns are coarse or noisy: between their angles they may be wrong by "
+            f"{error_db:.0f} dB of their peak, and so may the sidelobes. Export finer steps"
+        )
+    if not port.to_scale:
+        doubts.append(
+            "the embedded patterns are gains, directivities or normalized, and so may hide how the "
+            "ports differ in strength. Export fields or realized gains"
+        )
+    return doubts

@@ -1,0 +1,93 @@
+"""Reading a footprint's outline from a table or from GeoJSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from arraysynth.core.numerics import Reals
+from arraysynth.errors import SpecError
+from arraysynth.readers.delimited import parse_sheet
+from arraysynth.text import read_text, shown
+
+_MOST_CORNERS = 10_000
+_FINEST_DEG = 0.002  # about 200 m
+_WGS84 = re.compile(r"CRS84|4326")
+
+
+def read_outline(path: Path, *, on_the_ground: bool) -> tuple[list[Any], str]:
+    """One list of corners or several, and how they were read."""
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        if not on_the_ground:
+            raise SpecError(f"{path}: GeoJSON is in degrees. Add footprint.satellite_longitude")
+        return _geojson(text, path)
+    sheet = parse_sheet(text, path)
+    names, named = "u and v", sheet.find("u") + sheet.find("v")
+    if on_the_ground:
+        names = "longitude and latitude"
+        named = [
+            k
+            for word in ("lon|long|lng|longitude", "lat|latitude")
+            for k, name in enumerate(sheet.header)
+            if re.fullmatch(rf"(?i)({word})[ _(\[]*(deg|degrees|°)?[)\]]?", name)
+        ]
+    plain = all(sheet.headings[k].quantity in ("", "position") for k in sheet.numeric)
+    named = named if len(named) == 2 or not plain else sheet.numeric
+    units = {sheet.values(k)[1].kind for k in named} - {"", "angle" * on_the_ground}
+    if len(named) != 2 or units:
+        kind = "in degrees" if on_the_ground else "direction cosines, with no unit"
+        raise sheet.error(f"expected two columns, {names}: {kind}")
+    corners = np.column_stack([sheet.numbers(k) for k in named]).tolist()
+    columns = " and ".join(map(sheet.name, named))
+    return corners, f"{path.name}, with {columns} as {names}.{sheet.unused(named)}"
+
+
+def _geojson(text: str, path: Path) -> tuple[list[Any], str]:
+    try:
+        data = json.loads(text)
+        if "crs" in data and not _WGS84.search(json.dumps(data["crs"])):
+            raise SpecError(f"{path}: its coordinates are not WGS-84: {shown(data['crs'])}")
+        rings = [np.array(ring, float)[:, :2] for ring in _outer_rings(data, path)]
+        if not rings or not all((np.abs(ring) <= [360, 90]).all() for ring in rings):
+            raise SpecError(f"{path}: expected polygons in degrees of longitude and latitude")
+        parts = [shapely.make_valid(shapely.Polygon(ring)) for ring in rings]
+    except SpecError:
+        raise
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise SpecError(f"{path}: this is no valid GeoJSON: {shown(error, 80)}") from None
+    whole, tolerance = shapely.union_all(parts), _FINEST_DEG
+    kept, note = _corners(whole), ""
+    while sum(map(len, kept)) > _MOST_CORNERS and tolerance < 1:
+        kept, note = (
+            _corners(whole.simplify(tolerance)),
+            f" It was thinned, by up to {tolerance:g} deg.",
+        )
+        tolerance *= 2
+    count = f"{len(kept)} polygon{'s' * (len(kept) > 1)} with {sum(map(len, kept)):,} corners"
+    return [
+        ring.tolist() for ring in kept
+    ], f"{path.name}, as {count}. Any holes are covered.{note}"
+
+
+def _corners(shape: Any) -> list[Reals]:
+    polygons = (part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area)
+    return [shapely.get_coordinates(part.exterior)[:-1] for part in polygons]
+
+
+def _outer_rings(node: Any, path: Path) -> Iterator[Any]:
+    kind = node["type"]
+    if kind == "Polygon":
+        yield from node["coordinates"][:1]
+    elif kind == "MultiPolygon":
+        yield from (ring for polygon in node["coordinates"] for ring in polygon[:1])
+    elif kind in ("Feature", "FeatureCollection", "GeometryCollection"):
+        key = {"Feature": "geometry", "FeatureCollection": "features"}.get(kind, "geometries")
+        for child in filter(None, [node[key]] if kind == "Feature" else node[key]):
+            yield from _outer_rings(child, path)
+    else:
+        raise SpecError(f"{path}: it holds a {shown(kind)}, which is no area. Keep only polygons")

@@ -1,0 +1,31 @@
+"""What to change in a spec that cannot be met. Every remedy has been tried, and works."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from arraysynth.errors import InfeasibleError
+from arraysynth.remedies.line import LineSearch
+from arraysynth.remedies.plane import PlaneSearch
+from arraysynth.remedies.search import Change
+from arraysynth.spec.resolved import Resolved
+
+
+@contextmanager
+def offered(resolved: Resolved) -> Iterator[None]:
+    """Add remedies to a failure to meet this spec."""
+    try:
+        yield
+    except InfeasibleError as failure:
+        search = (PlaneSearch if resolved.spec.array.planar else LineSearch)(resolved)
+        lines = [f"  - {text} ({_settings(change)})" for text, change in search.run()]
+        head = "Each of these changes has been tried:"
+        if not lines:
+            head = "No single change that was tried mends it; several together may."
+        raise InfeasibleError(
+            resolved.with_notes("\n".join([f"{failure}.", head, *lines]))
+        ) from None
+
+
+def _settings(change: Change) -> str:
+    return json.dumps(change).replace('"', "")[1:-1]
