@@ -37,7 +37,19 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
     fence = np.array(measured.fence)
     on_circle = fence[0] + ((u if array_u is None else array_u) - fence[0]) % measured.period
     lobe = np.searchsorted(fence, on_circle, side="right") - 1
-    return np.array([*asked, np.nan], float)[lobe]
+    levels = np.array([*asked, np.nan], float)[lobe]
+    if array_u is not None:
+        return levels
+    # A listed level is for the lobe on its own side. Where that lobe shows again, and keeps the
+    # level of the unlisted ones, that is what is drawn.
+    turns = np.rint((u - on_circle) / measured.period)
+    for k, each in enumerate(measured.lobes):
+        own = np.floor((each.u - fence[0]) / measured.period)
+        if each.asked_db != mask.level_db and all(
+            r.level_db < mask.ceiling_db for r in each.repeats
+        ):
+            levels[(lobe == k) & (turns != own)] = mask.ceiling_db
+    return levels
 
 
 def floor_db(design: Design) -> int:
@@ -51,3 +63,8 @@ def floor_db(design: Design) -> int:
     if interval:
         levels.append(float(contour_db(design, np.linspace(*interval, 65)).min()))
     return max(10 * floor((min(levels) - 9) / 10), -160)
+
+
+def angle_label(design: Design) -> str:
+    origin = "end-fire" if design.mask.angles.name == "axis" else "broadside"
+    return f"Angle from {origin} (degrees)"

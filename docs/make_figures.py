@@ -2,13 +2,18 @@
 
 import re
 from pathlib import Path
+from shutil import which
+from tempfile import TemporaryDirectory
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
 import arraysynth
+from arraysynth import overlay
 from arraysynth.report import figures
+from arraysynth.report.page import page
 
 DOCS = Path(__file__).parent
 BEAMS = {
@@ -58,11 +63,11 @@ def comparison():
             figures.linear.draw_pattern(axes, design._design)
             axes.set(title=f"{beam_name}, {name}", ylim=(-45, 3))
             table += row(beam_name, name, design)
-    figure.supxlabel(figures.linear.angle_label(design._design), fontsize=9)
+    figure.supxlabel(overlay.angle_label(design._design), fontsize=9)
     figure.supylabel("Level (dB)", fontsize=9)
     (DOCS / "images/comparison.png").write_bytes(figures.encode(figure, "png"))
-    page = DOCS / "comparison.md"
-    page.write_text(re.sub(r"(?m)(^\|.*\n)+", table, page.read_text("utf-8")), "utf-8")
+    doc = DOCS / "comparison.md"
+    doc.write_text(re.sub(r"(?m)(^\|.*\n)+", table, doc.read_text("utf-8")), "utf-8")
 
 
 with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
@@ -76,3 +81,10 @@ with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     satellite = arraysynth.synthesize(DOCS.parent / "specs/satellite.yaml")._design
     figures.planar.pattern(coverage := Figure(), satellite)
     (DOCS / "images/satellite.png").write_bytes(figures.encode(coverage, "png"))
+
+with TemporaryDirectory() as folder, sync_playwright() as driver:
+    (file := Path(folder, "page.html")).write_text(page(paper), "utf-8")
+    browser = driver.chromium.launch(executable_path=which("chromium"))
+    tab = browser.new_page(viewport={"width": 1140, "height": 1560})
+    tab.goto(file.as_uri())
+    tab.screenshot(path=DOCS / "images/page.png")

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
+from arraysynth.errors import SpecError, extra_needed
 from arraysynth.formats.table import Table, csv_lines, json_lines
 from arraysynth.text import printable
 
@@ -111,3 +112,12 @@ def step_options(command: Command) -> Command:
         "--attenuator-step-db", type=Number(0.001, 20), help="Step of the attenuators."
     )
     return bits(step(command))
+
+
+def figure_kind(path: Path) -> str:
+    """The format that a figure's name asks for, if it can be drawn."""
+    if (kind := path.suffix.lower().lstrip(".")) not in ("png", "svg", "pdf"):
+        raise SpecError(f"{path}: a figure's name must end in .png, .svg or .pdf")
+    if not installed("matplotlib"):
+        raise SpecError(extra_needed("a figure", "matplotlib", "plot"))
+    return kind

@@ -13,10 +13,10 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
-from arraysynth.cli.designs import open_design, present
+from arraysynth.cli.designs import Opened, open_design, present
 from arraysynth.errors import extra_needed
+from arraysynth.hardware import rotman as lenses
 from arraysynth.hardware.butler import Butler
-from arraysynth.hardware.rotman import proportioned
 from arraysynth.report.butler import butler_report
 from arraysynth.report.rotman import rotman_report
 
@@ -24,6 +24,19 @@ _MOST_IN_TOUCHSTONE = 256
 folder_option = click.option(
     "-o", "--output", type=PATH, metavar="DIR", help="Also write the files here."
 )
+figure_option = click.option(
+    "--figure", type=PATH, metavar="FILE", help="Draw it, as a .png, .svg or .pdf."
+)
+
+
+def _draw(opened: Opened, path: Path | None, name: str, *parts: object) -> None:
+    if path is not None:
+        kind = common.figure_kind(path)
+        from arraysynth.report.figures import drawn, feeds
+
+        picture = drawn(lambda figure: getattr(feeds, name)(figure, opened.design, *parts), kind)
+        opened.write({path: picture})
+        common.tell("", f"Wrote {path}")
 
 
 @click.group()
@@ -41,7 +54,10 @@ def feed() -> None:
 @solution_option
 @format_option("csv", "json")
 @folder_option
-def butler(source: Path | None, solution: int | None, form: str, output: Path | None) -> None:
+@figure_option
+def butler(
+    source: Path | None, solution: int | None, form: str, output: Path | None, figure: Path | None
+) -> None:
     """A Butler matrix of 90 degree hybrids, for 2^k elements.
 
     \b
@@ -52,6 +68,7 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
     design = opened.design
     network, count = Butler(design.line), design.line.elements
     outcome, texts = butler_report(design, network), {}
+    _draw(opened, figure, "butler", network)
     if output and count > _MOST_IN_TOUCHSTONE:
         outcome.warnings.append(
             f"no Touchstone file is written beyond {_MOST_IN_TOUCHSTONE} elements"
@@ -95,6 +112,7 @@ def butler(source: Path | None, solution: int | None, form: str, output: Path | 
 @solution_option
 @format_option("csv", "json")
 @folder_option
+@figure_option
 def rotman(
     source: Path | None,
     focal_angle: float,
@@ -105,8 +123,9 @@ def rotman(
     solution: int | None,
     form: str,
     output: Path | None,
+    figure: Path | None,
 ) -> None:
-    """A Rotman lens, by geometric optics.
+    """A Rotman lens, with drives that allow for its ports' patterns.
 
     \b
     Example:
@@ -114,8 +133,12 @@ def rotman(
     """
     opened = open_design(source, solution)
     design = opened.design
-    lens = proportioned(design.line.grid, focal_angle, focal_ratio, expansion, focal_length)
-    outcome = rotman_report(design, lens, permittivity)
+    grid = design.line.grid
+    fitted = lenses.fitted_ports(grid, design.waves, design.array.limits.beam_ports)
+    lens = lenses.proportioned(grid, fitted, focal_angle, focal_ratio, expansion, focal_length)
+    fed = lenses.feed(lens, grid, fitted, design.waves)
+    outcome = rotman_report(design, lens, fed, permittivity)
+    _draw(opened, figure, "lens", lens, fed, permittivity)
     if output:
         opened.save_tables(outcome.tables, output)
     present(outcome, form)

@@ -14,7 +14,7 @@ from arraysynth import __version__
 from arraysynth.cli.common import tell
 from arraysynth.errors import InfeasibleError, SpecError
 
-COMMANDS = "init synth samples solutions plot analyze feed tolerance export batch schema"
+COMMANDS = "init synth samples solutions plot report analyze feed tolerance export batch schema"
 """In the order of --help. Each is the function of that name in the module of that name."""
 
 

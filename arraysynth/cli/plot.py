@@ -7,9 +7,10 @@ from shutil import get_terminal_size
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option
+from arraysynth.cli.common import DESIGN_HELP, PATH, Number, design_argument, solution_option
 from arraysynth.cli.designs import open_design
-from arraysynth.errors import SpecError, extra_needed
+from arraysynth.design import Design
+from arraysynth.errors import SpecError
 from arraysynth.report import ascii_plot
 
 VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beams")
@@ -19,8 +20,17 @@ VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beam
 @design_argument
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="A .png, .svg, .pdf or .txt file.")
 @click.option("--view", type=click.Choice(VIEWS, case_sensitive=False), help="Default: pattern.")
+@click.option("--from", "first", type=Number(-90, 180), help="A figure's first angle, in degrees.")
+@click.option("--to", "last", type=Number(-90, 180), help="Its last angle.")
 @solution_option
-def plot(source: Path | None, output: Path | None, view: str | None, solution: int | None) -> None:
+def plot(
+    source: Path | None,
+    output: Path | None,
+    view: str | None,
+    first: float | None,
+    last: float | None,
+    solution: int | None,
+) -> None:
     """Plot the pattern in ASCII, or draw a figure.
 
     \b
@@ -32,8 +42,10 @@ def plot(source: Path | None, output: Path | None, view: str | None, solution: i
         raise SpecError(f"{output}: the file's name must end in .png, .svg, .pdf or .txt")
     if kind == "txt" and view not in (None, "pattern"):
         raise SpecError(f"--view {view} is a figure. Add -o with a .png, .svg or .pdf file")
-    if kind != "txt" and not common.installed("matplotlib"):
-        raise SpecError(extra_needed("a figure", "matplotlib", "plot"))
+    if kind != "txt" and output:
+        common.figure_kind(output)
+    elif (first, last) != (None, None):
+        raise SpecError("--from and --to are for a figure. Add -o with a .png, .svg or .pdf file")
     opened = open_design(source, solution)
     design = opened.design
     if output is None:
@@ -45,5 +57,15 @@ def plot(source: Path | None, output: Path | None, view: str | None, solution: i
     else:
         from arraysynth.report.figures import render
 
-        opened.write({output: render(design, view or "pattern", kind)})
+        opened.write({output: render(design, view or "pattern", kind, _span(design, first, last))})
     common.tell("", f"Wrote {output}")
+
+
+def _span(design: Design, first: float | None, last: float | None) -> tuple[float, float] | None:
+    if (first, last) == (None, None):
+        return None
+    low, high = design.mask.angles.limits_deg
+    span = low if first is None else first, high if last is None else last
+    if not low <= span[0] < span[1] - 1e-3 < high:
+        raise SpecError(f"--from must be below --to, and both from {low:g} to {high:g} degrees")
+    return span

@@ -1,5 +1,6 @@
 """`tolerance`: what errors, steps and bandwidth do to a design."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from arraysynth.cli.common import (
     step_options,
 )
 from arraysynth.cli.designs import open_design, present
-from arraysynth.hardware.tolerance import Errors, Margins, study
+from arraysynth.hardware.tolerance import USUAL_ERRORS, Errors, Margins, study, usual_pointing_deg
 from arraysynth.report.tolerance import tolerance_report
 
 
@@ -80,12 +81,12 @@ def tolerance(
     """
     design = open_design(source, solution).design
     given = {name: value for name, value in causes.items() if value is not None}
-    given = given or {"amplitude_db": 0.25, "phase_deg": 2.0}
-    given.setdefault("bandwidth_percent", design.array.bandwidth_percent)
-    errors = Errors(at=at, **given)
+    errors = replace(
+        Errors() if given else USUAL_ERRORS, at=at, bandwidth_percent=design.array.bandwidth_percent
+    )
+    errors = replace(errors, **given)
     if pointing_margin_deg is None:
-        widths = design.map.beamwidths_deg if design.planar else [design.cut.beamwidth_deg]
-        pointing_margin_deg = min(widths or [0]) / 4
+        pointing_margin_deg = usual_pointing_deg(design)
     margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)
     results = study(design, errors, trials, seed)
     present(tolerance_report(design, results, errors, seed, margins), form)

@@ -1,4 +1,4 @@
-"""A Rotman lens by geometric optics.
+"""A Rotman lens: its shape by geometric optics, and its ports as apertures in two dimensions.
 
 Lengths are in units of the on-axis focal length f1, inside the lens. The on-axis focus is at the
 origin, and the middle of the array contour at (1, 0).
@@ -83,26 +83,87 @@ class Lens:
         return np.exp(-2j * np.pi * path) / np.sqrt(self.array.elements)
 
 
+class Apertures(NamedTuple):
+    """The ports on one contour. Each faces the middle of the other, and fills its own pitch."""
+
+    place: Complexes
+    facing: Complexes
+    """Unit vectors."""
+    pitch: Reals
+    width: Reals
+
+    @classmethod
+    def of(cls, place: Complexes, along: Complexes, target: complex) -> "Apertures":
+        """`along` runs from one port to the next."""
+        facing = (target - place) / np.abs(target - place)
+        return cls(place, facing, np.abs(along), np.abs((along / facing).imag))
+
+
+def apertures(lens: Lens, u: Reals) -> tuple[Apertures, Apertures]:
+    """The array's ports, and those of these beams."""
+    x, y, _ = lens.array_ports()
+    step = 1e-4 * lens.array.lobe_width
+    here, after, before = ([1, 1j] @ np.array(lens.beam_ports(u + d)[1:]) for d in (0, step, -step))
+    return (
+        Apertures.of(x + 1j * y, np.gradient(x + 1j * y), 0j),
+        Apertures.of(here, (after - before) / 2e-4, 1 + 0j),
+    )
+
+
+def through_apertures(lens: Lens, u: Reals) -> Complexes:
+    """From each beam port to each element, for ports with even fields across them:
+
+    √(w_a·w_b/d)·sinc(w_a·sin φ_a)·sinc(w_b·sin φ_b)·(cos φ_a + cos φ_b)/2, with the phase of the
+    path. Widths w and the distance d are in wavelengths, and each φ is off its port's own axis.
+    """
+    outer, inner = apertures(lens, u)
+    ray = outer.place[:, None] - inner.place
+    turns = -ray / np.abs(ray) / outer.facing[:, None], ray / np.abs(ray) / inner.facing
+    widths = lens.focal_length * outer.width[:, None], lens.focal_length * inner.width
+    size = np.sqrt(widths[0] * widths[1] / (lens.focal_length * np.abs(ray)))
+    size *= np.sinc(widths[0] * turns[0].imag) * np.sinc(widths[1] * turns[1].imag)
+    size *= np.maximum(turns[0].real + turns[1].real, 0) / 2
+    return size * lens.transmission(u) * np.sqrt(lens.array.elements)
+
+
 def proportioned(
     grid: BeamGrid,
+    fitted: Booleans,
     focal_angle_deg: float,
     focal_ratio: float,
     expansion: float | None,
     focal_length: float | None,
 ) -> Lens:
-    """By default the outermost beam's port lies a little past the focus, and ζ reaches 0.5."""
+    """By default the outermost port lies a little past the focus, and ζ reaches 0.5.
+
+    `fitted` says which beams are to have a port.
+    """
     if grid.array.elements > MAX_ELEMENTS:
         raise SpecError(f"feed rotman takes at most {MAX_ELEMENTS:,} elements")
+    widest_u = np.abs(grid.u[fitted]).max() or grid.array.lobe_width
     outermost_deg = min(1.15 * focal_angle_deg, MAX_PORT_ANGLE_DEG - 1)
-    expansion = expansion or float(np.abs(grid.u).max() / np.sin(np.radians(outermost_deg)))
+    expansion = expansion or float(widest_u / np.sin(np.radians(outermost_deg)))
     focal_length = focal_length or float(2 * expansion * grid.array.positions[-1])
     lens = Lens(grid.array, focal_angle_deg, focal_ratio, expansion, focal_length)
-    lens.array_ports()
+    _check_contours(lens, grid.u[fitted])
     return lens
 
 
+def _check_contours(lens: Lens, u: Reals) -> None:
+    from shapely import LinearRing
+
+    (reached, *beams), (*elements, _) = lens.beam_ports(u), lens.array_ports()
+    ring = np.hstack([np.array(beams)[:, reached], elements]).T
+    if reached.any() and not LinearRing(ring).is_simple:
+        raise SpecError(
+            "no lens has these proportions: its beam and array contours cross. Raise "
+            "--focal-length, or lower --focal-angle or --focal-ratio"
+        )
+
+
 class LensFeed(NamedTuple):
-    """Drives are for the reached beams only. The last three are waves at the elements."""
+    """Drives are for the reached beams only. Each `as_` is their waves at the elements, if every
+    path has the same amplitude."""
 
     reached: Booleans
     shares: Reals
@@ -112,11 +173,15 @@ class LensFeed(NamedTuple):
     without_unreached: Complexes
     as_sampled: Complexes
     as_corrected: Complexes
+    apertures: Complexes
+    """The transmission with the ports as apertures."""
+    port_corrected: Complexes
+    """The drives that are corrected for that."""
 
 
-def feed(lens: Lens, grid: BeamGrid, wanted: Complexes) -> LensFeed:
+def feed(lens: Lens, grid: BeamGrid, fitted: Booleans, wanted: Complexes) -> LensFeed:
     """Drive the lens with the beam coefficients, and with the least-squares best drives."""
-    reached = lens.beam_ports(grid.u)[0]
+    reached = lens.beam_ports(grid.u)[0] & fitted
     beams = grid.sample(wanted)
     shares = np.abs(beams) ** 2 / np.sum(np.abs(beams) ** 2)
     if shares[reached].sum() < 1e-12:
@@ -127,6 +192,16 @@ def feed(lens: Lens, grid: BeamGrid, wanted: Complexes) -> LensFeed:
     sampled = beams[reached] * np.exp(2j * np.pi * central) / np.sqrt(len(beams))
     corrected = np.linalg.lstsq(matrix, wanted, rcond=1e-3)[0]
     ideal = grid.excitations(beams * reached)
+    real = through_apertures(lens, grid.u[reached])
+    best = np.linalg.lstsq(real, wanted, rcond=1e-3)[0]
     return LensFeed(
-        reached, shares, sampled, corrected, ideal, matrix @ sampled, matrix @ corrected
+        reached, shares, sampled, corrected, ideal, matrix @ sampled, matrix @ corrected, real, best
     )
+
+
+def fitted_ports(grid: BeamGrid, wanted: Complexes, most: int | None) -> Booleans:
+    """All, or the run of `most` neighbouring beams that carries the design."""
+    power = np.abs(grid.sample(wanted)) ** 2
+    count = most or len(power)
+    first = int(np.convolve(power, np.ones(count), "valid").argmax())
+    return (np.arange(len(power)) >= first) & (np.arange(len(power)) < first + count)

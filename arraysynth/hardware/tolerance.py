@@ -43,11 +43,20 @@ class Errors:
 class Margins(NamedTuple):
     """How far a trial may stray and still count toward the yield."""
 
-    margin_db: float
+    margin_db: float = 3.0
     """Of a sidelobe above its level, and of a filled null below its level."""
-    ripple_margin_db: float
-    gain_margin_db: float
-    pointing_margin_deg: float
+    ripple_margin_db: float = 0.5
+    gain_margin_db: float = 1.0
+    pointing_margin_deg: float = 0.0
+
+
+USUAL_ERRORS = Errors(amplitude_db=0.25, phase_deg=2.0)
+
+
+def usual_pointing_deg(design: Design) -> float:
+    """A quarter of the beamwidth."""
+    widths = design.map.beamwidths_deg if design.planar else [design.cut.beamwidth_deg]
+    return min(widths or [0]) / 4
 
 
 class Study(NamedTuple):

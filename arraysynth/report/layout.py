@@ -1,32 +1,45 @@
 """Plain text that reads the same on a terminal, in a pipe and in a log."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 WIDTH = 80
 
 
-def columns(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> list[str]:
+class Block(list[str]):
+    """Lines of text that remember the table or the paragraphs that they were set from."""
+
+    rows: Sequence[Sequence[str]] = ()
+    left: Collection[int] = ()
+    texts: Sequence[str] = ()
+
+
+def columns(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> Block:
     """Align cells to the right, except in the columns named in `left`. Nothing is cut short."""
     count, flush_left = max(map(len, rows)), set(left)
     widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(count)]
-    return [
+    block = Block(
         "  ".join(
             cell.ljust(widths[k]) if k in flush_left else cell.rjust(widths[k])
             for k, cell in enumerate(row)
         ).rstrip()
         for row in rows
-    ]
+    )
+    block.rows, block.left = rows, left
+    return block
 
 
-def paragraphs(texts: Iterable[str]) -> list[str]:
-    return [
+def paragraphs(given: Iterable[str]) -> Block:
+    texts = list(given)
+    block = Block(
         line
         for text in texts
         for line in textwrap.wrap(
             text, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
         )
-    ]
+    )
+    block.texts = texts
+    return block
 
 
 def fixed(value: float | None, places: int, absent: str = "-") -> str:

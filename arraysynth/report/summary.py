@@ -14,17 +14,28 @@ _MOST_ROOT_ROWS = 16
 
 
 def report(design: Design) -> list[str]:
+    return sections(*blocks(design))
+
+
+def title(design: Design) -> str:
+    """The kind of beam, and the array."""
+    text = _heading(design)[0].partition(" (")[0]
+    return text if text.startswith("csc") else text[0].upper() + text[1:]
+
+
+def blocks(design: Design) -> list[list[str]]:
+    """The heading, the verdict, the main figures, any further tables, and last the notes."""
     details = planar.details(design) if design.planar else _linear_details(design)
     basis = f"The directivity is for {design.array.element.basis}."
     two_sided = design.planar and design.spec.element == "isotropic"
-    return sections(
+    return [
         paragraphs(_heading(design)),
         paragraphs([verdict(design)]),
         columns(_figures(design), left=(0, 1)),
         *details,
         _repair(design),
         paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * two_sided]),
-    )
+    ]
 
 
 def _heading(design: Design) -> list[str]:

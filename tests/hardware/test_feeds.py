@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import skrf
 from oracle import PAPER, column, db, field, misfit, rows, sector, spec, values
+from scipy.special import hankel2
 from skrf.circuit import Circuit
 
 from arraysynth.core.geometry import Axis
-from arraysynth.hardware.rotman import Lens
+from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.hardware.rotman import Lens, proportioned, through_apertures
 
 
 def built_from_parts(count):
@@ -107,3 +109,76 @@ def test_rotman_names_the_beams_that_it_cannot_reach(synth, run):
     assert figures["patterns"]["without_unreached"]["ripple_db"] > 3
     assert "cannot reach" in result.stderr
     assert "--focal-length" in run("feed", "rotman", "--focal-length", "1", status=2).stderr
+
+
+def cylindrical_waves(folder, wavelength):
+    """The ports' transmission, by summing Hankel functions over points across each."""
+    sides = []
+    for name in ("array", "beam"):
+        x, y, width, facing = (
+            column(f"{folder}/rotman_{name}_ports.csv", key)
+            for key in ("x", "y", "width", "facing_deg")
+        )
+        facing, width = np.exp(1j * np.radians(facing)), width / wavelength
+        across = 1j * (width * facing)[:, None] * (np.arange(24) - 11.5) / 24
+        sides.append(((x + 1j * y)[:, None] / wavelength + across, facing, width))
+    (outer, out_facing, out_width), (inner, in_facing, in_width) = sides
+    ray = outer[:, None, :, None] - inner[None, :, None, :]
+    slant = ray / np.abs(ray)
+    slant = (slant / in_facing[:, None, None] - slant / out_facing[:, None, None, None]).real / 2
+    waves = (np.pi * hankel2(1, 2 * np.pi * np.abs(ray)) * slant).mean(axis=(2, 3))
+    lines = column(f"{folder}/rotman_array_ports.csv", "line_length") / wavelength
+    return waves * np.sqrt(np.outer(out_width, in_width)) * np.exp(-2j * np.pi * lines)[:, None]
+
+
+def test_the_ports_model_against_a_sum_of_cylindrical_waves(synth, run):
+    synth(PAPER)
+    result = run("feed", "rotman", "--permittivity", 4, "-o", "lens", "--format", "json")
+    figures, transfer = json.loads(result.stdout), cylindrical_waves("lens", 0.5)
+    assert np.linalg.norm(transfer, 2) < 1
+    wanted, drives = values("out/spec/excitations.csv"), "lens/rotman_beam_ports.csv"
+    best = values(drives, "port_corrected_")
+    assert (
+        misfit(transfer @ best, wanted)
+        < 0.02
+        < 0.1
+        < misfit(transfer @ values(drives, "corrected_"), wanted)
+    )
+    loss_db = db(np.linalg.norm(best) / np.linalg.norm(transfer @ best))
+    assert figures["loss_db"]["port_corrected"] == pytest.approx(loss_db, abs=0.05)
+    assert figures["patterns"]["corrected_with_ports"]["ripple_db"] > 0.3
+    assert "wavelengths apart inside the lens" in result.stderr
+
+
+@pytest.mark.parametrize("count", [4, 9, 16, 40])
+@pytest.mark.parametrize(("angle", "expansion"), [(30, None), (25, 1.0), (40, 1.4)])
+def test_a_lens_is_passive(count, angle, expansion):
+    grid = BeamGrid(Axis(count, 0.5))
+    lens = proportioned(grid, np.ones(count, bool), angle, 0.9, expansion, None)
+    transfer = through_apertures(lens, grid.u[lens.beam_ports(grid.u)[0]])
+    assert 0.3 < np.linalg.norm(transfer, 2) <= 1
+
+
+def test_a_lens_that_the_model_does_not_hold_for_gets_a_warning(synth, run):
+    synth(spec(40, sector("flat", -10, 10)))
+    result = run("feed", "rotman", "--focal-angle", 20, "--expansion", 0.7)
+    assert "more power than goes in" in result.stderr
+
+
+def test_a_lens_whose_contours_cross_is_refused(synth, run):
+    synth(PAPER)
+    flags = "--focal-angle 45 --focal-ratio 1 --expansion 1.3 --focal-length 5".split()
+    assert "contours cross" in run("feed", "rotman", *flags, status=2).stderr
+
+
+def test_a_lens_has_just_the_ports_that_were_asked(synth, run, here):
+    synth(
+        spec(16, sector("flat", -5, 20, 1), -20, lobes={"transition": 14}, limits={"beam_ports": 6})
+    )
+    run("feed", "rotman", "-o", "lens", "--figure", "lens.svg")
+    on = column("out/spec/beams.csv", "i")[values("out/spec/beams.csv") != 0]
+    assert np.array_equal(column("lens/rotman_beam_ports.csv", "i"), on)
+    assert len(on) == 6
+    assert "between its ports" in (here / "lens.svg").read_text("utf-8")
+    run("feed", "butler", "--figure", "butler.svg")
+    assert (here / "butler.svg").read_text("utf-8").count("<!-- 90° -->") >= 32

@@ -1,6 +1,9 @@
 import re
 
-from oracle import PAPER, spec
+import numpy as np
+from oracle import PAPER, ROOT, spec
+
+from arraysynth import overlay, synthesize
 
 
 def test_the_summary_comes_first_and_equal_lobes_share_a_row(synth):
@@ -25,7 +28,7 @@ def test_a_planar_grating_lobe_stands_in_the_table(synth):
     }
     report = synth(asked).stdout
     assert re.search(r"grating lobe \(dB\) .* -1?\d\.\d+\n", report)
-    assert re.search(r"grating lobes .* at u = -(1\.000|0\.99)", report)
+    assert re.search(r"grating lobes .* at u = -0\.9", report)
     assert "meets its spec" not in report
 
 
@@ -33,3 +36,19 @@ def test_the_report_says_what_the_directivity_rests_on(synth):
     assert "for isotropic elements" in synth(PAPER).stdout
     table = {"table": [[0, -9], [90, 0], [180, -9]]}
     assert "assumed" in synth(PAPER | {"element": table}).stdout
+
+
+def test_a_listed_level_is_drawn_only_on_its_own_side():
+    design = synthesize(ROOT / "specs/base_station.yaml")._design
+    drawn = overlay.ceiling_db(design, np.sin(np.radians(np.arange(5.0, 90))))
+    assert set(drawn[~np.isnan(drawn)]) == {-25, -20}
+    assert overlay.ceiling_db(design, np.sin(np.radians([-18.0])))[0] == -13
+
+
+def test_a_figure_has_a_title_a_scale_in_dbi_and_the_angles_asked(synth, run, here):
+    synth(PAPER)
+    run("plot", "--from", 96, "--to", 104, "-o", "a.svg")
+    labels = re.findall(r"<!-- (.*?) -->", (here / "a.svg").read_text("utf-8"))
+    assert {"96", "104", "Directivity (dBi)"} <= set(labels)
+    assert any("16 elements" in label for label in labels)
+    assert "below --to" in run("plot", "--from", 50, "--to", 40, "-o", "a.svg", status=2).stderr

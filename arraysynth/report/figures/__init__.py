@@ -1,6 +1,7 @@
 """Figures, drawn by matplotlib."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.report.figures import linear, planar
+from arraysynth.report.summary import title
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -26,15 +28,26 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def render(design: Design, view: str, kind: str) -> bytes:
+def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] | None) -> bytes:
+    """`span_deg` is the range of angles to show."""
     views: dict[str, Any] = planar.VIEWS if design.planar else linear.VIEWS
     if view not in views:
         raise SpecError(
             f"--view {view} is for linear arrays. A planar design has {', '.join(views)}"
         )
+    if span_deg and (design.planar or view not in ("pattern", "ripple", "overview")):
+        raise SpecError("--from and --to are for a line's pattern, ripple and overview")
+
+    def titled(figure: Figure) -> None:
+        views[view](figure, design, *[span_deg] * bool(span_deg))
+        figure.suptitle(title(design), fontsize=10)
+
+    return drawn(titled, kind)
+
+
+def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(6.4, 4.0))
-        views[view](figure, design)
+        draw(figure := Figure(figsize=(6.4, 4.2)))
         return encode(figure, kind)
 
 

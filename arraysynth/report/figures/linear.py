@@ -15,19 +15,30 @@ from arraysynth.design import Design
 BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
 
 
-def pattern(figure: FigureBase, design: Design) -> None:
-    axes = figure.add_subplot()
-    draw_pattern(axes, design)
-    axes.set(xlabel=angle_label(design), ylabel="Level (dB)")
+Span = tuple[float, float] | None
+"""The angles to show, in degrees."""
+
+
+def pattern(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
+    axes, top_dbi = figure.add_subplot(), design.measured.directivity_dbi
+    draw_pattern(axes, design, span_deg)
+    axes.set(xlabel=overlay.angle_label(design), ylabel="Level (dB)")
+    scale = axes.secondary_yaxis(
+        "right", (lambda db: np.add(db, top_dbi), lambda dbi: np.subtract(dbi, top_dbi))
+    )
+    scale.set_ylabel("Directivity (dBi)")
     _legend(axes)
 
 
-def draw_pattern(axes: Axes, design: Design) -> None:
+def draw_pattern(axes: Axes, design: Design, span_deg: Span = None) -> None:
     angles = design.mask.angles
-    u = _directions(design, -1, 1)
+    u = _directions(design, *np.sort(angles.to_u(span_deg or angles.limits_deg)))
     top_db = _trace(axes, design, u, angles.to_degrees(u))
-    axes.set(xlim=angles.limits_deg, ylim=(overlay.floor_db(design), top_db + 3))
-    axes.xaxis.set_major_locator(MultipleLocator(30))
+    axes.set(
+        xlim=span_deg or angles.limits_deg, ylim=(overlay.floor_db(design), max(top_db, 0) + 3)
+    )
+    if span_deg is None:
+        axes.xaxis.set_major_locator(MultipleLocator(30))
 
 
 def polar(figure: Figure, design: Design) -> None:
@@ -41,19 +52,22 @@ def polar(figure: Figure, design: Design) -> None:
     axes.set(thetamin=low, thetamax=high, ylim=(overlay.floor_db(design), top_db + 2))
     axes.set_thetagrids(np.arange(low, high + 1, 30))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
-    axes.set_position((0.08, -0.15, 0.84, 1.36))  # a half circle fills only half of its square
-    caption = f"Level (dB) against {angle_label(design).replace('Angle', 'angle')}"
+    axes.set_position((0.08, -0.11, 0.84, 1.24))  # a half circle fills only half of its square
+    caption = f"Level (dB) against {overlay.angle_label(design).replace('Angle', 'angle')}"
     axes.text(0.5, 0.175, caption, transform=axes.transAxes, ha="center")
     figure.legend(loc="lower center", ncols=4)
 
 
-def ripple(figure: FigureBase, design: Design) -> None:
+def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     """The error against the contour; for a beam without one, the top of the main lobe."""
     axes, mask, beam = figure.add_subplot(), design.mask, design.cut
     low, high = overlay.contour_interval(design) or beam.half_power
     u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
+    if span_deg is not None:
+        u = _directions(design, *np.sort(mask.angles.to_u(span_deg)))
     theta_deg = mask.angles.to_degrees(u)
-    axes.set(xlabel=angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.set(xlabel=overlay.angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
     if mask.contour is None or beam.fit is None:
         axes.plot(theta_deg, design.level_db(u), color=BLUE)
         axes.set(ylabel="Level (dB)")
@@ -109,19 +123,15 @@ def beams(figure: FigureBase, design: Design) -> None:
     _amplitude_and_phase(figure, index, design.beams, "Beam $i$", "$|b_i|$")
 
 
-def overview(figure: Figure, design: Design) -> None:
-    figure.set_size_inches(11, 6.6)
+def overview(figure: Figure, design: Design, span_deg: Span = None) -> None:
+    figure.set_size_inches(11, 7.4)
     cells = figure.add_gridspec(2, 3)
     lower = [*[roots] * bool(design.family), excitations, *[beams] * bool(design.array.grids)]
     below = cells[1, :].subgridspec(1, len(lower))
-    places = (cells[0, :2], cells[0, 2], *(below[k] for k in range(len(lower))))
-    for view, place in zip((pattern, ripple, *lower), places, strict=True):
-        view(figure.add_subfigure(place), design)
-
-
-def angle_label(design: Design) -> str:
-    origin = "end-fire" if design.mask.angles.name == "axis" else "broadside"
-    return f"Angle from {origin} (degrees)"
+    pattern(figure.add_subfigure(cells[0, :2]), design, span_deg)
+    ripple(figure.add_subfigure(cells[0, 2]), design)
+    for k, view in enumerate(lower):
+        view(figure.add_subfigure(below[k]), design)
 
 
 def _directions(design: Design, low: float, high: float) -> Reals:
@@ -184,7 +194,7 @@ def _amplitude_and_phase(
     phase_deg = 180 - (180 - np.angle(values[on], deg=True).round(6)) % 360
     lower.plot(x[on], phase_deg, "o", color=RED, ms=size)
     lower.set(xlabel=name, ylabel="Phase (degrees)", ylim=(-200, 200), yticks=range(-180, 181, 90))
-    lower.xaxis.set_major_locator(MaxNLocator(integer=True))
+    lower.xaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
 VIEWS = {

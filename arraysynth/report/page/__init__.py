@@ -1,0 +1,68 @@
+"""A design as one web page. Its words are set here, and plotly.js draws its data."""
+
+import json
+import re
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+import yaml
+
+from arraysynth import __version__
+from arraysynth.design import Design
+from arraysynth.report import summary, verdict
+from arraysynth.report.layout import Block
+from arraysynth.report.page.data import page_data, spread_text
+from arraysynth.spec.model import Spec
+
+
+def page(design: Design) -> str:
+    heading, outcome, figures, *tables, notes = summary.blocks(design)
+    warnings = [f"{text[0].upper()}{text[1:]}." for text in verdict.warnings(design)]
+    data = json.dumps(page_data(design), allow_nan=False, separators=(",", ":"))
+    parts = {
+        "title": escape(summary.title(design)),
+        "heading": _html(heading),
+        "mood": "bad" if verdict.misses(design) else "doubtful" if warnings else "good",
+        "verdict": _html(outcome),
+        "warnings": "".join(f"<li>{escape(text)}</li>" for text in warnings),
+        "figures": _html(figures, headed=False),
+        "tables": "".join(map(_html, tables)),
+        "notes": _html(notes),
+        "spread": escape(spread_text(design)),
+        "spec": escape(_spec_text(design)),
+        "version": __version__,
+        "data": data.replace("<", "\\u003c"),
+        "style": _own("page.css"),
+        "plotly": (files("plotly") / "package_data/plotly.min.js").read_text("utf-8"),
+        "script": _own("page.js"),
+    }
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _own("page.html"))
+
+
+def _own(name: str) -> str:
+    return (files(__name__) / name).read_text("utf-8")
+
+
+def _html(block: list[str], *, headed: bool = True) -> str:
+    if not isinstance(block, Block):
+        return f"<pre>{escape(chr(10).join(block))}</pre>" * bool(block)
+    rows = []
+    for number, row in enumerate(block.rows):
+        tag = "th" if headed and not number else "td"
+        sides = ["left" if k in block.left else "right" for k in range(len(row))]
+        cells = (f'<{tag} class="{s}">{escape(c)}</{tag}>' for s, c in zip(sides, row, strict=True))
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    texts = "".join(f"<p>{escape(text)}</p>" for text in block.texts)
+    return texts + f"<table>{''.join(rows)}</table>" * bool(rows)
+
+
+def _spec_text(design: Design) -> str:
+    """The resolved spec, without what is at its default."""
+    defaults = msgspec.to_builtins(Spec(design.spec.array)) | {"array": None}
+    data: dict[str, Any] = json.loads(msgspec.json.encode(design.spec))
+    if design.family is not None and not design.given and not design.optimized:
+        data["solution"] = design.family.id
+    stated = {key: value for key, value in data.items() if value != defaults[key]}
+    return yaml.safe_dump(stated, sort_keys=False, default_flow_style=None, allow_unicode=True)
