@@ -3,7 +3,10 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 import arraysynth
 from benchmarks.baselines import dense_program, own_edges
@@ -28,7 +31,15 @@ def run() -> Iterator[Result]:
     imports = "import numpy, click, yaml, rich.console, rich.table"
     with tempfile.TemporaryDirectory() as folder:
         synth = (Path(sys.executable).with_name("arraysynth"), "synth", "specs/paper.yaml")
-        ours = seconds(lambda: command(*synth, "-o", folder), 15)
-    theirs = seconds(lambda: command(sys.executable, "-c", imports), 15)
+        runs = ((*synth, "-o", folder), (sys.executable, "-c", imports))
+        times = [[seconds(partial(command, *each), 1) for each in runs] for _ in range(15)]
+    ours, theirs = np.median(times, axis=0)
     detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms"
     yield at_most("synth on the paper's example against bare imports", ours / theirs, 1.5, detail)
+
+    with tempfile.TemporaryDirectory() as folder:
+        weights = np.random.default_rng(0).uniform([0.3, -180], [1, 180], (4096, 2))
+        np.savetxt(f"{folder}/w.txt", weights, "%.4f", header="amplitude phase")
+        arguments = ["analyze", f"{folder}/w.txt", "--spacing", "0.5", "-q", "-o", folder]
+        code = f"from arraysynth.cli.main import cli; cli({arguments}, standalone_mode=False)"
+        yield peak_memory("analyze, for 4,096 random weights", code, 400)

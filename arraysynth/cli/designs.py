@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from arraysynth import remedies
+from click.exceptions import Exit
+
 from arraysynth.cli.common import progress_bar, show, show_table, tell
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
@@ -39,11 +40,15 @@ class Opened:
 def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
     """A search within limits takes seconds, so a terminal is shown how far it has come."""
     slow = resolved.spec.limited or resolved.spec.array.planar
-    with (
-        remedies.offered(resolved),
-        progress_bar("Designing", shown=slow and not quiet) as progress,
-    ):
-        return build(resolved, progress=progress)
+    try:
+        with progress_bar("Designing", shown=slow and not quiet) as progress:
+            return build(resolved, progress=progress)
+    except InfeasibleError as failure:
+        from arraysynth.remedies import advice
+
+        tell("spec not met", f"{failure}.")  # at once, since trying the remedies takes longer
+        tell("", advice(resolved))
+        raise Exit(1) from None
 
 
 def open_design(source: Path | None, solution: int | None = None) -> Opened:

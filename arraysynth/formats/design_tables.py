@@ -47,9 +47,16 @@ def solutions(design: Design, ids: Sequence[int]) -> Table:
     return Table(("solution", *design.equivalents.criteria), rows())
 
 
-def solution_files(design: Design, ids: Sequence[int]) -> dict[str, Table]:
-    """solutions.csv, and those solutions' excitations and beams."""
-    sets = list(design.equivalents.described(ids, design.phase_u))
+def solution_files(
+    design: Design, ids: Sequence[int], most_bytes: float = np.inf
+) -> dict[str, Table]:
+    """solutions.csv, and the excitations and beams of as many of those as fit in a file so large.
+
+    Every row begins with the id, which has a digit for every three filled nulls.
+    """
+    each_bytes = len(design.weights) * (100 + max(ids).bit_length() // 3)
+    count = int(min(most_bytes / each_bytes, len(ids)))
+    sets = list(design.equivalents.described(ids[:count], design.phase_u))
     return {
         "solutions.csv": solutions(design, ids),
         "excitation_sets.csv": Table(

@@ -17,14 +17,17 @@ def offered(resolved: Resolved) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as failure:
-        search = (PlaneSearch if resolved.spec.array.planar else LineSearch)(resolved)
-        lines = [f"  - {text} ({_settings(change)})" for text, change in search.run()]
-        head = "Each of these changes has been tried:"
-        if not lines:
-            head = "No single change that was tried mends it; several together may."
-        raise InfeasibleError(
-            resolved.with_notes("\n".join([f"{failure}.", head, *lines]))
-        ) from None
+        raise InfeasibleError(f"{failure}.\n{advice(resolved)}") from None
+
+
+def advice(resolved: Resolved) -> str:
+    """The remedies, and how the spec's files were read."""
+    search = (PlaneSearch if resolved.spec.array.planar else LineSearch)(resolved)
+    lines = [f"  - {text} ({_settings(change)})" for text, change in search.run()]
+    head = "Each of these changes has been tried:"
+    if not lines:
+        head = "No single change that was tried mends it; several together may."
+    return resolved.with_notes("\n".join([head, *lines]))
 
 
 def _settings(change: Change) -> str:

@@ -1,5 +1,6 @@
 """The folder of files that makes up a design."""
 
+import io
 import zlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -10,6 +11,8 @@ from arraysynth.formats import design_json, design_tables, inputs
 from arraysynth.formats.output import identity, write_files
 from arraysynth.formats.table import csv_lines, json_text
 from arraysynth.report import ascii_plot
+
+_MOST_BYTES_OF_SETS = 2**26
 
 
 def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str, bytes]:
@@ -24,7 +27,7 @@ def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str
 
 
 def design_files(design: Design, read: Sequence[Path]) -> dict[str, bytes]:
-    files = {name: text.encode() for name, text in _texts(design).items()}
+    files = _contents(design)
     listing = {name: zlib.crc32(content) for name, content in files.items()}
     document = design_json.document(design) | {"inputs": inputs.record(read), "files": listing}
     return files | {design_json.NAME: (json_text(document) + "\n").encode()}
@@ -38,20 +41,29 @@ def other_source(folder: Path, source: Path) -> str | None:
     return None
 
 
-def _texts(design: Design) -> dict[str, str]:
+def _contents(design: Design) -> dict[str, bytes]:
     tables = {"excitations.csv": design_tables.excitations(design)}
     if design.array.grids:
         tables["beams.csv"] = design_tables.beams(design)
     if design.family is not None:
-        tables |= design_tables.solution_files(design, design.equivalents.ranking().ids)
+        tables |= design_tables.solution_files(
+            design, design.equivalents.ranking().ids, _MOST_BYTES_OF_SETS
+        )
     if not design.planar:
         tables["pattern.csv"] = design_tables.pattern(design)
     if design.drive is not None:
         tables["drive.csv"] = design_tables.drive(design.drive)
     if design.line_source is not None:
         tables["aperture.csv"] = design_tables.aperture(design, design.line_source)
-    texts = {name: "".join(csv_lines(table)) for name, table in tables.items()}
-    return texts | {"pattern.txt": "\n".join(ascii_plot.draw(design)) + "\n"}
+    files = {name: _encoded(csv_lines(table)) for name, table in tables.items()}
+    return files | {"pattern.txt": _encoded(line + "\n" for line in ascii_plot.draw(design))}
+
+
+def _encoded(parts: Iterable[str]) -> bytes:
+    """Without ever holding a second copy."""
+    buffer = io.BytesIO()
+    buffer.writelines(part.encode() for part in parts)
+    return buffer.getvalue()
 
 
 def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:

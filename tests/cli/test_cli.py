@@ -202,6 +202,18 @@ def test_format_1_still_opens(run, path):
     assert run("samples", path, "--format", "csv").stdout.count("\n") == len(currents) + 1
 
 
+@pytest.mark.parametrize(
+    "path", sorted((FIXTURES / "kinds").glob("*.json")), ids=lambda path: path.stem
+)
+def test_each_kind_of_stored_design_still_opens(run, path):
+    stored, design = json.loads(path.read_text()), arraysynth.load(path)
+    assert design.excitations.ravel().real.tolist() == pytest.approx(stored["excitations"]["real"])
+    for name, value in stored["metrics"].items():
+        if isinstance(value, int | float):
+            assert design.metrics[name] == pytest.approx(value, abs=1e-3), name
+    assert "Yield" in run("tolerance", path, "--trials", 10).stdout
+
+
 def test_a_later_format_is_refused(run, here):
     (here / "design.json").write_text('{"format": 2}')
     assert "Upgrade" in run("samples", ".", status=2).stderr

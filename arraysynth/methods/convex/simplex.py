@@ -1,12 +1,14 @@
-"""One linear program by HiGHS, started from the constraints that were active in the last."""
+"""One linear program: by interior points if it is large, and else or failing that by HiGHS."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
-from scipy.optimize import linprog
 
 from arraysynth.core.numerics import Reals
+from arraysynth.methods.convex import interior
+
+_LARGE = 220  # unknowns
 
 
 class NumericalTrouble(Exception):
@@ -29,6 +31,10 @@ def minimize(cost: Reals, rows: Reals, limits: Reals, preference: Reals) -> Vert
     level, a sidelobe at −60 dB is then as well resolved as the beam.
     """
     size = rows.shape[1]
+    if size > _LARGE and (found := interior.minimize(cost, rows, limits)):
+        return Vertex(found[0], limits - rows @ found[0], found[1])
+    from scipy.optimize import linprog
+
     orthonormal, triangle = qr(rows, mode="economic")
     lengths = np.maximum(np.linalg.norm(orthonormal, axis=1), 1e-3)
     order = qr((orthonormal * (preference / lengths)[:, None]).T, mode="r", pivoting=True)[1]
