@@ -18,12 +18,13 @@ class LineSearch(Search):
         first: list[Callable[[], Remedy]] = [self.limits, self.band, self.sidelobes, self.ripple]
         array: list[Callable[[], Remedy]] = [
             self.knee,
+            self.method,
             self.filled_nulls,
             self.spacing,
             self.nbar,
             self.elements,
         ]
-        mask = [self.transition, self.ripple, self.sidelobes, self.sector, self.lists, self.method]
+        mask = [self.transition, self.ripple, self.sidelobes, self.sector, self.lists]
         return first * self.spec.limited + array + mask
 
     def trial(self, change: Change) -> tuple[Change, float]:

@@ -193,3 +193,15 @@ def test_directivity_gives_way_to_the_mask():
         check(asked, design := synthesize(asked))
         reached.append(least_directivity_dbi(design.excitations, -15, 15))
     assert reached[0] > reached[1] > reached[2] + 0.1
+
+
+def test_a_large_mask_finds_dolph_and_chebyshevs_optimum():
+    beam = {"shape": "pencil"}
+    edge = np.degrees(np.arcsin(2 / np.pi * np.arccos(1 / np.cosh(np.arccosh(100) / 119))))
+    asked = spec(120, beam, "min", lobes={"transition": float(edge)}, solution=0)
+    assert synthesize(asked).metrics["sidelobe_db"] == pytest.approx(-40, abs=0.01)
+
+
+def test_a_contour_that_no_array_can_follow_is_shown_to_be_impossible():
+    with pytest.raises(InfeasibleError, match="no excitation"):
+        synthesize(spec(20, sector("csc2cos", 20, 84, 0.05), -30, 0.45, method="convex"))

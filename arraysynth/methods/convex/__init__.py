@@ -16,6 +16,7 @@ from arraysynth.methods.convex.solve import (
     MOST_RIPPLE_DB,
     Impossible,
     margin_db,
+    refuse_if_impossible,
     solve,
     with_spare_room,
 )
@@ -62,7 +63,8 @@ def _with_narrowest_beam(target: Target) -> Candidate:
 
         fits = wide = start
         while miss_db(wide) > 0:
-            if wide > array.period / 2:
+            if wide > array.period / 2:  # the beam alone may be provably out of reach
+                refuse_if_impossible(Target(array, replace(mask, seeks_edges=False)))
                 raise InfeasibleError("no design was found for this mask, however wide the beam")
             fits = wide = 1.5 * wide
         narrow = 0.7 * wide

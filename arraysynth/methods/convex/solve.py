@@ -57,6 +57,15 @@ def margin_db(target: Target, most_db: float, give_up_db: float) -> float:
         return give_up_db
 
 
+def refuse_if_impossible(target: Target) -> None:
+    try:
+        _optimize(target, "margin", LEAST_MARGIN_DB, _SLACK_DB)
+    except Impossible:
+        raise
+    except InfeasibleError:
+        return
+
+
 def _with_margin(target: Target) -> Candidate:
     """Spend any room to spare on lower sidelobes, but not by pushing power into invisible space."""
 
