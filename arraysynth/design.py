@@ -20,7 +20,7 @@ from arraysynth.measurement.result import Cut, Map
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.solutions.metrics import METRICS
-from arraysynth.spec.model import Spec
+from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.to_mask import to_mask
 
 NO_SOLUTIONS = (
@@ -45,6 +45,8 @@ class Design(Candidate):
     spec: Spec
     doubts: tuple[str, ...] = ()
     """Warnings about its inputs."""
+    element_file: Element | None = None
+    """The keys that named the element's file, where the spec's table is only one cut of it."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 

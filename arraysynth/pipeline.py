@@ -41,6 +41,7 @@ def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | Non
     found = found.choose(_solution(resolved, found))
     spec, reached = with_minimum(resolved.spec, found.array, found.mask, found.optimized)
     design = Design.answering(spec, found, resolved.notes + reached, resolved.doubts)
+    design = dataclasses.replace(design, element_file=resolved.element_file)
     _verify(method, design)
     return design
 
@@ -109,12 +110,13 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     found = Candidate(array, to_mask(spec), currents)
     if isinstance(array, Line) and not array.failed and not array.subarrays:
         found = from_weights(Target(array, found.mask), currents, errors, tolerance)
-    return Design.answering(
+    design = Design.answering(
         spec,
         dataclasses.replace(found, given=True),
         notes + resolved.notes,
         [*weights.doubts, *resolved.doubts],
     )
+    return dataclasses.replace(design, element_file=resolved.element_file)
 
 
 def _solution(resolved: Resolved, found: Candidate) -> int:

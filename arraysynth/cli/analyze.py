@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from arraysynth import pipeline
 from arraysynth.cli.common import PATH, Number, format_option, quiet_option
@@ -16,7 +17,7 @@ from arraysynth.readers.weights.columns import LAYOUTS
 from arraysynth.solutions.factorization import driven
 from arraysynth.spec.read import read_spec, spec_from_options
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import given_places
+from arraysynth.spec.to_array import given_places, places_of
 
 
 def _choice(*names: str) -> Any:
@@ -86,10 +87,12 @@ def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
     array = resolved.spec.array
     if given.pitch is None or (given.pitch[1].kind == "length" and not array.frequency):
         return []
-    pitch, unit = given.pitch
+    (pitch, unit), used = given.pitch, array.pitch
+    if given.shape and array.planar:
+        used = float(np.ptp(places_of(resolved.spec).real)) / (given.shape[0] - 1)
     if unit.kind == "length" and array.frequency:
         pitch *= array.frequency / SPEED_OF_LIGHT
-    if abs(pitch / array.pitch - 1) < 0.01:
+    if abs(pitch / used - 1) < 0.01:
         return []
     apart = f"{pitch:.4g}{' wavelengths' * bool(unit.kind)}"
-    return [f"the file's positions are {apart} apart, and the spacing used is {array.pitch:.4g}"]
+    return [f"the file's positions are {apart} apart, and the spacing used is {used:.4g}"]

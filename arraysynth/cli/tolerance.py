@@ -15,6 +15,7 @@ from arraysynth.cli.common import (
     step_options,
 )
 from arraysynth.cli.designs import open_design, present
+from arraysynth.errors import SpecError
 from arraysynth.hardware.tolerance import USUAL_ERRORS, Errors, Margins, study, usual_pointing_deg
 from arraysynth.report.tolerance import tolerance_report
 
@@ -80,6 +81,8 @@ def tolerance(
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
     design = open_design(source, solution).design
+    if design.planar and at == "beams":
+        raise SpecError("--at beams is for linear arrays. A plane's errors are at its elements")
     given = {name: value for name, value in causes.items() if value is not None}
     errors = replace(
         Errors() if given else USUAL_ERRORS, at=at, bandwidth_percent=design.array.bandwidth_percent

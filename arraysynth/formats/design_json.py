@@ -23,8 +23,9 @@ from arraysynth.errors import SpecError
 from arraysynth.formats.metrics import metrics
 from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
+from arraysynth.spec.coerce import coerce
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Cosine, Coupling, Spec
+from arraysynth.spec.model import Cosine, Coupling, Element, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
 from arraysynth.spec.to_array import places_of, positions_of, to_array
@@ -80,6 +81,8 @@ def document(design: Design) -> dict[str, Any]:
         body["doubts"] = design.doubts
     if design.array.element.samples_db is not None:
         body["element_sphere_db"] = design.array.element.samples_db.tolist()
+    if design.element_file is not None:
+        body["element_file"] = msgspec.to_builtins(design.element_file)
     return head | body
 
 
@@ -192,6 +195,8 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     if "limited" in data:
         parts = msgspec.convert(list(data["limited"].values()), tuple[bool, float | None])
         found = replace(found, limited=Limited(*parts))
+    if "element_file" in data:
+        found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:
         found = replace(found, intact=_values(data, "intact_excitations", count))
     if not spec.array.planar:

@@ -81,13 +81,21 @@ def _highest_sidelobe(array: Plane, outline: Outline, weights: Complexes, tops: 
 
 
 def _peak(array: Plane, mask: Mask, weights: Complexes) -> complex:
-    """The top of the asked beam or, if none is asked, the highest that is nearest the normal."""
-    if isinstance(mask.beam, Spot):
-        return _polished(array, weights, mask.beam.peak, array.lobe_width / 4)
+    """The top of the asked beam, unless another lobe of the array factor is clearly higher."""
+    highest = _highest(array, weights)
+    if not isinstance(mask.beam, Spot):
+        return highest
+    asked = _polished(array, weights, mask.beam.peak, array.lobe_width / 4)
+    there, here = np.linalg.norm(array.fields(weights, np.array([highest, asked])), axis=0)
+    return highest if there > 1.4 * here else asked
+
+
+def _highest(array: Plane, weights: Complexes) -> complex:
+    """Of equal lobes, the one nearest the normal."""
     x, y = (np.linspace(-1, 1, 2 * int(min(3 / a.lobe_width, 300)) + 41) for a in array.axes)
     points = (x[:, None] + 1j * y).ravel()
-    points = points[np.abs(points) <= 1]
-    level_db = field_db(array.sizes(weights, points)) - 0.5 * np.abs(points)
+    level_db = field_db(array.on_grid(weights, x, y).ravel() * (np.abs(points) <= 1))
+    level_db -= 0.5 * np.abs(points)
     return _polished(array, weights, complex(points[level_db.argmax()]), array.lobe_width / 4)
 
 

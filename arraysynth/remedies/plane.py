@@ -9,10 +9,18 @@ from arraysynth.spec.to_array import places_of
 
 class PlaneSearch(Search):
     def finders(self) -> list[Callable[[], Remedy]]:
-        return [self.guard, self.limits, self.sidelobes, self.ripple, self.elements]
+        return [self.spacing, self.guard, self.limits, self.sidelobes, self.ripple, self.elements]
 
     def trial(self, change: Change) -> tuple[Change, float]:
         return change, (12 + len(places_of(self.spec)) / 250) * (1 if self.spec.footprint else 2)
+
+    def spacing(self) -> Remedy:
+        """Worth trying where a grating lobe can come into view."""
+        array, footprint = self.spec.array, self.spec.footprint
+        orbiting = footprint is not None and footprint.satellite_longitude is not None
+        if array.pitch <= 0.55 or self.spec.embedded or orbiting:
+            return None
+        return self.first("a smaller spacing would work", "array.spacing", [0.5])
 
     def guard(self) -> Remedy:
         if self.spec.footprint is None:
@@ -25,7 +33,7 @@ class PlaneSearch(Search):
         return self.first("a wider guard would work", "footprint.guard", wider)
 
     def sidelobes(self) -> Remedy:
-        levels = (round(self.mask.ceiling_db + rise) for rise in (2, 5, 10, 16))
+        levels = (round(self.mask.ceiling_db + rise) for rise in (1, 3, 6, 10, 16))
         text = "sidelobes at {:g} dB would work"
         return self.first(text, "sidelobes.level_db", (each for each in levels if each <= -8))
 

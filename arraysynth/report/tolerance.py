@@ -89,7 +89,7 @@ def _yield_lines(figures: dict[str, Any], margins: Margins) -> list[str]:
 
 def _remarks(design: Design, figures: dict[str, Any]) -> list[str]:
     lines, band = [], figures["without_random_errors"]
-    if len(band) > 1 and band[0]["pointing_deg"] is not None:
+    if len(band) > 1 and not design.planar and band[0]["pointing_deg"] is not None:
         peak_deg = float(
             design.mask.angles.to_degrees((design.cut.notch or design.cut.main_lobes[0]).u)
         )

@@ -33,6 +33,7 @@ from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import angles_of, given_places, places_of, positions_of
 from arraysynth.text import beside
 
+_LOPSIDED_DB = 0.5
 Table = list[tuple[float, float]]
 
 
@@ -62,6 +63,10 @@ def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     if element.cos is not None:
         return spec
     table = _points(spec, element.table or element, ("element",), resolved, beam_u)
+    if resolved.sphere_db is not None:
+        resolved.element_file = element
+    elif spec.array.planar:
+        table = _both_sides(table, resolved)
     resolved.notes += _element_notes(angles_of(spec), table)
     return replace(spec, element=Element(table=table))
 
@@ -136,6 +141,23 @@ def _points(
         if following - angle < 1e-9:
             raise Problem(key, f"the angle {angle:g} is given twice. Keep one level for each angle")
     return sorted(given)
+
+
+def _both_sides(table: Table, resolved: Resolved) -> Table:
+    """A plane takes one cut to hold all round its normal, so the cut's sides should agree."""
+    if table[0][0] >= 0 or table[-1][0] <= 0:
+        return sorted({0.0 - angle: level for angle, level in table}.items() | dict(table).items())
+    angles, level_db = np.array(table).T
+    apart_db = np.abs(np.interp(-angles, angles, level_db) - level_db)[
+        level_db > level_db.max() - 10
+    ]
+    if apart_db.max() > _LOPSIDED_DB:
+        resolved.doubts.append(
+            f"the element's cut differs by up to {apart_db.max():.1f} dB between its two "
+            "sides, and "
+            "the design is for their mean. Give a far-field file over every phi"
+        )
+    return table
 
 
 def _element_notes(angles: Angles, table: Table) -> list[str]:

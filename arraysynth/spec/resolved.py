@@ -7,7 +7,7 @@ from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.numerics import Reals
 from arraysynth.core.planar.hemisphere import Hemisphere
-from arraysynth.spec.model import Spec
+from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.problem import Origin
 
 
@@ -26,6 +26,8 @@ class Resolved:
     """What was taken as it stands, but deserves a warning."""
     network: Network | None = None
     sphere_db: Reals | None = None
+    element_file: Element | None = None
+    """The spec's own keys for the file that gave `sphere_db`."""
     embedded: Embedded | Hemisphere | None = None
 
     def with_notes(self, message: str) -> str:

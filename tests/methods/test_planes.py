@@ -137,10 +137,12 @@ def ffd(field, last=180):
 
 
 @pytest.mark.parametrize("last", [90, 180])
-def test_an_elements_whole_pattern_from_a_file(synth, here, last):
+def test_an_elements_whole_pattern_from_a_file(synth, run, here, last):
     (here / "e.ffd").write_text(ffd(lambda points: lopsided(0, points), last))
     synth(disc(EIGHT, element={"file": "e.ffd"}))
     check(pattern(*written(), lopsided), within=0.03)
+    run("report", "-o", "a.html")
+    assert "file: e.ffd" in (here / "a.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("origin", ["common", "element"])
@@ -290,3 +292,29 @@ def test_planes_that_make_no_sense(here, asked, cause):
     )
     with pytest.raises(SpecError, match=cause):
         synthesize(asked)
+
+
+def test_half_a_cut_holds_all_round_the_normal(synth):
+    angles = np.arange(0.0, 89)
+    table = np.c_[angles, db(np.cos(np.radians(angles)) ** 2)].tolist()
+    assert "warning" not in synth(disc(EIGHT, element={"table": table})).stderr
+    check(pattern(*written(), lambda n, p: cosine(p) ** 2))
+    lopsided = {"table": [[-90, -20], [-30, -5], [0, 0], [30, -0.5], [90, -20]]}
+    assert "between its two sides" in synth(pencil(peak=(0, 0), element=lopsided)).stderr
+
+
+def test_analyze_heeds_a_planes_positions_and_finds_its_true_peak(synth, run, here):
+    synth(pencil({"elements": [8, 8], "spacing": [0.5, 0.7]}, (0, 0)))
+    weights = "out/spec/excitations.csv"
+    assert "--spec" in run("analyze", weights, "--spacing", 0.5, status=2).stderr
+    (here / "far.yaml").write_text(
+        json.dumps(pencil({"elements": [8, 8], "spacing": [0.5, 0.7]}, (60, 0)))
+    )
+    assert "theta = 0.00 deg" in run("analyze", weights, "--spec", "far.yaml", status=1).stdout
+    synth(pencil())
+    assert "0.5 apart" in run("analyze", weights, "--spacing", 0.6).stderr
+    study = json.loads(
+        run("tolerance", "out/spec", "--bandwidth-percent", 4, "--format", "json").stdout
+    )
+    squint = np.degrees(np.arcsin(0.5 / 0.98)) - 30
+    assert study["without_random_errors"][0]["pointing_deg"] == pytest.approx(squint, abs=0.02)

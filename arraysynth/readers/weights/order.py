@@ -39,7 +39,7 @@ def element_order(
     if len(moving) > 1 or len(lines) > 1:
         if places is not None and not planar:
             raise sheet.error("these lie on a plane, and the spec's array is a line")
-        return _on_a_plane(sheet, places), None, sheet.find("position", "grid", "index")
+        return *_on_a_plane(sheet, places), sheet.find("position", "grid", "index")
     if planar and moving:
         raise sheet.error("these lie on a line, and the spec's array is planar")
     names = sheet.find("index") + lines
@@ -82,14 +82,17 @@ def _scaled(values: Reals) -> Reals:
     return (values - values.min()) / (np.ptp(values) or 1)
 
 
-def _on_a_plane(sheet: Sheet, places: Points | None) -> Integers:
-    """For each of the places, or else of a full grid's, the row that lies there."""
+def _on_a_plane(sheet: Sheet, places: Points | None) -> tuple[Integers, tuple[float, Unit] | None]:
+    """For each of the places, or else of a square grid's, the row that lies there; and the pitch
+    along x, unless the columns are only indices."""
     from scipy.spatial import KDTree
 
     if (shape := grid_shape(sheet)) is None:
         raise sheet.error(_PLANAR)
     whose = (
-        "the spec's array" if places is not None else "a full, equally spaced grid. Give a --spec"
+        "the spec's array"
+        if places is not None
+        else "a full, equally spaced grid. Give a --spec in place of --spacing"
     )
     if places is None:
         places = np.add.outer(
@@ -106,7 +109,14 @@ def _on_a_plane(sheet: Sheet, places: Points | None) -> Integers:
         or apart.max() > 0.05 / np.sqrt(len(rows))
     ):
         raise sheet.error(f"these positions are not those of {whose}")
-    return rows
+    if not set(sheet.x_and_y()) <= set(sheet.find("position")):
+        return rows, None
+    width, height = (np.ptp(sheet.numbers(k)) for k in sheet.x_and_y())
+    if abs(width / height * np.ptp(places.imag) / np.ptp(places.real) - 1) > 0.01:
+        raise sheet.error(
+            f"by their spacings along x and y, these are not the positions of {whose}"
+        )
+    return rows, (float(width / (shape[0] - 1)), sheet.values(sheet.x_and_y()[0])[1])
 
 
 def numbered_order(sheet: Sheet) -> Integers:

@@ -31,9 +31,10 @@ def lens(
         (inner, grid.indices[fed.reached], RED, "Beam ports $i$"),
         (outer, np.arange(len(outer.place)) + 1, BLUE, "Array ports $n$"),
     ):
-        half, behind = 0.5j * ports.width * ports.facing, ports.place - 0.06 * ports.facing
-        horns = scale * np.array([ports.place - half, behind, ports.place + half, behind * np.nan])
-        axes.plot(horns.T.real.ravel(), horns.T.imag.ravel(), color=colour, lw=0.9, label=name)
+        half, behind = 0.5j * ports.width * ports.facing, ports.place - 0.03 * ports.facing
+        strokes = [ports.place - half, ports.place + half, ports.place, behind, behind * np.nan]
+        marks = scale * np.array(strokes)
+        axes.plot(marks.T.real.ravel(), marks.T.imag.ravel(), color=colour, lw=0.9, label=name)
         every = -(-len(numbers) // _MOST_LABELS)
         for number, at in zip(
             numbers[::every], scale * (behind - 0.035 * ports.facing)[::every], strict=True
