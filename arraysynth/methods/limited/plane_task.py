@@ -21,7 +21,7 @@ from arraysynth.optimizer.starts import quadratic
 from arraysynth.solutions.metrics import efficiency
 
 _COARSE_POINTS, _FINE_POINTS = 17_000, 66_000
-_WORK = 50_000  # starts × points, at each evaluation
+_WORK = 40_000  # starts × points, at each evaluation
 _UNSEEN_DB = 15.0  # how far the array factor may rise above the level where it does not count
 _POWER_SHARE = 0.02  # 10 dB of power from the same amplifiers is worth 0.2 dB of directivity
 _NEAR = 0.02  # of a lobe width: how far the points that hold a peak in place are from it
@@ -115,7 +115,7 @@ class PlaneTask(Task[Plane]):
     ) -> Complexes:
         if aim == self.first_aim:  # most of the way is cheaper on a coarser grid
             middle = self.problem(self.points[0] + 1, Aim(0.8, 0.9))
-            x = finish(middle, self.controls, x[:1], effort.evaluations * 3 // 2).x
+            x = finish(middle, self.controls, x[:1], effort.evaluations).x
         return super().finish(x, aim, effort._replace(evaluations=effort.evaluations // 3), random)
 
     def currents(self, x: Complexes) -> Complexes:
