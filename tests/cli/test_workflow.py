@@ -86,12 +86,14 @@ def test_make_rebuilds_only_what_changed(here):
 
 
 def test_the_docs_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT / "specs")
     for text in (
         blocks("spec.md", "yaml") + blocks("planar.md", "yaml") + blocks("limits.md", "yaml")
     ):
         asked = yaml.safe_load(text)
-        limit = (asked.get("beam") or asked["footprint"])["ripple_db"]
-        assert synthesize(asked).metrics["ripple_db"] < limit + 0.005
+        limit = (asked.get("beam") or asked["footprint"]).get("ripple_db")
+        name = "ripple_db" if limit else "sidelobe_db"
+        assert synthesize(asked).metrics[name] < (limit or asked["sidelobes"]["level_db"]) + 0.005
     monkeypatch.chdir(ROOT)
     names = {}
     exec(blocks("commands.md", "python")[0], names)
