@@ -108,7 +108,7 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     if not currents.any():
         raise SpecError("only failed elements are driven")
     found = Candidate(array, to_mask(spec), currents)
-    if isinstance(array, Line) and not array.failed and not array.subarrays:
+    if isinstance(array, Line) and array.has_equivalents:
         found = from_weights(Target(array, found.mask), currents, errors, tolerance)
     design = Design.answering(
         spec,

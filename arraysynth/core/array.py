@@ -186,6 +186,11 @@ class Line(Axis, Array):
         """The line that the ideal design is made for."""
         return replace(self, failed=(), subarrays=(), bandwidth_percent=0.0)
 
+    @property
+    def has_equivalents(self) -> bool:
+        """Another set of roots would drive failed elements, or split subarrays."""
+        return not self.failed and not self.subarrays
+
     def invisible_share(self, weights: Complexes) -> float:
         """The share of Σ|I_n|² that lies in invisible space: half for an end-fire beam, and more
         for a superdirective one."""

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.numerics import Booleans, Complexes, Reals
+from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
@@ -18,6 +18,11 @@ SAME_PLACE = 1e-6  # wavelengths
 def visible(u: ArrayLike) -> Booleans:
     """Tell which directions are real angles, allowing for rounding at end-fire."""
     return np.abs(u) <= 1 + 1e-9
+
+
+def isotropic_power(positions: Points) -> Reals:
+    """Q, where w·Q·conj(w) is the mean of |F|² over the sphere, for isotropic elements."""
+    return np.sinc(2 * np.abs(positions[:, None] - positions))
 
 
 @dataclass(frozen=True, eq=False)

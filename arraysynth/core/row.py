@@ -8,7 +8,7 @@ import numpy as np
 
 from arraysynth.core.array import Array, Line
 from arraysynth.core.embedded import Embedded
-from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, SAME_PLACE, Axis
+from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, SAME_PLACE, Axis, isotropic_power
 from arraysynth.core.numerics import Complexes, Curve, Points, Reals, field_db
 from arraysynth.core.woodward_lawson import BeamGrid
 
@@ -115,6 +115,6 @@ class Row(Array):
 
     def invisible_share(self, weights: Complexes) -> float:
         """As for the equally spaced line of the same density."""
-        seen = np.sinc(2 * np.abs(self.places[:, None] - self.places))
+        seen = isotropic_power(self.places)
         share = (weights @ seen @ weights.conj()).real / np.vdot(weights, weights).real
         return float(1 - share * min(2 * self.spacing, 1))

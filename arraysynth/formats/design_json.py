@@ -229,7 +229,7 @@ def _load_line(data: dict[str, Any], found: Design) -> Design:
     elif spec.method in ("line-source", *TAPERS):
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
-    rooted = isinstance(array, Line) and not array.failed and not array.subarrays
+    rooted = isinstance(array, Line) and array.has_equivalents
     return replace(
         found,
         mask=mask,

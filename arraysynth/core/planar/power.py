@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
+from arraysynth.core.geometry import isotropic_power
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.planar.plane import Plane, phases
 
@@ -53,7 +54,7 @@ def _matrix(array: Plane) -> Complexes:
     if array.embedded is not None and array.embedded.sphere is not None:
         return array.embedded.sphere
     if _isotropic(array):
-        return np.sinc(2 * np.abs(array.places[:, None] - array.places)) + 0j
+        return isotropic_power(array.places) + 0j
     total = np.zeros((len(array.places),) * 2, complex)
     for u, v, share in zip(*_quadrature(array), strict=True):
         for part in array.steering(u + 1j * v[share > 0]):

@@ -56,7 +56,7 @@ def within_limits(
     bound_db, family = None, None
     if isinstance(best.array, Line) and ideal is not None:
         bound_db = _bound_db(ideal, best.array.nominal, best.mask) if thorough else None
-        if not array.failed and not array.subarrays:
+        if best.array.has_equivalents:
             family = factorize(best.currents, array.spacing, mask.anchor_u, tolerance=1e-9)
     notes += [f"The pattern is not equiphase {_where(array)}."] * mask.equiphase
     notes.append(f"This is the best found {_where(array)}.{_costs(ideal, best, bound_db, mask)}")

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.geometry import isotropic_power
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.row import Row
 from arraysynth.methods.limited.sampling import beam_directions, sample
@@ -118,7 +119,7 @@ class LineTask(Task[Array]):
     @cached_property
     def _hidden(self) -> tuple[Form, Form, float] | None:
         at = self.array.positions
-        visible = np.sinc(2 * np.abs(at[:, None] - at))
+        visible = isotropic_power(at)
         if np.linalg.eigvalsh(visible)[0] > 0.3:
             return None
         # It may hide a little more than a plain beam does, or than the ideal design needs to.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from arraysynth.core.geometry import isotropic_power
 from arraysynth.core.limits import NEPERS_PER_DB
 from arraysynth.core.mask import Footprint, Spot
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals
@@ -199,7 +200,7 @@ class PlaneTask(Task[Plane]):
         if folds(self.array):
             return None
         at = self.array.places[self.array.driven]
-        seen = np.sinc(2 * np.abs(at[:, None] - at))
+        seen = isotropic_power(at)
         plain = np.exp(-2j * np.pi * (at.conj() * self.outline.area.middle).real)[None]
-        ratio = 2 * len(at) / power(plain, plain @ seen)[0]
+        ratio = 2 * len(at) / power(plain, np.asarray(plain @ seen, complex))[0]
         return (lambda x: x), (lambda x: x @ seen), float(np.log(max(ratio, 2)))
