@@ -10,7 +10,7 @@ from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
-MAX_CONVEX_ELEMENTS = 256
+MAX_CONVEX_ELEMENTS = 512
 MAX_PLANAR_SIDE = 256
 SAME_PLACE = 1e-6  # wavelengths
 

@@ -3,29 +3,16 @@
 import numpy as np
 
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.products import log_product, powers
 from arraysynth.errors import InfeasibleError
 
-_MOST_BY_EIGENVALUES = 300
-_BLOCK = 32  # this many factors can be multiplied without leaving the range of a float
+_MOST_BY_EIGENVALUES = 150
+_BLOCK = 32
 
 
 def unit_circle(count: int) -> Complexes:
     """The points at which a polynomial's values are the inverse FFT of its coefficients."""
     return np.exp(2j * np.pi * np.arange(count) / count)
-
-
-def log_product(w: Complexes, roots: Complexes) -> Complexes:
-    """log Π(w − root) at each w. Given the same array twice, each w leaves out its own factor."""
-    logarithm = np.zeros(len(w), complex)
-    size = _BLOCK if np.abs(roots).max(initial=0) < 1e8 else 1
-    with np.errstate(divide="ignore"):
-        for start in range(0, len(roots), size):
-            factors = w - roots[start : start + size, None]
-            if w is roots:
-                np.fill_diagonal(factors[:, start : start + size], 1)
-            product = factors.prod(axis=0)
-            logarithm += np.log(np.abs(product)) + 1j * np.angle(product)
-    return logarithm
 
 
 def excitations_from_roots(roots: Complexes) -> Complexes:
@@ -75,10 +62,9 @@ def _aberth(coefficients: Complexes) -> Complexes:
         here = roots[moving]
         outside = np.abs(here) > 1
         x = np.where(outside, 1 / here, here)
-        value, slope = np.zeros_like(x), np.zeros_like(x)
-        for forward, backward in zip(coefficients, coefficients[::-1], strict=True):
-            slope = slope * x + value
-            value = value * x + np.where(outside, forward, backward)
+        value, slope = np.empty((2, len(x)), complex)
+        for side, rising in ((outside, coefficients[::-1]), (~outside, coefficients)):
+            value[side], slope[side] = _with_slope(rising, x[side])
         repulsion = np.empty_like(x)
         for start in range(0, len(here), _BLOCK):
             gaps = here[start : start + _BLOCK, None] - roots
@@ -90,3 +76,14 @@ def _aberth(coefficients: Complexes) -> Complexes:
         if not len(moving):
             return roots
     raise InfeasibleError("the roots of the array's polynomial could not be found")
+
+
+def _with_slope(coefficients: Complexes, x: Complexes) -> Complexes:
+    """Σ c_n·x^n and its derivative, by Horner's rule on a block of terms at a time."""
+    both = np.zeros((2, -(-len(coefficients) // _BLOCK) * _BLOCK), complex)
+    both[0, : len(coefficients)] = coefficients
+    both[1, :-1] = both[0, 1:] * np.arange(1, both.shape[1])
+    table, total = powers(x, _BLOCK + 1), np.zeros((2, len(x)), complex)
+    for block in both.reshape(2, -1, _BLOCK).swapaxes(0, 1)[::-1]:
+        total = total * table[-1] + block @ table[:-1]
+    return total

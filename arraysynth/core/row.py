@@ -8,10 +8,11 @@ import numpy as np
 
 from arraysynth.core.array import Array, Line
 from arraysynth.core.embedded import Embedded
-from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS, SAME_PLACE, Axis, isotropic_power
+from arraysynth.core.geometry import SAME_PLACE, Axis, isotropic_power
 from arraysynth.core.numerics import Complexes, Curve, Points, Reals, field_db
 from arraysynth.core.woodward_lawson import BeamGrid
 
+_MOST_FILLED = 256  # elements
 _ALIKE = 1e-3  # embedded patterns this close differ only by their files' digits
 
 
@@ -64,7 +65,7 @@ class Row(Array):
         lobes, and so that one is filled to half a wavelength."""
         count = len(self.places)
         if not self.is_even:
-            count = max(count, min(round(2 / self.lobe_width), MAX_CONVEX_ELEMENTS))
+            count = max(count, min(round(2 / self.lobe_width), _MOST_FILLED))
         return Line(count, 1 / (self.lobe_width * count), element=self.element, offset=self.offset)
 
     def from_nominal(self, sets: Complexes) -> Complexes:

@@ -67,11 +67,21 @@ class BeamGrid:
 
     def kernel(self, u: ArrayLike) -> Reals:
         """Each beam's own pattern at u, along a new last axis."""
-        count = self.array.elements
-        turns = self.array.spacing * (np.asarray(u, float)[..., None] - self.u)
-        whole = np.rint(turns)
-        rest = turns - whole
-        return (1 - 2 * (whole * (count - 1) % 2)) * np.sinc(count * rest) / np.sinc(rest)
+        count, shape = self.array.elements, np.shape(u)
+        place = (np.ravel(u) - self.u[0]) / self.array.lobe_width  # in beams, from the first
+        nearest = np.rint(place)
+        rest, (turns, own) = place - nearest, np.divmod(nearest.astype(int), count)
+        # sin(N·x) is the same for every beam but for its sign, and sin x is a difference of angles.
+        here, there = np.pi * place / count, np.pi * np.arange(count) / count
+        beams = np.array([np.cos(there), -np.sin(there)]) * count * (-1.0) ** np.arange(count)
+        values = np.column_stack([np.sin(here), np.cos(here)]) @ beams
+        points = np.arange(len(place))
+        values[points, own] = 1  # 0/0 is near
+        np.divide((np.sin(np.pi * rest) * (-1.0) ** nearest)[:, None], values, out=values)
+        values[points, own] = (
+            (-1.0) ** (turns * (count - 1)) * np.sinc(rest) / np.sinc(rest / count)
+        )
+        return values.reshape(*shape, count)
 
     def _twiddles(self) -> tuple[Complexes, Complexes]:
         count = self.array.elements

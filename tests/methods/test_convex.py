@@ -17,7 +17,7 @@ from oracle import (
 from scipy.optimize import linprog
 
 from arraysynth import InfeasibleError, SpecError, synthesize
-from arraysynth.methods.convex import program
+from arraysynth.methods.convex import exchange, working_set
 from arraysynth.methods.convex.simplex import NumericalTrouble
 
 
@@ -139,15 +139,16 @@ def test_a_solver_failure_is_not_called_impossible(monkeypatch):
     def fail(*arguments):
         raise NumericalTrouble("stalled")
 
-    monkeypatch.setattr(program, "minimize", fail)
+    monkeypatch.setattr(exchange, "solve", lambda *_: None)
+    monkeypatch.setattr(working_set, "minimize", fail)
     with pytest.raises(InfeasibleError, match="numerical trouble") as caught:
         synthesize(MASKS["deep"])
     assert "no excitation" not in str(caught.value)
 
 
 def test_too_many_elements_are_refused():
-    with pytest.raises(SpecError, match="at most 256"):
-        synthesize(masked(257, sector("flat", -10, 10), -30, -20, 20))
+    with pytest.raises(SpecError, match="at most 512"):
+        synthesize(masked(513, sector("flat", -10, 10), -30, -20, 20))
 
 
 def test_a_lobe_outside_the_regions_is_still_reported():

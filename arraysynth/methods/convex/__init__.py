@@ -12,9 +12,8 @@ from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
 from arraysynth.methods.convex.solve import (
-    MOST_RIPPLE_DB,
-    Impossible,
     margin_db,
     refuse_if_impossible,
     solve,

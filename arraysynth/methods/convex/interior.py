@@ -1,54 +1,83 @@
-"""A large linear program by Mehrotra's interior-point method, on dense matrices.
+"""A large linear program by Mehrotra's interior-point method.
 
 Every row of a mask's program is full, so BLAS does in a few steps what takes HiGHS thousands of
-sparse pivots. This gives an answer only if it has converged; all else is left to HiGHS.
+sparse pivots.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.linalg.blas import dsyrk
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from arraysynth.core.numerics import Reals
 
 _MOST_STEPS = 50
-_FEASIBLE, _OPTIMAL = 1e-8, 1e-9
 
 
-def minimize(cost: Reals, rows: Reals, limits: Reals) -> tuple[Reals, Reals] | None:
-    """x and the constraints' prices, for the least cost·x with rows·x ≤ limits."""
-    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-12)
-    scale, rows, limits = np.abs(cost).max(), rows / lengths[:, None], limits / lengths
-    cost, x = cost / scale, np.zeros(len(cost))
-    slack, price = (
-        np.maximum(np.abs(limits), 1 / np.maximum(lengths, 1)),
-        np.maximum(lengths, 1) / len(rows),
-    )
+class Rows(Protocol):
+    """A matrix A, by the three products that the method needs."""
+
+    def times(self, x: Reals) -> Reals:
+        """A·x."""
+
+    def adjoint(self, y: Reals) -> Reals:
+        """Aᵀ·y."""
+
+    def normal(self, weights: Reals) -> Reals:
+        """Aᵀ·diag(weights)·A, or its upper triangle."""
+
+
+class Dense(NamedTuple):
+    matrix: Reals
+
+    def times(self, x: Reals) -> Reals:
+        return self.matrix @ x
+
+    def adjoint(self, y: Reals) -> Reals:
+        return y @ self.matrix
+
+    def normal(self, weights: Reals) -> Reals:
+        return dsyrk(1.0, (self.matrix * np.sqrt(weights)[:, None]).T)
+
+
+class Iterate(NamedTuple):
+    x: Reals
+    prices: Reals
+    breach: float
+    """The most by which a constraint may be broken."""
+    gap: float
+    """About how far the cost is from the least."""
+
+
+def iterates(cost: Reals, rows: Rows, limits: Reals) -> Iterator[Iterate]:
+    """Steps toward the least cost·x with rows·x ≤ limits, for as long as they can be taken."""
+    x: Reals = np.zeros(len(cost))
+    slack, price = np.maximum(np.abs(limits), 1), np.full(len(limits), 1 / len(limits))
     for _ in range(_MOST_STEPS):
-        primal, dual, gap = rows @ x + slack - limits, cost + price @ rows, slack @ price
-        if (
-            np.abs(primal * lengths).max() < _FEASIBLE
-            and max(gap, np.abs(dual * x).sum() / 100) < _OPTIMAL
-        ):
-            return x, scale * price / lengths
+        primal, dual, gap = (
+            rows.times(x) + slack - limits,
+            cost + rows.adjoint(price),
+            slack @ price,
+        )
         if not np.isfinite(gap) or gap > 1e12:
-            return None
+            return
+        yield Iterate(x, price, np.abs(primal).max(), max(gap, np.abs(dual * x).sum() / 100))
         ratio = price / slack
-        normal = dsyrk(1.0, (rows * np.sqrt(ratio)[:, None]).T)
+        normal = rows.normal(ratio)
         normal[np.diag_indices(len(x))] *= 1 + 1e-14
-        try:
-            factor = cho_factor(normal, overwrite_a=True, check_finite=False)
-        except LinAlgError:
-            return None
-        aim: Reals = np.zeros(len(rows))  # for each slack·price: first 0, and then a centred value
+        factor, failed = dpotrf(normal, overwrite_a=True, clean=False)
+        if failed:
+            return
+        aim: Reals = np.zeros(len(limits))  # for each slack·price: 0, and then a centred value
         for _ in range(2):
             pull = aim / slack - price + ratio * primal
-            d_x = cho_solve(factor, -dual - pull @ rows, check_finite=False)
-            moved = rows @ d_x
+            d_x = dpotrs(factor, -dual - rows.adjoint(pull))[0]
+            moved = rows.times(d_x)
             d_slack, d_price = -primal - moved, pull + ratio * moved
-            far, dear = (
-                1 / max(1, (-d / v).max() / 0.995) for d, v in ((d_slack, slack), (d_price, price))
-            )
+            far = 1 / max(1, (-d_slack / slack).max() / 0.995)
+            dear = 1 / max(1, (-d_price / price).max() / 0.995)
             reached = (slack + far * d_slack) @ (price + dear * d_price)
-            aim = (reached / gap) ** 3 * gap / len(rows) - d_slack * d_price
+            aim = (reached / gap) ** 3 * gap / len(limits) - d_slack * d_price
         x, slack, price = x + far * d_x, slack + far * d_slack, price + dear * d_price
-    return None

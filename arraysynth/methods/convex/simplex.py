@@ -31,8 +31,11 @@ def minimize(cost: Reals, rows: Reals, limits: Reals, preference: Reals) -> Vert
     level, a sidelobe at −60 dB is then as well resolved as the beam.
     """
     size = rows.shape[1]
-    if size > _LARGE and (found := interior.minimize(cost, rows, limits)):
-        return Vertex(found[0], limits - rows @ found[0], found[1])
+    if size > _LARGE:
+        scale = np.abs(cost).max()
+        for x, prices, breach, gap in interior.iterates(cost / scale, interior.Dense(rows), limits):
+            if breach < 1e-8 and gap < 1e-9:
+                return Vertex(x, limits - rows @ x, scale * prices)
     from scipy.optimize import linprog
 
     orthonormal, triangle = qr(rows, mode="economic")

@@ -9,7 +9,8 @@ import numpy as np
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.geometry import Axis
 from arraysynth.core.numerics import Complexes, Curve, Reals
-from arraysynth.core.roots import excitations_from_roots, log_product, reflected
+from arraysynth.core.products import log_product, pole_sums
+from arraysynth.core.roots import excitations_from_roots, reflected
 
 DB_PER_NEPER = 20 / np.log(10)
 _DENSE_UP_TO = 150  # unknowns; beyond this the closed form is faster than elimination
@@ -165,9 +166,7 @@ class ArrayModel(Model):
         at_poles = log_product(moved, w) - log_product(poles, poles)[: len(moved)]
         scale = at_points.real.max()
         terms = np.exp(at_points - scale)[:, None] * changes * (2 / DB_PER_NEPER)
-        sums = np.vstack(
-            [np.reciprocal(moved[k : k + 32, None] - w) @ terms for k in range(0, len(moved), 32)]
-        )
+        sums = pole_sums(moved, w, terms)
         steps = -(np.exp(at_poles + scale) / (rate * moved))[:, None] * sums
         filled = steps[count:] / self.order
         return np.vstack(

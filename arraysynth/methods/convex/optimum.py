@@ -1,0 +1,160 @@
+"""A mask's optimum, with its ceilings referred to the true peak; or a proof that there is none."""
+
+from contextlib import suppress
+from heapq import heappop, heappush
+from itertools import pairwise
+
+import numpy as np
+
+from arraysynth.core.extrema import grid
+from arraysynth.core.target import Target
+from arraysynth.errors import InfeasibleError
+from arraysynth.methods.convex import bounds, exchange, working_set
+from arraysynth.methods.convex.bounds import Goal
+from arraysynth.methods.convex.program import MOST_MARGIN_DB, Optimum, Program
+from arraysynth.methods.convex.simplex import NumericalTrouble
+
+SLACK_DB = 0.002
+MOST_RIPPLE_DB = 6.0
+_MOST_CRESTS = 8
+_MOST_PEAKS = 200
+
+
+class Impossible(InfeasibleError):
+    """The linear program has shown that no excitation meets the mask."""
+
+
+def undecided(cause: str) -> InfeasibleError:
+    return InfeasibleError(
+        f"the solver ran into numerical trouble ({cause}). That says nothing about whether the "
+        "mask can be met"
+    )
+
+
+def optimize(
+    target: Target, goal: Goal, most_db: float, give_up_db: float, *, settle: bool = True
+) -> Optimum:
+    """Raises Impossible if the value must exceed `give_up_db`.
+
+    Without `settle`, a mask that fails only relative to its own peak may be left undecided.
+    """
+    if len(target.zeros_u) >= target.array.elements - 1:
+        raise Impossible("there are too few elements for so many nulls")
+    try:
+        optimum = _flattered(target, goal, most_db, give_up_db)
+        if optimum and optimum.shortfall_db > SLACK_DB:
+            if not (optimum.at_floor and most_db > MOST_MARGIN_DB):
+                optimum = _from_true_peak(target, goal, optimum, most_db)
+            if optimum.value_db > give_up_db and settle:
+                optimum = _from_any_peak(target, goal, most_db, give_up_db)
+    except NumericalTrouble as trouble:
+        raise undecided(str(trouble)) from None
+    if optimum is None:
+        kind = "equiphase excitation" if target.mask.equiphase else "excitation"
+        raise Impossible(f"no {kind} of this array can meet the mask")
+    return optimum
+
+
+def _flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
+    """With the ceilings referred to the most that the beam may reach. None if even that fails."""
+    try:
+        optimum = _solved(Program(target, goal, None, most_db), give_up_db)
+    except NumericalTrouble:
+        if _part_is_impossible(target, goal):
+            return None
+        raise
+    return optimum if optimum.value_db <= give_up_db else None
+
+
+def _solved(program: Program, give_up_db: float = np.inf) -> Optimum:
+    found = exchange.solve(program, give_up_db) if program.goal != "directivity" else None
+    return found or working_set.solve(program, give_up_db)
+
+
+def _part_is_impossible(target: Target, goal: Goal) -> bool:
+    """HiGHS's word that a program has no solution is not taken as proof. Instead, parts of the
+    mask are posed as programs that always have one, and their optima are compared with the spec."""
+    mask = target.mask
+    ripple_db = mask.ripple_db or MOST_RIPPLE_DB
+    if mask.contour is not None:
+        least = _solved(Program(target.asking(regions=()), "ripple"), ripple_db + SLACK_DB)
+        if least.value_db > ripple_db + SLACK_DB:
+            return True
+    part = _fixed_part(target, goal)
+    return part is not None and _solved(Program(part, "margin"), SLACK_DB).value_db > SLACK_DB
+
+
+def _fixed_part(target: Target, goal: Goal) -> Target | None:
+    """The mask without what is to be minimized, where that leaves any regions."""
+    mask = target.mask
+    fixed = tuple(region for region in mask.regions if region.level_db is not None)
+    if goal == "margin" or not fixed:
+        return None
+    part = target.asking(regions=fixed)
+    return part.with_beam(ripple_db=mask.ripple_db or MOST_RIPPLE_DB) if mask.contour else part
+
+
+def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: float) -> Optimum:
+    """A sloping beam may peak below the top of its band. Refer the ceilings to the level in
+    one direction instead, and move that direction to the peak until they agree."""
+    mask = target.mask
+    ends, results = mask.sector or (mask.anchor_u,) * 2, []
+    starts = [flattered.peak_u, ends[mask.strong_side > 0]]
+    if goal == "directivity":  # this may leave ripple unused, so that any crest could be the peak
+        starts += flattered.crests_u[:_MOST_CRESTS]
+    for peak_u in dict.fromkeys(starts):
+        with suppress(NumericalTrouble):
+            for _ in range(6):
+                results.append(_solved(Program(target, goal, peak_u, most_db)))
+                if results[-1].shortfall_db > -SLACK_DB:
+                    break
+                peak_u = results[-1].peak_u
+        if results and results[-1].value_db < flattered.value_db + SLACK_DB:
+            break
+    if results:
+        return min(results, key=lambda each: each.value_db)
+    if (part := _fixed_part(target, goal)) is None:
+        raise NumericalTrouble("the beam's peak could not be held")
+    # The regions with levels of their own may hold for few of the peak's directions, or for none.
+    peak_u = optimize(part, "margin", MOST_MARGIN_DB, SLACK_DB).peak_u
+    return _solved(Program(target, goal, peak_u, most_db))
+
+
+def _from_any_peak(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
+    """A design that is good enough, or None if there is none wherever in the beam the peak lies.
+
+    This is branch and bound on the peak's direction.
+    """
+    spans: list[tuple[float, float, float]] = []
+
+    def consider(low: float, high: float) -> None:
+        program = Program(target, goal, (low + high) / 2, most_db, (high - low) / 2)
+        if (least_db := _solved(program, give_up_db).value_db) <= give_up_db:
+            heappush(spans, (least_db, low, high))
+
+    for low, high in _peak_spans(target):
+        consider(low, high)
+    for _ in range(_MOST_PEAKS):
+        if not spans:
+            return None
+        _, low, high = heappop(spans)
+        found = _solved(Program(target, goal, middle := (low + high) / 2, most_db), give_up_db)
+        if found.value_db <= give_up_db:
+            return found
+        consider(low, middle)
+        consider(middle, high)
+    raise NumericalTrouble("the mask is within a hair of the best that the array can do")
+
+
+def _peak_spans(target: Target) -> list[tuple[float, float]]:
+    """Short intervals over all the directions in which the ripple lets the beam peak."""
+    mask, spans = target.mask, []
+    assert mask.sector and mask.contour
+    posts = grid(*bounds.beam_zone(target), target.array.lobe_width / 4, mask.sector).tolist()
+    least_db = mask.contour.level_db(np.linspace(*mask.sector, 1025)).max()
+    least_db -= 2 * (mask.ripple_db or MOST_RIPPLE_DB) + 0.1
+    for low, high in pairwise(posts):
+        inside = mask.sector[0] <= low and high <= mask.sector[1]
+        if not inside or mask.contour.level_db(np.linspace(low, high, 17)).max() >= least_db:
+            spans.append((low, high))
+    return spans
