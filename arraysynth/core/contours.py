@@ -23,6 +23,8 @@ class Contour:
     corners: tuple[float, ...] = ()
     tail_lobes: float = 1.0
     """Past its domain the shape levels off within this many lobes, or 6 dB for each."""
+    exit_db: float = 0.0
+    """If not 0, the beam is placed by its weak end, and falls there by so many dB a lobe."""
 
     def moved(self, shift_u: float) -> "Contour":
         return replace(

@@ -153,6 +153,16 @@ class Mask:
         return self.beam.peak_u if isinstance(self.beam, Pencil) else 0.0
 
     @property
+    def extent(self) -> tuple[float, float]:
+        """The sector or, for a beam without one, its direction twice."""
+        return self.sector or (self.anchor_u, self.anchor_u)
+
+    @property
+    def pin_u(self) -> float | None:
+        """Where the peak must lie, for any kind of beam."""
+        return self.aim_u if self.peak_u is None else self.peak_u
+
+    @property
     def ceiling_db(self) -> float:
         """`level_db`, or without one the peak's own level."""
         return self.level_db or 0.0

@@ -125,9 +125,9 @@ class Target:
             level, width = inner(np.minimum(np.maximum(u, low), high)), self.array.lobe_width
             for end, side, slope in tails:
                 past = np.maximum(side * (u - end), 0)
-                if not past.any():
+                if not past.any() or (contour.exit_db and side != contour.strong_side):
                     continue
-                if side == contour.strong_side:
+                if side == contour.strong_side and not contour.exit_db:
                     level = level + slope * past + (slope**2 / 8 + 2 / width**2) * past**2
                 else:
                     reach = contour.tail_lobes * min(width, 6 / max(abs(slope), 1e-9))

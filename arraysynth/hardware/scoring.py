@@ -71,11 +71,7 @@ class Scorer:
         )
         self.width = self.probe.width
         self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
-        self._pointed = (
-            design.mask.peak_u is not None
-            or design.mask.aim_u is not None
-            or (not design.mask.beam and cut.crests == 1)
-        )
+        self._pointed = design.mask.pin_u is not None or (not design.mask.beam and cut.crests == 1)
         self._gain_db = cut.peak_db - float(
             field_db(np.linalg.norm(design.excitations) * self.probe.scale)
         )

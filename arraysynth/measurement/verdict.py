@@ -123,7 +123,7 @@ def _beam_faults(
             f"the pattern peaks at {where:z.1f} deg, {measured.overshoot_db:.1f} dB above any of "
             "the sector"
         )
-    peak_u = mask.aim_u if mask.peak_u is None else mask.peak_u
+    peak_u = mask.pin_u
     if peak_u is not None and (loose or not mask.by_angle):
         if not abs(measured.peak.real - peak_u) / array.lobe_width < (0.1 if loose else 1e-3):
             yield (

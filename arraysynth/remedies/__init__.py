@@ -27,7 +27,7 @@ def advice(resolved: Resolved) -> str:
     head = "Each of these changes has been tried:"
     if not lines:
         head = "No single change that was tried mends it; several together may."
-    return resolved.with_notes("\n".join([head, *lines]))
+    return resolved.with_notes("\n".join(filter(None, [search.proof(), head, *lines])))
 
 
 def _settings(change: Change) -> str:

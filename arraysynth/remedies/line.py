@@ -3,9 +3,15 @@
 from collections.abc import Callable
 from math import ceil, copysign, floor
 
-from arraysynth import pipeline
+from arraysynth.core.array import Line
 from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.core.target import Target
+from arraysynth.methods import METHODS
 from arraysynth.remedies.search import Change, Remedy, Search
+from arraysynth.spec.to_array import to_array
+
+_PROGRAMS_FOR_EDGES = 12  # how many are solved to find the narrowest beam
+_MOST_TO_PROVE = 128  # elements; the program takes a second or two at this size
 
 
 class LineSearch(Search):
@@ -30,8 +36,29 @@ class LineSearch(Search):
     def trial(self, change: Change) -> tuple[Change, float]:
         count = change.get("array.elements", self.count or 64)
         search = (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
-        work = pipeline.method_of(self.spec).effort(count) + self.spec.limited * search
+        work = METHODS[change.get("method", self.spec.method)].effort(count)
+        if self.mask.seeks_edges or "method" in change:
+            work *= _PROGRAMS_FOR_EDGES
+        work += self.spec.limited * search
         return change | {"array.elements": count, "solution": 0}, work
+
+    def proof(self) -> str | None:
+        spec, asked_db = self.spec, self.mask.ripple_db or 0
+        plain = spec.method == "orchard-elliott" and not self.built
+        if not plain or not self.mask.sector or self.count > _MOST_TO_PROVE:
+            return None
+        from arraysynth.methods.convex.least_ripple import least_ripple_db
+
+        array = to_array(spec, self.resolved.network, self.resolved.sphere_db)
+        assert isinstance(array, Line)
+        least_db = least_ripple_db(Target(array.nominal, self.mask))
+        if least_db < asked_db + 0.002:
+            return None
+        return (
+            f"The linear program shows that no {'equiphase ' * self.mask.equiphase}excitation of "
+            "this array can meet the spec: the ripple would be at least "
+            f"+/-{floor(min(least_db, 6) * 1e3) / 1e3:g} dB."
+        )
 
     def band(self) -> Remedy:
         width = self.spec.array.bandwidth_percent

@@ -37,6 +37,10 @@ class Search(ABC):
     def trial(self, change: Change) -> tuple[Change, float]:
         """All that is to be changed for a trial, and the work that it takes."""
 
+    def proof(self) -> str | None:
+        """A sentence that shows the spec to be out of any method's reach, if one can be had."""
+        return None
+
     def run(self) -> list[tuple[str, Change]]:
         found: list[tuple[str, Change]] = []
         for finder in dict.fromkeys(self.finders()):

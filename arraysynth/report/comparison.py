@@ -71,7 +71,7 @@ def _beam_rows(mask: Mask, measured: Cut) -> list[list[str]]:
     rows = [
         [
             "peak (deg)",
-            _at(mask, mask.aim_u if mask.peak_u is None else mask.peak_u),
+            _at(mask, mask.pin_u),
             _at(mask, measured.peak.real),
         ]
     ]

@@ -19,6 +19,8 @@ from scipy.optimize import linprog
 from arraysynth import InfeasibleError, SpecError, synthesize
 from arraysynth.methods.convex import exchange, working_set
 from arraysynth.methods.convex.simplex import NumericalTrouble
+from arraysynth.pipeline import build
+from arraysynth.spec.read import read_spec
 
 
 def case(name):
@@ -206,3 +208,61 @@ def test_a_large_mask_finds_dolph_and_chebyshevs_optimum():
 def test_a_contour_that_no_array_can_follow_is_shown_to_be_impossible():
     with pytest.raises(InfeasibleError, match="no excitation"):
         synthesize(spec(20, sector("csc2cos", 20, 84, 0.05), -30, 0.45, method="convex"))
+
+
+@pytest.mark.parametrize("name", ["least ripple", "cosecant", "pencil", "real, odd"])
+def test_the_exchange_and_highs_agree(name, monkeypatch):
+    def figures(design):
+        return check(MASKS[name], design), design.metrics["ripple_db"] or 0
+
+    with monkeypatch.context() as patch:
+        patch.setattr(exchange, "solve", lambda *_: None)
+        level, ripple = figures(synthesize(MASKS[name]))
+    monkeypatch.delattr(working_set, "solve")
+    assert figures(synthesize(MASKS[name])) == (
+        pytest.approx(level, abs=0.05),
+        pytest.approx(ripple, abs=0.002),
+    )
+
+
+@pytest.mark.parametrize(("count", "filled"), [(256, 48), (400, 40)])
+def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, monkeypatch):
+    beam = {"shape": "flat", "center": 0, "filled_nulls": filled, "ripple_db": 0.1}
+    flat = synthesize(spec(count, beam, -30, solution=0))
+    degrees = np.linspace(0, 15, 150_001)
+    pattern = db(field(flat.excitations, 0.5, np.sin(np.radians(degrees))))
+    edge, start = (
+        float(degrees[np.argmax(pattern < pattern.max() + drop)]) for drop in (-0.2001, -30)
+    )
+    asked = masked(count, sector("flat", -edge, edge, 0.1), "min", -start, start, solution=0)
+    monkeypatch.delattr(working_set, "solve")
+    assert check(asked, synthesize(asked)) == pytest.approx(-30, abs=0.05)
+
+
+def test_a_mask_that_fails_only_against_its_true_peak_is_settled():
+    def asked(level_db):
+        beam = sector("csc2cos", 5.8, 18.4, 1, phase="real")
+        return masked(44, beam, level_db, 2.9, 21.44, spacing=0.6)
+
+    least = check(asked("min"), synthesize(asked("min")))
+    check(asked(least + 0.02), synthesize(asked(least + 0.02)))
+    with pytest.raises(InfeasibleError, match="no equiphase excitation"):
+        synthesize(asked(least - 0.1))
+
+
+def test_a_fixed_region_that_holds_for_few_peaks():
+    asked = masked(19, sector("csc2cos", 4.1, 17, 1), "min", -5.9, 27.43, spacing=0.35)
+    asked["sidelobes"]["regions"][0]["level_db"] = -27
+    assert check(asked, synthesize(asked)) < -4
+
+
+@pytest.mark.parametrize(
+    ("count", "spacing", "beam", "level", "cause"),
+    [
+        (16, 0.5, sector("csc2cos", 12, 82, 0.1), -20, "has a sidelobe beside it"),
+        (16, 0.6, sector("csc2cos", 20, 84, 0.1), -35, "at -90 deg, where the beam begins"),
+    ],
+)
+def test_open_edges_hide_no_sidelobe(count, spacing, beam, level, cause):
+    with pytest.raises(InfeasibleError, match=cause):
+        build(read_spec(spec(count, beam, level, spacing, method="convex")))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import yaml
 from oracle import assert_meets, assert_one_power_pattern, db, field, maxima, misfit, sector, spec
+from scipy.optimize import linprog
 from scipy.signal.windows import chebwin
 
 from arraysynth import InfeasibleError, synthesize
@@ -149,3 +150,42 @@ def test_a_knee_is_the_remedy_near_the_horizon(synth):
     asked = spec(12, sector("csc2", 1, 40, 0.5), spacing=0.55)
     knee = re.search(r"beam.knee: ([0-9.]+)", synth(asked, status=1).stderr)[1]
     assert "outside the sector" not in synth(asked, "--set", f"beam.knee={knee}").stderr
+
+
+@pytest.mark.parametrize(
+    ("count", "spacing", "low", "high", "ripple"),
+    [(16, 0.4, 12, 82, 0.5), (24, 0.5, 20, 84, 0.5), (40, 0.4, -82, -12, 0.1)],
+)
+def test_a_contour_that_plunges_at_its_weak_end(count, spacing, low, high, ripple):
+    asked = spec(count, sector("csc2cos", low, high, ripple), -35, spacing)
+    assert_meets(asked, synthesize(asked))
+
+
+def least_ripple_db(count, low, high):
+    """Of csc²·cos at λ/2, with nothing else asked but that |F|² is positive and bounded."""
+    theta, u = np.radians(np.linspace(low, high, 400)), np.linspace(-1, 1, 800)
+    inside, anywhere = (
+        np.hstack([f(np.pi * np.outer(x, np.arange(count))) for f in (np.cos, np.sin)])
+        for x in (np.sin(theta), u)
+    )
+    wanted = np.cos(theta) / np.sin(theta) ** 2
+    inside, one = inside * (wanted.max() / wanted)[:, None], np.ones((400, 1))
+    rows = np.block(
+        [[inside, -one], [-inside, -one], [anywhere, 0 * u[:, None]], [-anywhere, 0 * u[:, None]]]
+    )
+    limits = np.r_[one[:, 0], -one[:, 0], np.full(800, 11), np.zeros(800)]
+    swing = linprog(np.eye(2 * count + 1)[-1], rows, limits, bounds=(None, None)).fun
+    return 5 * np.log10((1 + swing) / (1 - swing))
+
+
+def test_a_contour_out_of_reach_is_shown_to_be_so():
+    with pytest.raises(InfeasibleError, match="no excitation of this array can meet") as caught:
+        synthesize(spec(12, sector("csc2cos", 8, 88, 0.1), -20))
+    bound = float(re.search(r"at least \+/-([\d.]+) dB", str(caught.value))[1])
+    assert 0.1 < least_ripple_db(12, 8, 88) <= bound + 0.002 < 3
+
+
+def test_a_spec_within_reach_is_not_called_impossible():
+    with pytest.raises(InfeasibleError, match="method: convex") as caught:
+        synthesize(spec(12, sector("csc2cos", 20, 84, 0.5), -35, 0.4))
+    assert "no excitation" not in str(caught.value)

@@ -48,7 +48,7 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
     low, high = beam_zone(target)
     bounds = []
     for sign in (1, -1) if mask.equiphase else (1,):
-        credited = weight(target.credit_db, sign)
+        credited = weight(target.credit_db, sign, mask.headroom_db)
         bounds.append(Bound(low, high, credited, top, (1, 0)))
         if high < low + target.array.period:
             bounds.append(Bound(high, low + target.array.period, credited, (0, 1, 0), (1, 0)))
@@ -98,7 +98,7 @@ def beam_zone(target: Target) -> tuple[float, float]:
     """Where the peak may lie: the sector, and a lobe's width of the gap on each side."""
     mask = target.mask
     anchor, width = mask.anchor_u, target.array.lobe_width
-    low, high = mask.sector or (anchor, anchor)
+    low, high = mask.extent
     return (
         max([low - width, -1, *(r.high for r in mask.regions if r.high < anchor)]),
         min([high + width, 1, *(r.low for r in mask.regions if r.low > anchor)]),
@@ -106,17 +106,24 @@ def beam_zone(target: Target) -> tuple[float, float]:
 
 
 def local_scale(target: Target, goal: Goal, scale_db: float) -> Curve:
-    """The size that V can be expected to have: a region's ceiling, rising away from it."""
-    array = target.array
+    """The size that V can be expected to have: a region's ceiling, or a sloping contour's level at
+    its weak end, rising away from there."""
+    array, mask = target.array, target.mask
+    lows = [
+        (low, high, (asked_db or 0.0) + scale_db * (goal == "margin" or asked_db is None))
+        for low, high, asked_db in mask.regions
+    ]
+    if mask.sector and mask.contour and mask.strong_side:
+        weak, strong = mask.sector[:: mask.strong_side]
+        lows.append((weak, weak, -float(np.ptp(mask.contour.level_db(np.array([weak, strong]))))))
 
     def scale(u: Reals) -> Reals:
         level_db = np.zeros_like(u)
-        for low, high, asked_db in target.mask.regions:
-            ceiling_db = (asked_db or 0.0) + scale_db * (goal == "margin" or asked_db is None)
+        for low, high, low_db in lows:
             off = np.abs(array.wrap(u - (low + high) / 2, -array.period / 2)) - (high - low) / 2
             lobes = np.maximum(off / array.lobe_width - 0.5, 0)
-            level_db = np.minimum(level_db, ceiling_db + 30 * np.log10(1 + lobes))
-        return 10 ** ((level_db - target.credit_db(u)) / decibels(target.mask))
+            level_db = np.minimum(level_db, low_db + 30 * np.log10(1 + lobes))
+        return 10 ** ((level_db - target.credit_db(u)) / decibels(mask))
 
     return scale
 

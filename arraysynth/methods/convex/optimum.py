@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from arraysynth.core.extrema import grid
+from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.convex import bounds, exchange, working_set
@@ -22,6 +23,10 @@ _MOST_PEAKS = 200
 
 class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
+
+    @classmethod
+    def for_mask(cls, mask: Mask) -> "Impossible":
+        return cls(f"no {'equiphase ' * mask.equiphase}excitation of this array can meet the mask")
 
 
 def undecided(cause: str) -> InfeasibleError:
@@ -41,7 +46,7 @@ def optimize(
     if len(target.zeros_u) >= target.array.elements - 1:
         raise Impossible("there are too few elements for so many nulls")
     try:
-        optimum = _flattered(target, goal, most_db, give_up_db)
+        optimum = flattered(target, goal, most_db, give_up_db)
         if optimum and optimum.shortfall_db > SLACK_DB:
             if not (optimum.at_floor and most_db > MOST_MARGIN_DB):
                 optimum = _from_true_peak(target, goal, optimum, most_db)
@@ -50,12 +55,11 @@ def optimize(
     except NumericalTrouble as trouble:
         raise undecided(str(trouble)) from None
     if optimum is None:
-        kind = "equiphase excitation" if target.mask.equiphase else "excitation"
-        raise Impossible(f"no {kind} of this array can meet the mask")
+        raise Impossible.for_mask(target.mask)
     return optimum
 
 
-def _flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
+def flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
     """With the ceilings referred to the most that the beam may reach. None if even that fails."""
     try:
         optimum = _solved(Program(target, goal, None, most_db), give_up_db)
@@ -94,14 +98,14 @@ def _fixed_part(target: Target, goal: Goal) -> Target | None:
     return part.with_beam(ripple_db=mask.ripple_db or MOST_RIPPLE_DB) if mask.contour else part
 
 
-def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: float) -> Optimum:
+def _from_true_peak(target: Target, goal: Goal, first: Optimum, most_db: float) -> Optimum:
     """A sloping beam may peak below the top of its band. Refer the ceilings to the level in
     one direction instead, and move that direction to the peak until they agree."""
     mask = target.mask
-    ends, results = mask.sector or (mask.anchor_u,) * 2, []
-    starts = [flattered.peak_u, ends[mask.strong_side > 0]]
+    ends, results = mask.extent, []
+    starts = [first.peak_u, ends[mask.strong_side > 0]]
     if goal == "directivity":  # this may leave ripple unused, so that any crest could be the peak
-        starts += flattered.crests_u[:_MOST_CRESTS]
+        starts += first.crests_u[:_MOST_CRESTS]
     for peak_u in dict.fromkeys(starts):
         with suppress(NumericalTrouble):
             for _ in range(6):
@@ -109,7 +113,7 @@ def _from_true_peak(target: Target, goal: Goal, flattered: Optimum, most_db: flo
                 if results[-1].shortfall_db > -SLACK_DB:
                     break
                 peak_u = results[-1].peak_u
-        if results and results[-1].value_db < flattered.value_db + SLACK_DB:
+        if results and results[-1].value_db < first.value_db + SLACK_DB:
             break
     if results:
         return min(results, key=lambda each: each.value_db)

@@ -59,13 +59,12 @@ def margin_db(target: Target, most_db: float, give_up_db: float) -> float:
         return give_up_db
 
 
-def refuse_if_impossible(target: Target) -> None:
+def is_impossible(target: Target) -> bool:
     try:
         optimize(target, "margin", LEAST_MARGIN_DB, SLACK_DB)
-    except Impossible:
-        raise
-    except InfeasibleError:
-        return
+    except InfeasibleError as failure:
+        return isinstance(failure, Impossible)
+    return False
 
 
 def _with_margin(target: Target) -> Candidate:

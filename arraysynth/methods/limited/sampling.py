@@ -48,7 +48,7 @@ def sample(
     def add(u: Reals, level: Reals | float, sign: int, weight: float, **more: Any) -> None:
         parts.append((u, Block(np.broadcast_to(level, u.shape), sign, weight, group=group, **more)))
 
-    pin_u = mask.aim_u if mask.peak_u is None else mask.peak_u
+    pin_u = mask.pin_u
     headroom_db = mask.headroom_db + _TWIN_DB * (group > 0 and mask.aim_u is not None)
     pin_u, dual = None if group else pin_u, len(array.element_fields(np.zeros(1))) > 1
     u, wanted = beam_directions(mask, step, peaks_u)
@@ -116,7 +116,7 @@ def sample(
 
 def beam_zone(mask: Mask, lobe_width: float) -> tuple[float, float]:
     """Where the peak may lie: up to the regions, but within two lobes of the beam."""
-    low, high = mask.sector or (mask.anchor_u, mask.anchor_u)
+    low, high = mask.extent
     return low - 2 * lobe_width, high + 2 * lobe_width
 
 

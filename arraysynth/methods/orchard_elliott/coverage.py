@@ -5,12 +5,17 @@ from dataclasses import replace
 from math import ceil
 from typing import TypeVar
 
+import numpy as np
+
 from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.orchard_elliott import newton
 from arraysynth.methods.orchard_elliott.equations import State
 from arraysynth.methods.orchard_elliott.model import Model, Roots
+
+_PLUNGE_DB = 6.0  # in a lobe width
+_EXITS_DB = (24.0, 34.0, 17.0, 48.0)
 
 M = TypeVar("M", bound=Model)
 
@@ -44,11 +49,19 @@ def _variants(target: Target) -> Iterator[Target]:
     mask = target.mask
     yield target
     contour = mask.contour
-    if mask.sector and contour and not target.wanted_is_level:
-        bare = replace(contour, domain=mask.sector, tail_lobes=4.0)
-        yield target.with_beam(contour=bare)
-        if contour.strong_side:
-            yield target.with_beam(contour=replace(bare, strong_side=0, tail_lobes=1.5))
+    if not mask.sector or not contour or target.wanted_is_level:
+        return
+    bare = replace(contour, domain=mask.sector, tail_lobes=4.0)
+    yield target.with_beam(contour=bare)
+    if not contour.strong_side:
+        return
+    yield target.with_beam(contour=replace(bare, strong_side=0, tail_lobes=1.5))
+    # A contour that plunges at its weak end, as csc²·cos does, cannot be followed any further.
+    end = mask.sector[contour.strong_side < 0]
+    inside = end + contour.strong_side * target.array.lobe_width / 100
+    if 100 * np.ptp(contour.level_db(np.array([inside, end]))) > _PLUNGE_DB:
+        cornered = replace(bare, tail_lobes=1.5, corners=(*contour.corners, end))
+        yield from (target.with_beam(contour=replace(cornered, exit_db=db)) for db in _EXITS_DB)
 
 
 def _place(

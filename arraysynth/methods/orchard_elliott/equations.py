@@ -19,6 +19,7 @@ from arraysynth.core.extrema import (
     polish,
     turning_points,
 )
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Curve, Integers, Reals, value_at
 from arraysynth.core.target import Target
 from arraysynth.methods.orchard_elliott.model import Model, Roots
@@ -195,12 +196,13 @@ class Equations:
         return expected_u, error(expected_u), False
 
     def _edge_position(self, error: Curve, edges: tuple[float, float], crests: Reals) -> Position:
-        """Hold the strong edge, or the middle between both edges."""
+        """Hold one edge, or the middle between both edges."""
         target, step = self.target, 1e-5 * self.model.lobe_width
         share, wanted = np.array([0.5, 0.5]), target.mask.anchor_u
-        if target.mask.sector and target.mask.strong_side:
-            end = int(target.mask.strong_side > 0)
-            share, wanted = np.eye(2)[end], target.mask.sector[end]
+        if target.mask.sector and (side := held_side(target.mask)):
+            share, wanted = np.eye(2)[int(side > 0)], target.mask.sector[side > 0]
+            if target.mask.contour and (exit_db := target.mask.contour.exit_db):
+                wanted += side * 2 * self.ripple_db / exit_db * self.model.lobe_width
         at = np.array(edges)
         slope = (error(at + step) - error(at - step)) / (2 * step)
         scale = _POSITION_DB_PER_LOBE / self.model.lobe_width
@@ -236,6 +238,11 @@ class Equations:
         position = state.position.weights @ effects[2:] + [residual[-1], 0, 0]
         shares = np.linalg.solve([peak[1:], position[1:]], [-peak[0], -position[0]])
         return steps @ np.r_[1, shares]
+
+
+def held_side(mask: Mask) -> int:
+    """Which edge of the beam is held in place: +1 toward larger u, −1 toward smaller, or 0."""
+    return -mask.strong_side if mask.contour and mask.contour.exit_db else mask.strong_side
 
 
 def _most_prominent(values: Reals, count: int) -> Integers:

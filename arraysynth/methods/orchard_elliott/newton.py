@@ -13,7 +13,7 @@ from arraysynth.core.mask import Difference, Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.core.target import Target
 from arraysynth.methods.orchard_elliott.difference import DifferenceEquations
-from arraysynth.methods.orchard_elliott.equations import Equations, Stage, State
+from arraysynth.methods.orchard_elliott.equations import Equations, Stage, State, held_side
 from arraysynth.methods.orchard_elliott.model import Model, Roots
 
 _EASY_SWING_DB = 3.0
@@ -63,11 +63,11 @@ def _first_state(target: Target, model: Model, swing_db: float) -> State | None:
     """Solve with a large ripple: at once if possible, else by bending a flat beam into shape."""
     mask = target.mask
     center = mask.anchor_u
-    side = mask.strong_side
+    side = held_side(mask)
     if side:
-        strong = mask.sector[int(side > 0)] if mask.sector else center
+        edge = mask.sector[int(side > 0)] if mask.sector else center
         beam = model.filled - mask.nulls.total
-        center = strong - side * (model.order * beam + 0.5) * model.lobe_width / 2
+        center = edge - side * (model.order * beam + 0.5) * model.lobe_width / 2
     imbalance = len(mask.nulls.above) - len(mask.nulls.below)
     center += imbalance * model.order * model.lobe_width / 2
     roots = model.start(center, mask.level_db or -20.0)
