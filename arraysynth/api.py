@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from arraysynth import design, pipeline, remedies
 from arraysynth.core.numerics import Complexes, frozen
 from arraysynth.errors import SpecError
-from arraysynth.formats import design_json
+from arraysynth.formats.design_json.read import read_design
 from arraysynth.formats.metrics import metrics
 from arraysynth.solutions.equivalents import KEPT_SOLUTIONS, Solution
 from arraysynth.spec.read import SpecSource, read_spec
@@ -96,7 +96,7 @@ def synthesize(spec: SpecSource) -> Design | PlanarDesign:
 
 def load(path: str | PathLike[str]) -> Design | PlanarDesign:
     """Read a design from its design.json, or from the folder that holds it."""
-    return _view(design_json.load(path))
+    return _view(read_design(path))
 
 
 def _view(inner: design.Design) -> Design | PlanarDesign:

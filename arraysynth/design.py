@@ -1,6 +1,5 @@
 """A finished design, for a line or a plane."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -21,6 +20,7 @@ from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.solutions.metrics import METRICS
 from arraysynth.spec.model import Element, Spec
+from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
 
 NO_SOLUTIONS = (
@@ -51,12 +51,10 @@ class Design(Candidate):
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
     @classmethod
-    def answering(
-        cls, spec: Spec, found: Candidate, notes: Sequence[str] = (), doubts: Sequence[str] = ()
-    ) -> "Design":
+    def answering(cls, resolved: Resolved, found: Candidate) -> "Design":
         parts: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(Candidate)}
-        parts["notes"] = (*notes, *found.notes)
-        return cls(spec=spec, doubts=tuple(doubts), **parts)
+        parts |= {"notes": (*resolved.notes, *found.notes), "doubts": tuple(resolved.doubts)}
+        return cls(spec=resolved.spec, element_file=resolved.element_file, **parts)
 
     @cached_property
     def excitations(self) -> Complexes:
@@ -92,6 +90,12 @@ class Design(Candidate):
         """A line's total pattern, relative to its peak."""
         return self._total_db(u) - self.measured.peak_db
 
+    def co_polar_db(self, u: Reals) -> Reals:
+        """What must follow the contour: the same, unless the elements have two polarizations."""
+        if not self.spec.embedded:
+            return self.level_db(u)
+        return field_db(self.pattern(u)) - self.measured.peak_db
+
     @cached_property
     def _total_db(self) -> Curve:
         return self.array.total_db(self.excitations)
@@ -110,8 +114,7 @@ class Design(Candidate):
 
     @property
     def ideal_directivity_dbi(self) -> float | None:
-        """Of a beam that fills the footprint evenly and spills nothing, but for any mirror
-        image."""
+        """Of a beam that fills the footprint evenly, and spills only into any mirror image."""
         if not isinstance(self.mask.beam, Footprint):
             return None
         sides = 1 if self.array.element.sphere_db or self.plane.embedded else 2
@@ -173,10 +176,8 @@ class Design(Candidate):
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
         if self.planar:
-            column, names = (
-                self.excitations[self.array.driven, None],
-                ("dynamic_range", "efficiency"),
-            )
+            column = self.excitations[self.array.driven, None]
+            names = ("dynamic_range", "efficiency")
             return {name: float(METRICS[name].value(column)[0]) for name in names}
         if self.family is None:
             order = self.array.positions.argsort()
@@ -195,11 +196,9 @@ class Design(Candidate):
             return None
         currents = self.excitations if self.array.couples else network.response @ self.excitations
         drive = network.drive(currents)
-        return (
-            drive._replace(incident=drive.incident * self.array.driven)
-            if self.array.failed
-            else drive
-        )
+        if not self.array.failed:
+            return drive
+        return drive._replace(incident=drive.incident * self.array.driven)
 
     @cached_property
     def waves(self) -> Complexes:

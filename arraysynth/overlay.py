@@ -7,6 +7,8 @@ import numpy as np
 from arraysynth.core.numerics import Reals
 from arraysynth.design import Design
 
+UNREPAIRED = "Not repaired"
+
 
 def contour_interval(design: Design) -> tuple[float, float] | None:
     return design.mask.sector or (design.cut.fit.coverage if design.cut.fit else None)
@@ -52,6 +54,16 @@ def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
     return levels
 
 
+def other_patterns(design: Design, u: Reals) -> dict[str, Reals]:
+    """By name, each relative to its own peak: at a band's edges, and with failures not repaired."""
+    array = design.array
+    curves = {f"{r:.4g} f0": array.at(r).total_db(design.excitations) for r in array.band(2)[1:]}
+    if design.unrepaired is not None:
+        curves[UNREPAIRED] = array.total_db(design.unrepaired.weights)
+    levels = {name: curve(u) for name, curve in curves.items()}
+    return {name: level_db - level_db.max() for name, level_db in levels.items()}
+
+
 def floor_db(design: Design) -> int:
     """A round level some way below everything of interest."""
     measured, interval = design.cut, contour_interval(design)
@@ -66,5 +78,4 @@ def floor_db(design: Design) -> int:
 
 
 def angle_label(design: Design) -> str:
-    origin = "end-fire" if design.mask.angles.name == "axis" else "broadside"
-    return f"Angle from {origin} (degrees)"
+    return f"Angle from {design.mask.angles.origin} (degrees)"

@@ -40,8 +40,8 @@ def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | Non
             found = dataclasses.replace(found, intact=intact.excitations)
     found = found.choose(_solution(resolved, found))
     spec, reached = with_minimum(resolved.spec, found.array, found.mask, found.optimized)
-    design = Design.answering(spec, found, resolved.notes + reached, resolved.doubts)
-    design = dataclasses.replace(design, element_file=resolved.element_file)
+    resolved = dataclasses.replace(resolved, spec=spec, notes=resolved.notes + reached)
+    design = Design.answering(resolved, found)
     _verify(method, design)
     return design
 
@@ -110,13 +110,9 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     found = Candidate(array, to_mask(spec), currents)
     if isinstance(array, Line) and array.has_equivalents:
         found = from_weights(Target(array, found.mask), currents, errors, tolerance)
-    design = Design.answering(
-        spec,
-        dataclasses.replace(found, given=True),
-        notes + resolved.notes,
-        [*weights.doubts, *resolved.doubts],
-    )
-    return dataclasses.replace(design, element_file=resolved.element_file)
+    notes, doubts = notes + resolved.notes, [*weights.doubts, *resolved.doubts]
+    resolved = dataclasses.replace(resolved, spec=spec, notes=notes, doubts=doubts)
+    return Design.answering(resolved, dataclasses.replace(found, given=True))
 
 
 def _solution(resolved: Resolved, found: Candidate) -> int:
@@ -124,7 +120,7 @@ def _solution(resolved: Resolved, found: Candidate) -> int:
     wanted = resolved.spec.solution
     if wanted is None or found.family is None:
         return 0
-    options = Design.answering(resolved.spec, found).equivalents
+    options = Design.answering(resolved, found).equivalents
     if found.limited and (found.line_source or (found.optimized and isinstance(wanted, int))):
         return options.family.id  # an id names an ideal solution, and this is none of them
     if options.allowed and wanted not in options.allowed and isinstance(wanted, int):

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("solver", "search", "annealing", "masks", "limits", "workflow", "planar")
+GROUPS = ("solver", "commands", "search", "annealing", "masks", "limits", "workflow", "planar")
 
 missed = 0
 for group in sys.argv[1:] or GROUPS:

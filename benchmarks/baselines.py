@@ -29,14 +29,29 @@ def mask_spec(elements: int, inner: float, outer: float) -> Any:
     )
 
 
-def dense_program(elements: int, inner: float, outer: float) -> float:
-    """The lowest sidelobe level of a +/-0.1 dB flat top: one linear program on 16 N points."""
+def _program(elements: int, inner: float, outer: float) -> tuple[Any, Any]:
+    """A +/-0.1 dB flat top on 16 N points. The last unknown is 1,000 times the sidelobes' power."""
     u = np.linspace(-1, 1, 16 * elements, endpoint=False)
     phase = np.pi * np.outer(u, np.arange(1, elements))
     power = np.hstack([np.ones((len(u), 1)), 2 * np.cos(phase), 2 * np.sin(phase)])
     beam, side = np.abs(u) <= inner, np.abs(u) >= outer
     scale = np.where(side, 1e3, 1.0)[:, None]
     rows = np.block([[power * scale, -1.0 * side[:, None]], [-power * scale, 0 * scale]])
-    limits = np.concatenate([1.0 * ~side, -(10**-0.02) * beam])
-    cost = np.append(np.zeros(power.shape[1]), 1)
+    return rows, np.concatenate([1.0 * ~side, -(10**-0.02) * beam])
+
+
+def dense_program(elements: int, inner: float, outer: float) -> float:
+    """The lowest sidelobe level, by HiGHS."""
+    rows, limits = _program(elements, inner, outer)
+    cost = np.eye(rows.shape[1])[-1]
     return float(10 * np.log10(linprog(cost, rows, limits, bounds=(None, None)).fun / 1e3))
+
+
+def by_cvxpy(elements: int, inner: float, outer: float) -> float:
+    """The same by CVXPY, with whichever solver it picks."""
+    import cvxpy
+
+    rows, limits = _program(elements, inner, outer)
+    x = cvxpy.Variable(rows.shape[1])
+    least = cvxpy.Problem(cvxpy.Minimize(x[-1]), [rows @ x <= limits]).solve()
+    return float(10 * np.log10(least / 1e3))

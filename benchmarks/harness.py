@@ -3,8 +3,11 @@
 import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
+
+PROGRAM = Path(sys.executable).with_name("arraysynth")
 
 
 class Result(NamedTuple):
@@ -22,14 +25,15 @@ def at_most(name: str, value: float, goal: float, detail: str) -> Result:
     return Result(name, f"{value:,.2f}x ({detail})", f"<= {goal:g}x", value <= goal)
 
 
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = perf_counter()
+    result = work()
+    return perf_counter() - start, result
+
+
 def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
     """The shortest of a few runs."""
-    times = []
-    for _ in range(repeats):
-        start = perf_counter()
-        work()
-        times.append(perf_counter() - start)
-    return min(times)
+    return min(timed(work)[0] for _ in range(repeats))
 
 
 def command(*arguments: object) -> None:

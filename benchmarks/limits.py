@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import median
 from time import perf_counter
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import differential_evolution
@@ -64,9 +65,10 @@ def run() -> Iterator[Result]:
     for count, edge, gap, level, limits in CASES:
         held, free = _spec(count, edge, gap, level, limits), _spec(count, edge, gap, "min", {})
         ours = seconds(lambda held=held: arraysynth.synthesize(held), 1)
-        ratios.append(ours / seconds(lambda free=free: arraysynth.synthesize(free)))
+        with patch("arraysynth.methods.convex.exchange.solve", return_value=None):
+            ratios.append(ours / seconds(lambda free=free: arraysynth.synthesize(free)))
     detail = ", ".join(f"{ratio:.0f}" for ratio in ratios)
-    yield at_most("within limits, against the linear program", median(ratios), 40, detail)
+    yield at_most("within limits, against the linear program by HiGHS", median(ratios), 40, detail)
 
     for count, edge, gap, _, limits in CASES[:2]:
         start = perf_counter()

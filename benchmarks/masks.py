@@ -1,17 +1,38 @@
-"""The working-set linear program against one dense one."""
+"""Masks by angle, against Orchard-Elliott and against the programs that a user would write."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import arraysynth
-from benchmarks.baselines import dense_program, mask_spec, own_edges
-from benchmarks.harness import Result, at_least, flat_top, seconds
+from benchmarks.baselines import by_cvxpy, dense_program, mask_spec, own_edges
+from benchmarks.harness import Result, at_least, at_most, flat_top, seconds, timed
+
+
+def _edges(elements: int) -> tuple[float, float]:
+    return own_edges(arraysynth.synthesize(flat_top(elements, elements * 3 // 16)))
+
+
+def _solve(spec: Any, repeats: int = 3) -> float:
+    return seconds(lambda: arraysynth.synthesize(spec), repeats)
 
 
 def run() -> Iterator[Result]:
-    edges = own_edges(arraysynth.synthesize(flat_top(128, 24)))
-    ours = seconds(lambda: arraysynth.synthesize(mask_spec(128, *edges)), 2)
-    theirs = seconds(lambda: dense_program(128, *edges), 1)
+    edges = _edges(128)
+    ours, theirs = _solve(mask_spec(128, *edges)), seconds(lambda: dense_program(128, *edges), 1)
     detail = f"{ours:.2f} s against {theirs:.1f} s"
-    yield at_least("mask at N = 128 against one program on 16 N points", theirs / ours, 3, detail)
-    largest = mask_spec(256, *own_edges(arraysynth.synthesize(flat_top(256, 48))))
-    yield Result("mask at N = 256", f"{seconds(lambda: arraysynth.synthesize(largest), 1):.0f} s")
+    yield at_least("mask at N = 128 against HiGHS on 16 N points", theirs / ours, 3, detail)
+    theirs, level_db = timed(lambda: by_cvxpy(128, *edges))
+    figure = f"{theirs / ours:.0f}x ({ours:.2f} s against {theirs:.1f} s, for {level_db:.2f} dB)"
+    yield Result("the same against CVXPY's default solver", figure)
+
+    for elements in (256, 512):
+        spec = mask_spec(elements, *_edges(elements))
+        ours, roots = _solve(spec), _solve(flat_top(elements, elements * 3 // 16), 7)
+        name = f"mask at N = {elements} against Orchard-Elliott"
+        detail = f"{ours:.2f} s against {roots * 1e3:.0f} ms"
+        if elements == 256:
+            yield at_most(name, ours / roots, 15, detail)
+        else:
+            yield Result(name, f"{ours / roots:.0f}x ({detail})")
+        spec["sidelobes"]["level_db"] = -15
+        yield Result(f"mask at N = {elements} with room to spare", f"{_solve(spec, 1):.1f} s")

@@ -1,6 +1,5 @@
 """Tolerance studies and batch runs."""
 
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 import arraysynth
 from arraysynth.hardware.tolerance import Errors, study
-from benchmarks.harness import Result, at_least, at_most, command, flat_top, seconds
+from benchmarks.harness import PROGRAM, Result, at_least, at_most, command, flat_top, seconds
 
 
 def run() -> Iterator[Result]:
@@ -21,17 +20,14 @@ def run() -> Iterator[Result]:
     detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms"
     yield at_most("10,000 trials at N = 64 against their FFTs", ours / theirs, 3, detail)
 
-    program, text = (
-        Path(sys.executable).with_name("arraysynth"),
-        Path("specs/paper.yaml").read_text(),
-    )
+    text = Path("specs/paper.yaml").read_text()
     with tempfile.TemporaryDirectory() as folder:
         specs = [Path(folder, f"spec{k}.yaml") for k in range(200)]
         for k, spec in enumerate(specs):
             spec.write_text(text.replace("peak: 100", f"peak: {100 + k / 50}"))
-        ours = seconds(lambda: command(program, "batch", *specs, "-o", Path(folder, "batch")), 2)
+        ours = seconds(lambda: command(PROGRAM, "batch", *specs, "-o", Path(folder, "batch")), 2)
         theirs = seconds(
-            lambda: [command(program, "synth", s, "-o", s.with_suffix("")) for s in specs], 1
+            lambda: [command(PROGRAM, "synth", s, "-o", s.with_suffix("")) for s in specs], 1
         )
     detail = f"{ours:.1f} s against {theirs:.0f} s"
     yield at_least("batch of 200 against 200 synth commands", theirs / ours, 10, detail)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from arraysynth.batch import EXIT_STATUS, Result, plan, run, summary
+from arraysynth.batch.plan import plan
+from arraysynth.batch.run import EXIT_STATUS, Result, run, summary
 from arraysynth.cli.common import PATH, progress_bar, quiet_option, tell
 from arraysynth.formats.output import write_files
 from arraysynth.formats.table import csv_lines

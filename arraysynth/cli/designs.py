@@ -9,11 +9,13 @@ from click.exceptions import Exit
 from arraysynth.cli.common import progress_bar, show, show_table, tell
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.formats import design_json, inputs
+from arraysynth.formats import inputs
+from arraysynth.formats.design_json.layout import design_file
+from arraysynth.formats.design_json.read import read_design
 from arraysynth.formats.output import Content, write_files
 from arraysynth.formats.table import Table, csv_lines, json_text
 from arraysynth.pipeline import build
-from arraysynth.report import summary, verdict
+from arraysynth.report import cautions, summary, verdict
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
@@ -56,8 +58,8 @@ def open_design(source: Path | None, solution: int | None = None) -> Opened:
         source = _default_design()
         tell("", f"Using {source}")
     if source.is_dir() or source.suffix.lower() == ".json":
-        stored = inputs.design_file(source)
-        design, read = design_json.load(stored), []
+        stored = design_file(source)
+        design, read = read_design(stored), []
         for path in inputs.changed(stored):
             tell("warning", f"{path} has changed since {stored} was made. Make the design again")
     else:
@@ -90,7 +92,7 @@ def deliver(design: Design, folder: Path, read: Sequence[Path], form: str, quiet
         show(files["design.json"].decode().splitlines())
     elif not quiet:
         show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
-    for warning in verdict.warnings(design):
+    for warning in cautions.warnings(design):
         tell("warning", warning)
     if missed:
         raise InfeasibleError("\n".join([f"{'; '.join(missed)}.", *design.notes * quiet]))

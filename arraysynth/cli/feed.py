@@ -16,6 +16,7 @@ from arraysynth.cli.common import (
 from arraysynth.cli.designs import Opened, open_design, present
 from arraysynth.errors import extra_needed
 from arraysynth.hardware import rotman as lenses
+from arraysynth.hardware import rotman_drives
 from arraysynth.hardware.butler import Butler
 from arraysynth.report.butler import butler_report
 from arraysynth.report.rotman import rotman_report
@@ -134,9 +135,9 @@ def rotman(
     opened = open_design(source, solution)
     design = opened.design
     grid = design.line.grid
-    fitted = lenses.fitted_ports(grid, design.waves, design.array.limits.beam_ports)
+    fitted = rotman_drives.fitted_ports(grid, design.waves, design.array.limits.beam_ports)
     lens = lenses.proportioned(grid, fitted, focal_angle, focal_ratio, expansion, focal_length)
-    fed = lenses.feed(lens, grid, fitted, design.waves)
+    fed = rotman_drives.feed(lens, grid, fitted, design.waves)
     outcome = rotman_report(design, lens, fed, permittivity)
     _draw(opened, figure, "lens", lens, fed, permittivity)
     if output:

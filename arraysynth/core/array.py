@@ -116,24 +116,20 @@ class Array(ABC):
         return np.zeros(u.shape) if cut_db is None else cut_db(np.clip(u, -1, 1))
 
     def element_fields(self, u: Reals) -> Complexes:
-        """Each element's field for a unit weight, of shape (polarizations, elements,
-        directions)."""
+        """Each element's field for a unit weight: (polarizations, elements, directions)."""
         phase = 2 * np.pi * np.outer(self.positions, u)
         return (np.exp(1j * phase) * 10 ** (self.element_db(u) / 20)).astype(complex)[None]
 
     def waves(self, currents: Complexes) -> Complexes:
-        """What the feed must deliver for each row of currents: with coupling, the incident
-        waves."""
-        return (
-            currents
-            if self.network is None or not self.couples
-            else np.linalg.solve(self.network.response, currents.T).T
-        )
+        """What the feed delivers for each row of currents: with coupling, the incident waves."""
+        if self.network is None or not self.couples:
+            return currents
+        return np.linalg.solve(self.network.response, currents.T).T
 
     def currents(self, waves: Complexes) -> Complexes:
-        return (
-            waves if self.network is None or not self.couples else waves @ self.network.response.T
-        )
+        if self.network is None or not self.couples:
+            return waves
+        return waves @ self.network.response.T
 
     def without_failed(self, currents: Complexes) -> Complexes:
         """What is left of these when the failed elements' drives are lost."""

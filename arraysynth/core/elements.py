@@ -32,6 +32,10 @@ class Element:
     samples_db: Reals | None = None
     """From a file: the levels at SPHERE_THETA_DEG from the axis (rows) and SPHERE_PSI_DEG."""
 
+    @property
+    def is_isotropic(self) -> bool:
+        return self.cut_db is None and self.sphere_db is None
+
     def level_db(self, u: Reals, psi: Reals) -> Reals:
         if self.sphere_db is not None:
             return self.sphere_db(u, psi)

@@ -1,5 +1,7 @@
 """Extrema and crossings of curves, found without derivatives so that corners do no harm."""
 
+from math import ceil
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,7 @@ from arraysynth.core.numerics import Curve, Integers, Reals, merged
 
 _COARSE, _FINE = np.linspace(0, 1, 9), np.linspace(0, 1, 33)
 _FEW = 24
+_NEAR = np.arange(-4, 4)
 _CROSSING = np.linspace(0, 1, 65)
 
 
@@ -17,31 +20,36 @@ def refine(
 
     Each round narrows the interval fourfold, and a parabola gives the last step.
     """
-    rows = np.arange(len(low))
-    signs = np.reshape(sign, (-1, 1))
-    spread = _COARSE
+    signs, spread = np.reshape(sign, (-1, 1)), _COARSE
     if len(low) <= _FEW:  # each call then costs more than its points: do two rounds in one
         spread, rounds = _FINE, (rounds + 1) // 2
+    firsts = len(spread) * np.arange(len(low))
     for _ in range(rounds):
-        u = low[:, None] + (high - low)[:, None] * spread
-        values = signs * curve(u)
+        u = (low[:, None] + (high - low)[:, None] * spread).ravel()
+        values = signs * curve(u).reshape(-1, len(spread))
         best = values.argmax(axis=1)
-        middle = np.minimum(np.maximum(best, 1), len(spread) - 2)
-        low, high = u[rows, middle - 1], u[rows, middle + 1]
-    before, centre, after = (values[rows, middle + step] for step in (-1, 0, 1))
+        middle = firsts + np.minimum(np.maximum(best, 1), len(spread) - 2)
+        low, high = u[middle - 1], u[middle + 1]
+    values, best = values.ravel(), firsts + best
+    before, centre, after = values[middle - 1], values[middle], values[middle + 1]
     shift = (after - before) / np.maximum(4 * (2 * centre - before - after), 1e-300)
     vertex = (low + high) / 2 + (high - low) * np.minimum(np.maximum(shift, -0.5), 0.5)
-    at_vertex, sampled = sign * curve(vertex), values[rows, best]
+    at_vertex, sampled = sign * curve(vertex), values[best]
     better = at_vertex >= sampled - 1e-12
-    return np.where(better, vertex, u[rows, best]), sign * np.where(better, at_vertex, sampled)
+    return np.where(better, vertex, u[best]), sign * np.where(better, at_vertex, sampled)
 
 
-def highest_between(curve: Curve, fence: Reals, corners: ArrayLike = ()) -> tuple[Reals, Reals]:
-    """Find the maximum between each two posts of a rising fence, where corners split a lobe."""
+def highest_between(
+    curve: Curve, fence: Reals, corners: ArrayLike = (), *, smooth: bool = False
+) -> tuple[Reals, Reals]:
+    """Find the maximum between each two posts of a rising fence, where corners split a lobe.
+
+    On a `smooth` curve a parabola fits sooner.
+    """
     inner = np.asarray(corners, float)
     inner = inner[(inner > fence[0]) & (inner < fence[-1])]
     if not len(inner):
-        return refine(curve, fence[:-1], fence[1:])
+        return refine(curve, fence[:-1], fence[1:], rounds=3 if smooth else 5)
     posts = merged(fence, inner)
     u, values = refine(curve, posts[:-1], posts[1:])
     owner = np.searchsorted(fence, posts[:-1], side="right") - 1
@@ -52,21 +60,26 @@ def highest_between(curve: Curve, fence: Reals, corners: ArrayLike = ()) -> tupl
 
 def grid(low: float, high: float, step: float, extra: ArrayLike = ()) -> Reals:
     """Points from low to high, at most `step` apart, including any extra ones in between."""
-    points = np.asarray(extra, float)
-    even = np.linspace(low, high, max(int(np.ceil((high - low) / step)), 16) + 1)
+    points, count = np.asarray(extra, float), max(ceil((high - low) / step), 16)
+    even = np.arange(count + 1) * ((high - low) / count) + low
+    even[-1] = high
     return merged(even, points[(points > low) & (points < high)], apart=1e-9 * step)
 
 
 def turning_points(values: Reals) -> tuple[Integers, Reals]:
     """Index the interior extrema of a sampled curve, with +1 for a maximum and −1 for a minimum."""
-    rising = np.diff(values) > 0
+    rising = values[1:] > values[:-1]
     index = np.flatnonzero(rising[:-1] != rising[1:]) + 1
     return index, np.where(rising[index - 1], 1.0, -1.0)
 
 
-def polish(curve: Curve, u: Reals, index: Integers, sign: Reals) -> tuple[Reals, Reals]:
+def polish(
+    curve: Curve, u: Reals, index: Integers, sign: Reals, *, smooth: bool = False
+) -> tuple[Reals, Reals]:
     """Refine extrema found at u[index]. One that lies on a corner of the grid stays there."""
     low, high = u[np.maximum(index - 1, 0)], u[np.minimum(index + 1, len(u) - 1)]
+    if smooth:
+        return refine(curve, low, high, sign, rounds=2)
     places, values = refine(curve, low, high, sign, rounds=4)
     sampled = curve(u[index])
     better = sign * (values - sampled) >= -1e-12
@@ -77,6 +90,13 @@ def extrema(curve: Curve, u: Reals) -> tuple[Reals, Reals, Reals]:
     """The interior extrema that the grid u reveals: places, values and signs."""
     index, sign = turning_points(curve(u))
     return *polish(curve, u, index, sign), sign
+
+
+def extrema_near(curve: Curve, u: Reals, places: ArrayLike) -> tuple[Reals, Reals, Reals]:
+    """The same, but only the few that lie nearest to each place, on either side."""
+    index, sign = turning_points(curve(u))
+    near = np.isin(np.arange(len(index)), np.add.outer(np.searchsorted(u[index], places), _NEAR))
+    return *polish(curve, u, index[near], sign[near]), sign[near]
 
 
 def summits(curve: Curve, u: Reals) -> tuple[Reals, Reals]:
@@ -106,10 +126,10 @@ def first_fall(curve: Curve, path: Reals, level: float) -> float:
     """Follow the path to where the curve first falls below the level, or else to its end."""
     for _ in range(3):
         values = curve(path)
-        under = np.flatnonzero(values < level)
-        if not len(under) or under[0] == 0:
-            return float(path[0 if len(under) else -1])
-        start, stop = path[under[0] - 1 : under[0] + 1]
-        above, below = values[under[0] - 1 : under[0] + 1]
+        first = int((values < level).argmax())
+        if first == 0:
+            return float(path[0 if values[0] < level else -1])
+        start, stop = path[first - 1 : first + 1].tolist()
+        above, below = values[first - 1 : first + 1].tolist()
         path = start + (stop - start) * _CROSSING
     return float(start + (stop - start) * (above - level) / (above - below))

@@ -67,6 +67,10 @@ class Angles:
         return (0.0, 180.0) if self.name == "axis" else (-90.0, 90.0)
 
     @property
+    def origin(self) -> str:
+        return "end-fire" if self.name == "axis" else "broadside"
+
+    @property
     def description(self) -> str:
         if self.name == "axis":
             return "axis: theta from end-fire, 0 to 180 deg, u = cos(theta)"

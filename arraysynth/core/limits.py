@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysynth.core.numerics import Booleans, Complexes
+from arraysynth.core.numerics import NEPERS_PER_DB, Booleans, Complexes
 
 MAX_LIMITED_ELEMENTS = 512
 MAX_LIMITED_WAVELENGTHS = 512
-NEPERS_PER_DB = float(np.log(10) / 20)
 
 
 @dataclass(frozen=True)
@@ -43,18 +42,12 @@ class Limits:
     def kept_by(self, waves: Complexes, beams: Complexes | None, slack: float) -> Booleans:
         """For each row of waves at the driven elements, and of their beams' drives."""
         size = np.abs(waves) / np.abs(waves).max(axis=1, keepdims=True)
-        kept = (
-            size.min(axis=1) * self.dynamic_range >= 1 - slack
-            if self.dynamic_range
-            else np.ones(len(size), bool)
-        )
+        kept = np.ones(len(size), bool)
+        if self.dynamic_range:
+            kept &= size.min(axis=1) * self.dynamic_range >= 1 - slack
         if self.amplitudes is not None:
-            kept &= (
-                np.abs(
-                    size - np.array([a for a in self.amplitudes if a]) / max(self.amplitudes)
-                ).max(axis=1)
-                < slack
-            )
+            fixed = np.array([a for a in self.amplitudes if a]) / max(self.amplitudes)
+            kept &= np.abs(size - fixed).max(axis=1) < slack
         set_at = waves
         if self.beam_ports and beams is not None:
             set_at, on = beams, np.abs(beams) > slack * np.abs(beams).max(axis=1, keepdims=True)

@@ -12,6 +12,11 @@ from arraysynth.core.numerics import Reals
 if TYPE_CHECKING:
     from arraysynth.core.planar.outline import Outline
 
+LOWEST_LEVEL_DB = -70.0
+"""Where the search for a least sidelobe level stops."""
+MOST_MARGIN_DB = 10.0
+"""Sidelobes lower than asked cost dynamic range, so a margin stops here."""
+
 
 @dataclass(frozen=True)
 class Pencil:
@@ -111,8 +116,7 @@ class Mask:
     floors: tuple[Region, ...] = ()
     """Least levels, where filled nulls are held by angle."""
     flanks: tuple[tuple[float, float, float], ...] = ()
-    """From a direction in the beam outward to another, and the level above which no lobe may lie
-    there."""
+    """Each runs from a direction in the beam outward to another, with a ceiling for lobes there."""
     aim_u: float | None = None
     """Where a sector's beam must peak."""
     headroom_db: float = 0.0

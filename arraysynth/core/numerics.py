@@ -15,12 +15,14 @@ Points = NDArray[Any]
 Curve = Callable[[Reals], Reals]
 """A level in dB as a function of u, for arrays of any shape."""
 
+NEPERS_PER_DB = float(np.log(10) / 20)
 FLOOR_DB = -400.0
+_FLOOR = 10 ** (FLOOR_DB / 20)
 
 
 def field_db(field: ArrayLike) -> Reals:
     """Return 20·log10|field|, with an exact zero at FLOOR_DB."""
-    return 20 * np.log10(np.maximum(np.abs(field), 10 ** (FLOOR_DB / 20)))
+    return 20 * np.log10(np.maximum(np.abs(field), _FLOOR))
 
 
 def value_at(curve: Curve, u: float) -> float:
@@ -30,11 +32,28 @@ def value_at(curve: Curve, u: float) -> float:
 
 def merged(*parts: ArrayLike, apart: float = 0.0) -> Reals:
     """Sort the values together, dropping any within `apart` of the one before."""
-    values = np.sort(np.concatenate([np.atleast_1d(np.asarray(part, float)) for part in parts]))
-    return values[np.diff(values, prepend=-np.inf) > apart]
+    values = np.concatenate(parts, axis=None, dtype=float)
+    values.sort(kind="stable")  # which is quick on parts that are in order already
+    kept = np.ones(len(values), bool)
+    kept[1:] = values[1:] - values[:-1] > apart
+    return values[kept]
 
 
 def frozen(values: Complexes) -> Complexes:
     """Make an array read-only, so that a result cannot be changed by accident."""
     values.setflags(write=False)
     return values
+
+
+def least_that_works(
+    works: Callable[[int], object], failing: int, most: int, step: int, growth: float = 2
+) -> int | None:
+    """A number above `failing`, by growing steps and then bisection. None if `most` fails too."""
+    while not works(working := min(failing + step, most)):
+        if working >= most:
+            return None
+        failing, step = working, int(step * growth)
+    while working - failing > 1:
+        middle = (working + failing) // 2
+        failing, working = (failing, middle) if works(middle) else (middle, working)
+    return working

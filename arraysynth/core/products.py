@@ -18,15 +18,14 @@ def log_product(w: Complexes, roots: Complexes) -> Complexes:
     """log Π(w − root) at each w. Given the same array twice, each w leaves out its own factor."""
     blocks = _Blocks.of(w, roots)
     if blocks is None:
-        size = _BLOCK if np.abs(roots).max(initial=0) < 1e8 else 1
+        largest = np.abs(roots).max(initial=0)
+        size = 1 if largest > 1e8 else _BLOCK * (4 if len(roots) <= 128 and largest < 10 else 1)
         return _by_factors(w, roots, np.arange(len(roots)), size)
     logarithm = _by_factors(w, roots, blocks.rest, _BLOCK)
     at = powers(w, _BLOCK + 1)
     for start in range(0, len(blocks.members), 16):
-        members, coefficients = (
-            blocks.members[start : start + 16],
-            blocks.expanded[start : start + 16],
-        )
+        members = blocks.members[start : start + 16]
+        coefficients = blocks.expanded[start : start + 16]
         values = coefficients @ at
         if w is roots:  # at its own root a block's derivative is the product of its other factors
             slopes = coefficients[:, 1:] * np.arange(1, _BLOCK + 1)

@@ -11,7 +11,7 @@ from arraysynth.core.geometry import Angles, visible
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.design import Design
-from arraysynth.formats.table import Table, complex_columns, from_columns
+from arraysynth.formats.table import Table, complex_columns, from_columns, long_number
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
@@ -56,16 +56,19 @@ def solution_files(
     """
     each_bytes = len(design.weights) * (100 + max(ids).bit_length() // 3)
     count = int(min(most_bytes / each_bytes, len(ids)))
-    sets = list(design.equivalents.described(ids[:count], design.phase_u))
+    sets = [
+        (long_number(each.id), each)
+        for each in design.equivalents.described(ids[:count], design.phase_u)
+    ]
     return {
         "solutions.csv": solutions(design, ids),
         "excitation_sets.csv": Table(
             ("solution", *excitations(design).columns),
-            ((s.id, *row) for s in sets for row in excitations(design, s.excitations).rows),
+            ((n, *row) for n, each in sets for row in excitations(design, each.excitations).rows),
         ),
         "beam_sets.csv": Table(
             ("solution", *beams(design).columns),
-            ((s.id, *row) for s in sets for row in beams(design, s.beams).rows),
+            ((n, *row) for n, each in sets for row in beams(design, each.beams).rows),
         ),
     }
 

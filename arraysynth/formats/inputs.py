@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arraysynth.formats.design_json import NAME
+from arraysynth.formats.design_json.layout import NAME
 
 
 class Input(NamedTuple):
@@ -47,10 +47,6 @@ def recorded(file: Path) -> list[Input]:
     with suppress(TypeError, LookupError):
         return [Input(str(each["path"]), each["crc32"]) for each in stored(file, "inputs")]
     return []
-
-
-def design_file(source: Path) -> Path:
-    return source / NAME if source.is_dir() else source
 
 
 def changed(file: Path) -> list[Path]:

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
 from arraysynth.measurement.result import Cut, Feature, Measurement
 from arraysynth.measurement.verdict import worst_ratio
+from arraysynth.solutions.metrics import dynamic_range, efficiency
 
 
 def metrics(design: Design) -> dict[str, Any]:
@@ -23,11 +22,10 @@ def metrics(design: Design) -> dict[str, Any]:
 def _plane_metrics(design: Design) -> dict[str, Any]:
     def figures(measured: Measurement, weights: Complexes) -> dict[str, Any]:
         names = ("ripple_db", "sidelobe_db", "least_directivity_dbi", "directivity_dbi")
-        size = np.abs(weights[design.array.driven])
-        ratio = float(size.max() / size.min()) if size.min() else np.inf
+        column = weights[design.array.driven, None]
         return {name: getattr(measured, name) for name in names} | {
-            "dynamic_range": ratio,
-            "efficiency": float(np.mean(size**2) / size.max() ** 2),
+            "dynamic_range": float(dynamic_range(column)[0]),
+            "efficiency": float(efficiency(column)[0]),
             "grating_lobe_db": max((db for _, db in measured.grating_lobes), default=None),
         }
 

@@ -28,6 +28,11 @@ def number_or_none(value: Any) -> float | None:
     return None if np.isnan(value) else float(value)
 
 
+def long_number(number: int) -> msgspec.Raw:
+    """For a CSV cell that many rows repeat: its digits, worked out once."""
+    return msgspec.Raw(str(number))
+
+
 def complex_columns(values: Complexes) -> dict[str, list[float]]:
     """`real` and `imag` are exact, and the other columns tidied."""
     parts = {
@@ -54,6 +59,8 @@ def csv_lines(table: Table) -> Iterator[str]:
 
 def csv_cell(cell: Any) -> str:
     """Text gets a leading apostrophe where a spreadsheet would take it for a formula."""
+    if isinstance(cell, msgspec.Raw):
+        return bytes(cell).decode()
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     text = printable(cell)

@@ -46,11 +46,9 @@ class PlaneScorer:
         else:
             co = parts[0][:, survey.inside] * gain
             most_db, least_db = field_db(co.max(axis=1)), field_db(co.min(axis=1))
-            ripple_db, aim_db, moved_deg = (
-                (most_db - least_db) / 2,
-                (most_db + least_db) / 2,
-                absent,
-            )
+            ripple_db = (most_db - least_db) / 2
+            aim_db = (most_db + least_db) / 2
+            moved_deg = absent
             own_db = measured.least_gain_db + measured.ripple_db
         drive_db = field_db(np.linalg.norm(sets, axis=1) / np.linalg.norm(design.excitations))
         loss_db = measured.peak_db + own_db - aim_db + drive_db
@@ -60,8 +58,7 @@ class PlaneScorer:
         return Scores(ripple_db, side_db, excess_db, absent, loss_db, absent, moved_deg)
 
     def _pencil(self, survey: Survey, sets: Complexes) -> tuple[Reals, Reals, Reals]:
-        """The level toward the design's peak; and by a parabola each way, how far and how high the
-        peak now is."""
+        """The level toward the design's peak; then how far the peak has moved, and its level."""
         array, peak = survey.array, self.design.map.peak
         near = Survey.at(array, survey.outline, peak + _STENCIL * array.lobe_width / 4)
         level_db = field_db(np.linalg.norm(near.radiate(sets), axis=0) * near.gain)

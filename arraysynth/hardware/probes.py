@@ -53,10 +53,8 @@ class LineProbe:
         That is linear in the sets' autocorrelation.
         """
         count, bins = sets.shape[1], np.isin(np.arange(self.size), columns)
-        power, lags = (
-            (np.abs(np.fft.fft(sets, 2 * count)) ** 2).sum(axis=0),
-            np.arange(1 - count, count),
-        )
+        power = (np.abs(np.fft.fft(sets, 2 * count)) ** 2).sum(axis=0)
+        lags = np.arange(1 - count, count)
         return float((np.fft.ifft(power)[lags] * np.fft.ifft(bins)[lags]).sum().real / bins.mean())
 
 

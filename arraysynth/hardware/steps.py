@@ -21,10 +21,8 @@ class Settings(NamedTuple):
 
 def nearest(wanted: Complexes, phase_bits: int | None, step_db: float | None) -> Settings:
     size = np.abs(wanted) / np.abs(wanted).max()
-    attenuation_db, phase_deg = (
-        np.where(size > 1e-13, 0.0 - field_db(size), np.inf),
-        np.angle(wanted, deg=True),
-    )
+    attenuation_db = np.where(size > 1e-13, 0.0 - field_db(size), np.inf)
+    phase_deg = np.angle(wanted, deg=True)
     if step_db:
         attenuation_db = step_db * np.rint(attenuation_db / step_db)
     if phase_bits:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
+from arraysynth.core.numerics import NEPERS_PER_DB, Booleans, Complexes, Integers, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 from arraysynth.hardware.steps import nearest
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from arraysynth.hardware.plane_scoring import PlaneScorer
 
 _ROUNDING = 0.01  # so that a design with no errors passes with no margin
-_NEPERS_PER_DB = float(np.log(10) / 20)
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,10 @@ class Study(NamedTuple):
             if not np.isnan(getattr(self.trials, name)).all()
         }
 
+    def passing_share(self, margins: Margins) -> float:
+        """The yield."""
+        return float(1 - np.any(list(self.failures(margins).values()), axis=0).mean())
+
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     """With nothing random, one trial says all."""
@@ -119,10 +122,8 @@ def _error_floor_db(design: Design, errors: Errors, scorer: "Scorer | PlaneScore
         mean = sum(scorer.probe.mean_power(_currents(design, errors, a), columns) for a in alone)
     if mean is None:
         return None
-    amplitude, phase = (
-        (errors.amplitude_db * _NEPERS_PER_DB) ** 2,
-        np.radians(errors.phase_deg) ** 2,
-    )
+    amplitude = (errors.amplitude_db * NEPERS_PER_DB) ** 2
+    phase = np.radians(errors.phase_deg) ** 2
     variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - phase)
     peak = design.pattern(np.array(design.measured.peak if design.planar else design.cut.peak.real))
     return float(field_db(variance * mean) / 2 - field_db(peak))
@@ -138,7 +139,7 @@ def disturbed(
     for done in range(0, trials, batch):
         shape = min(batch, trials - done), 2, groups[-1] + 1
         draws = random.standard_normal(shape, np.float32)[:, :, groups]
-        gain = np.exp(draws[:, 0] * (errors.amplitude_db * _NEPERS_PER_DB))
+        gain = np.exp(draws[:, 0] * (errors.amplitude_db * NEPERS_PER_DB))
         phase = draws[:, 1] * float(np.radians(errors.phase_deg))
         yield _currents(design, errors, settings * gain * (np.cos(phase) + 1j * np.sin(phase)))
 
@@ -151,10 +152,8 @@ def _groups(design: Design, errors: Errors) -> Integers:
 def _settings(design: Design, errors: Errors) -> Complexes:
     """What the attenuators and phase shifters are set to: the nearest of their steps."""
     wanted = design.waves if errors.at == "elements" else design.line.grid.sample(design.waves)
-    return (
-        np.abs(wanted).max()
-        * nearest(design.to_be_set(wanted), errors.phase_bits, errors.attenuator_step_db).values
-    )
+    settings = nearest(design.to_be_set(wanted), errors.phase_bits, errors.attenuator_step_db)
+    return np.abs(wanted).max() * settings.values
 
 
 def _currents(design: Design, errors: Errors, values: Complexes) -> Complexes:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from statistics import mode
 
 import numpy as np
 
@@ -49,7 +48,7 @@ def measure_row(array: Row, mask: Mask, weights: Complexes) -> Cut:
 
 def with_subarray_lobes(cut: Cut, array: Line | Row, weights: Complexes) -> Cut:
     """The drives are as far apart as the subarrays, so the beam repeats that much sooner."""
-    size = mode(array.subarrays)
+    size = max(array.subarrays, key=array.subarrays.count)
     period, level_db, found = 1 / (size * array.spacing), array.total_db(weights), []
     for turn in range(-int(2 / period) - 1, int(2 / period) + 2):
         low, high = seen((cut.span[0] + turn * period, cut.span[1] + turn * period))

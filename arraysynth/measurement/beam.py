@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from arraysynth.core.extrema import extrema, first_fall, outward
+from arraysynth.core.extrema import extrema, extrema_near, first_fall, outward
 from arraysynth.core.mask import Difference, Mask
 from arraysynth.core.numerics import Booleans, Reals, merged
 from arraysynth.measurement.contour import departures
-from arraysynth.measurement.result import Interval, Point
+from arraysynth.measurement.result import NULL_DEPTH_DB, Interval, Point
 from arraysynth.measurement.scan import Scan, part, seen
 
 HALF_POWER_DB = 10 * float(np.log10(2))
-_NULL_DEPTH_DB = 10.0  # a deeper dip divides a beam into main lobes
 _CLEARLY_HIGHER_DB = 0.05
 
 
@@ -72,12 +72,16 @@ def _within(u: Reals, span: Interval) -> Booleans:
     return (u >= span[0]) & (u <= span[1])
 
 
-def _minima(scan: Scan, anchor_u: float) -> tuple[Reals, Reals]:
-    """A grid that reaches past the beam on both sides, and the minima on it, with its ends."""
-    u = scan.points(*(scan.window or (anchor_u - scan.period, anchor_u + scan.period)))
+def _reach(scan: Scan, anchor_u: float) -> Reals:
+    """A grid that reaches past the beam on both sides."""
+    return scan.points(*(scan.window or (anchor_u - scan.period, anchor_u + scan.period)))
+
+
+def _minima(scan: Scan, u: Reals, near: ArrayLike) -> Reals:
+    """Those beside some places, and the ends of the grid."""
     curve = scan.credited_db if scan.target.mask.nulls.total else scan.factor_db
-    places, _, signs = extrema(curve, u)
-    return u, np.concatenate([u[:1], places[signs < 0], u[-1:]])
+    places, _, signs = extrema_near(curve, u, near)
+    return np.concatenate([u[:1], places[signs < 0], u[-1:]])
 
 
 def _around(scan: Scan, minima: Reals, inner: Interval, anchor_u: float) -> Interval:
@@ -90,8 +94,9 @@ def _around(scan: Scan, minima: Reals, inner: Interval, anchor_u: float) -> Inte
 
 def _asked_span(scan: Scan) -> Interval:
     mask = scan.target.mask
-    u, minima = _minima(scan, mask.anchor_u)
+    u = _reach(scan, mask.anchor_u)
     inner = departures(scan, u) if mask.contour else (mask.anchor_u, mask.anchor_u)
+    minima = _minima(scan, u, inner)
     if isinstance(mask.beam, Difference):
         inner = (float(minima[np.abs(minima - mask.anchor_u).argmin()]),) * 2
     return _around(scan, minima, inner, mask.anchor_u)
@@ -103,9 +108,9 @@ def _own_span(scan: Scan) -> Interval:
     u, level_db = scan.tops
     tied = u[level_db >= level_db.max() - 1e-5]
     peak_u = float(tied[np.abs(tied - 1e-6).argmin()])
-    minima = _minima(scan, peak_u)[1]
-    span = _around(scan, minima, (peak_u, peak_u), peak_u)
     strong = u[level_db >= level_db.max() - HALF_POWER_DB]
+    minima = _minima(scan, _reach(scan, peak_u), strong)
+    span = _around(scan, minima, (peak_u, peak_u), peak_u)
     for place in sorted(strong.tolist(), key=lambda each: abs(each - peak_u)):
         if abs(place - peak_u) >= scan.period * (1 - 1e-6):
             break
@@ -121,8 +126,8 @@ def _described(scan: Scan, span: Interval, own: Booleans, *, divided: bool) -> B
     """The width is between the outermost half-power points of the main lobe with the peak."""
     mask, (u, level_db) = scan.target.mask, (each[own] for each in scan.tops)
     peak = last_highest(u, level_db, mask)
-    dips, dip_db, signs = extrema(scan.total_db, part(scan.visible, *seen(span)))
-    nulls = dips[(signs < 0) & (dip_db < peak.level_db - _NULL_DEPTH_DB)]
+    turns, turn_db, signs = extrema(scan.total_db, part(scan.visible, *seen(span)))
+    nulls = turns[(signs < 0) & (turn_db < peak.level_db - NULL_DEPTH_DB)]
     lobe = np.searchsorted(nulls if divided else [], u)
     main_lobes = tuple(
         last_highest(u[lobe == k], level_db[lobe == k] - peak.level_db, mask)
@@ -130,7 +135,7 @@ def _described(scan: Scan, span: Interval, own: Booleans, *, divided: bool) -> B
     )
     half_db = peak.level_db - HALF_POWER_DB
     strong = u[(lobe == lobe[u == peak.u][0]) & (level_db >= half_db)]
-    path = merged(scan.visible, dips)
+    path = merged(scan.visible, turns)
     low, high = (
         first_fall(scan.total_db, outward(path, start, side), half_db)
         for start, side in ((strong[0], -1), (strong[-1], 1))

@@ -3,7 +3,15 @@
 import numpy as np
 
 from arraysynth.core.contours import Contour
-from arraysynth.core.extrema import extrema, first_fall, grid, highest, lowest, outward
+from arraysynth.core.extrema import (
+    extrema,
+    extrema_near,
+    first_fall,
+    grid,
+    highest,
+    lowest,
+    outward,
+)
 from arraysynth.core.numerics import Curve, Reals, value_at
 from arraysynth.measurement.result import Fit, Interval
 from arraysynth.measurement.scan import Scan, part
@@ -36,7 +44,7 @@ def departures(scan: Scan, u: Reals) -> Interval:
 
 def _nearest_crest(error: Curve, u: Reals, anchor_u: float) -> tuple[float, float]:
     """The crest that lies uphill from the anchor."""
-    places, values, signs = extrema(error, u)
+    places, values, signs = extrema_near(error, u, [anchor_u])
     after = int(np.searchsorted(places, anchor_u))
     for k in range(max(after - 1, 0), min(after + 1, len(places))):
         if signs[k] > 0:

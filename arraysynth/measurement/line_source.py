@@ -23,10 +23,8 @@ class Departure(NamedTuple):
 
 def measure_source(source: LineSource, target: Target) -> Cut:
     """Its numbered lobes are the near ones, inside the first unmoved zeros."""
-    reach, zeros_u = (
-        source.nbar / source.length,
-        source.center_u + source.roots.real / source.length,
-    )
+    reach = source.nbar / source.length
+    zeros_u = source.center_u + source.roots.real / source.length
     window = source.center_u - reach, source.center_u + reach
     return measure_scan(Scan(target, source.level_db, FLOOR_DB, zeros_u, 2 * reach, window))
 

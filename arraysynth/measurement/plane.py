@@ -8,12 +8,11 @@ from arraysynth.core.planar.outline import Area, Outline
 from arraysynth.core.planar.plane import Plane
 from arraysynth.core.planar.power import radiated
 from arraysynth.core.planar.survey import Survey, surveys
-from arraysynth.measurement.result import Ceiling, Map
+from arraysynth.measurement.result import NULL_DEPTH_DB, Ceiling, Map
 
 _PER_LOBE = 32
 _STRIP = 2**18  # points
 _CLOSER_LOOKS = 200
-_NULL_DEPTH_DB = 10.0
 _RAYS = 360
 
 
@@ -117,7 +116,7 @@ def _main_lobe(
     for reach in (4.0, max(x.elements, y.elements, 4)):
         steps = np.linspace(0, reach, 193)
         size = np.linalg.norm(array.fields(weights, peak + np.outer(rays, steps)), axis=0)
-        deep = size[:, :-1] < size[0, 0] * 10 ** (-_NULL_DEPTH_DB / 20)
+        deep = size[:, :-1] < size[0, 0] * 10 ** (-NULL_DEPTH_DB / 20)
         if (ends := deep & (np.diff(size) >= 0)).any(axis=1).all():
             break
     limit = 0.499 * np.minimum(

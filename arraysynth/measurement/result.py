@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
-from arraysynth.core.mask import Region
+from arraysynth.core.mask import LOWEST_LEVEL_DB, Region
 
 if TYPE_CHECKING:
     from arraysynth.core.planar.outline import Outline
+
+NULL_DEPTH_DB = 10.0
+"""A deeper dip ends a main lobe."""
 
 Interval = tuple[float, float]
 
@@ -82,10 +85,15 @@ class Measurement:
     """The highest level in each of the mask's regions."""
 
     @property
+    def free_ripple_db(self) -> float:
+        """What a ripple that was left to `min` has reached, rounded up."""
+        return max(ceil((self.ripple_db or 0) * 1e4) / 1e4, 0.001)
+
+    @property
     def free_level_db(self) -> float:
         """What the regions that were left to `min` have reached, rounded up."""
         levels = [each.level_db for each in self.ceilings if each.region.level_db is None]
-        return min(ceil(max(levels, default=-70) * 1e3) / 1e3, -0.001)
+        return min(ceil(max(levels, default=LOWEST_LEVEL_DB) * 1e3) / 1e3, -0.001)
 
 
 @dataclass(frozen=True, kw_only=True)

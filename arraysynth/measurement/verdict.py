@@ -41,10 +41,7 @@ def faults(
         beside = [f.level_db for f in measured.lobes if min(ends) < f.u < max(ends)]
         if max(beside, default=asked) > asked + MASK_TOLERANCE_DB:
             found.append(f"a lobe beside the beam reaches {max(beside):.2f} dB")
-    if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
-        found.append(
-            f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
-        )
+    found += _grating_faults(measured)
     for floor in measured.floors:
         if floor.level_db < (floor.region.level_db or 0) - MASK_TOLERANCE_DB:
             found.append(
@@ -101,10 +98,14 @@ def _plane_faults(array: Array, mask: Mask, measured: Measurement, given: bool) 
         yield f"the sidelobes reach {measured.sidelobe_db:.3f} dB, not {mask.level_db:g}"
     if measured.overshoot_db > 0.1:
         yield f"the pattern peaks {measured.overshoot_db:.2f} dB above the asked beam"
-    if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
-        yield f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
+    yield from _grating_faults(measured)
     if isinstance(mask.beam, Spot) and abs(measured.peak - mask.beam.peak) > 0.1 * array.lobe_width:
         yield f"the peak is at u = {measured.peak.real:z.4f}, v = {measured.peak.imag:z.4f}"
+
+
+def _grating_faults(measured: Measurement) -> Iterator[str]:
+    if (above_db := max((level for _, level in measured.grating_lobes), default=0)) > 0.05:
+        yield f"a grating lobe, where the element is stronger, tops the beam by {above_db:.2f} dB"
 
 
 def _beam_faults(

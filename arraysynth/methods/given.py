@@ -61,12 +61,12 @@ def from_weights(
 def _margins(family: Family) -> str:
     distance = np.abs(np.log(np.abs(family.roots)))
     on, off = np.delete(distance, family.members), distance[family.members]
-    parts = [f"The farthest root on the circle has |ln|w|| = {on.max(initial=0):.2g}."] * bool(
-        len(on)
-    )
-    return " ".join(
-        parts + [f"The nearest off it has {off.min(initial=np.inf):.2g}."] * bool(len(off))
-    )
+    parts = []
+    if len(on):
+        parts.append(f"The farthest root on the circle has |ln|w|| = {on.max():.2g}.")
+    if len(off):
+        parts.append(f"The nearest off it has {off.min():.2g}.")
+    return " ".join(parts)
 
 
 def _agreement(family: Family, target: Target) -> list[str]:

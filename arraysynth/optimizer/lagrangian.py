@@ -14,8 +14,7 @@ _HIDDEN_COST = 20.0
 
 
 class Lagrangian:
-    """Holds a batch of starts. Their unknowns are the controls', then ln K for each group, then
-    t."""
+    """A batch of starts. Each one's unknowns are the controls', ln K for each group, and t."""
 
     def __init__(self, problem: Problem, controls: Controls, x: Complexes) -> None:
         self.problem, self.controls = problem, controls

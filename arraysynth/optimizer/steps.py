@@ -104,8 +104,7 @@ def _tabu(
     effort: Effort,
     random: np.random.Generator,
 ) -> Complexes:
-    """Walk by the best single step that was not made of late. Returns the best two that were
-    visited."""
+    """Walk by the best single step that was not made of late, and return the best two stops."""
     batch = Lagrangian(problem, steps.box, x[None])
     t = max(batch.z[0, -1], 0) - _AMBITION if problem.least_t else batch.z[0, -1] - _AMBITION / 10
     moves = np.vstack([unit * np.eye(len(x)) for unit in (1j * steps.phase, steps.level) if unit])

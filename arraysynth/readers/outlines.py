@@ -63,15 +63,12 @@ def _geojson(text: str, path: Path) -> tuple[list[Any], str]:
     whole, tolerance = shapely.union_all(parts), _FINEST_DEG
     kept, note = _corners(whole), ""
     while sum(map(len, kept)) > _MOST_CORNERS and tolerance < 1:
-        kept, note = (
-            _corners(whole.simplify(tolerance)),
-            f" It was thinned, by up to {tolerance:g} deg.",
-        )
+        kept = _corners(whole.simplify(tolerance))
+        note = f" It was thinned, by up to {tolerance:g} deg."
         tolerance *= 2
     count = f"{len(kept)} polygon{'s' * (len(kept) > 1)} with {sum(map(len, kept)):,} corners"
-    return [
-        ring.tolist() for ring in kept
-    ], f"{path.name}, as {count}. Any holes are covered.{note}"
+    note = f"{path.name}, as {count}. Any holes are covered.{note}"
+    return [ring.tolist() for ring in kept], note
 
 
 def _corners(shape: Any) -> list[Reals]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Reals
-from arraysynth.readers.delimited import Sheet, parse_sheet
+from arraysynth.readers.delimited import parse_sheet
+from arraysynth.readers.sheet import Sheet
 from arraysynth.readers.weights.order import numbered_order
 from arraysynth.text import read_text
 

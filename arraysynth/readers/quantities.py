@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.numerics import Reals
-from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import UNITS, Unit, parse_heading
+from arraysynth.readers.sheet import Sheet
 
 UNIT_NAMES = {"db": "dB", "loss-db": "loss in dB", "field": "field", "power": "power"}
 _SURELY_FIELDS = {"field", "efield", "e", "voltage", "current"}

@@ -68,9 +68,8 @@ def read_coupling(path: Path, ports: int, frequency: float) -> Coupling:
         doubts.append(f"{path.name} is not passive: it can return {gain**2:.3g} times the power")
     ohms = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (z0.real.min(), z0.real.max())))
     note = (
-        f"{path.name}, read as {options['parameter'].upper()}-parameters at "
-        f"{frequency / 1e9:g} GHz, "
-        f"with ports of {ohms} ohms{' from its comments' * own_impedances}."
+        f"{path.name}, read as {options['parameter'].upper()}-parameters at {frequency / 1e9:g} "
+        f"GHz, with ports of {ohms} ohms{' from its comments' * own_impedances}."
     )
     return Coupling(Network(impedance, z0[0].astype(complex)), note, doubts)
 

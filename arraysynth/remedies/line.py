@@ -36,7 +36,7 @@ class LineSearch(Search):
     def trial(self, change: Change) -> tuple[Change, float]:
         count = change.get("array.elements", self.count or 64)
         search = (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
-        work = METHODS[change.get("method", self.spec.method)].effort(count)
+        work = METHODS[change.get("method", self.spec.method or "")].effort(count)
         if self.mask.seeks_edges or "method" in change:
             work *= _PROGRAMS_FOR_EDGES
         work += self.spec.limited * search

@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any
 
 from arraysynth import pipeline
+from arraysynth.core.numerics import least_that_works
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
@@ -69,18 +70,9 @@ class Search(ABC):
         return next(((text.format(value), {key: value}) for value in works), None)
 
     def least(self, text: str, key: str, failing: int, most: int) -> Remedy:
-        """A small value that works, by growing steps and then bisection."""
-        step = 1 + failing // 4
-        while not self.attempt({key: (working := min(failing + step, most))}):
-            if working >= most:
-                return None
-            failing, step = working, 2 * step
-        while working - failing > 1:
-            middle = (working + failing) // 2
-            failing, working = (
-                (failing, middle) if self.attempt({key: middle}) else (middle, working)
-            )
-        return text.format(working), {key: working}
+        """A small value that works."""
+        found = least_that_works(lambda n: self.attempt({key: n}), failing, most, 1 + failing // 4)
+        return None if found is None else (text.format(found), {key: found})
 
     def minimum(self, text: str, key: str, read: Callable[[Design], float | None]) -> Remedy:
         """What `min` reaches, rounded up."""

@@ -62,11 +62,10 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     gap = (count - 1) // 6
     lines.append(" " * _MARGIN + ("+" + "-" * (gap - 1)) * 6 + "+")
     ticks = "".join(f"{first_deg + 30 * k:g}".center(3).ljust(gap) for k in range(7))
-    origin = "end-fire" if angles.name == "axis" else "broadside"
     legend = ["* pattern"]
     legend += ["# pattern on contour", "= contour"] * (not np.isnan(contour).all())
     legend += ["- sidelobe level"] * (not np.isnan(ceiling).all())
-    captions = (f"theta (deg from {origin})", "   ".join(legend))
+    captions = (f"theta (deg from {angles.origin})", "   ".join(legend))
     return [
         *lines,
         (" " * (_MARGIN - 1) + ticks).rstrip(),

@@ -7,7 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from arraysynth.design import Design
-from arraysynth.formats import design_json, design_tables, inputs
+from arraysynth.formats import design_tables, inputs
+from arraysynth.formats.design_json.layout import NAME
+from arraysynth.formats.design_json.write import document
 from arraysynth.formats.output import identity, write_files
 from arraysynth.formats.table import csv_lines, json_text
 from arraysynth.report import ascii_plot
@@ -29,13 +31,13 @@ def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str
 def design_files(design: Design, read: Sequence[Path]) -> dict[str, bytes]:
     files = _contents(design)
     listing = {name: zlib.crc32(content) for name, content in files.items()}
-    document = design_json.document(design) | {"inputs": inputs.record(read), "files": listing}
-    return files | {design_json.NAME: (json_text(document) + "\n").encode()}
+    data = document(design) | {"inputs": inputs.record(read), "files": listing}
+    return files | {NAME: (json_text(data) + "\n").encode()}
 
 
 def other_source(folder: Path, source: Path) -> str | None:
     """What the folder's design was made from, if that is another file than `source`."""
-    for earlier in inputs.recorded(folder / design_json.NAME)[:1]:
+    for earlier in inputs.recorded(folder / NAME)[:1]:
         if identity(source) not in map(identity, earlier.places(folder)):
             return earlier.path
     return None
@@ -72,7 +74,7 @@ def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:
     Such a file, drive.csv for one, would pass for part of the new design.
     """
     with suppress(OSError, ValueError, TypeError):
-        listing = dict(inputs.stored(folder / design_json.NAME, "files"))
+        listing = dict(inputs.stored(folder / NAME, "files"))
         names = set(listing).difference(replaced)
         paths = [path for path in folder.iterdir() if path.name in names and path.is_file()]
         return [path for path in paths if inputs.checksum(path) == listing[path.name]]

@@ -4,32 +4,7 @@ import numpy as np
 
 from arraysynth.design import Design
 from arraysynth.formats.metrics import metrics
-from arraysynth.pipeline import method_of
 from arraysynth.report.layout import columns, fixed, paragraphs, plural
-
-
-def heading(design: Design) -> list[str]:
-    spec, lattice = design.spec, design.plane.lattice
-    size = f"{' x '.join(map(str, design.array.shape))} elements"
-    if lattice is None:
-        size += " at given positions"
-    else:
-        spacings = dict.fromkeys(f"{axis.spacing:.6g}" for axis in design.plane.axes)
-        size += " in a circle" * (spec.array.outline == "circle")
-        size += f", {' by '.join(spacings)} wavelengths apart"
-        size += " on a triangular lattice" * lattice.triangular
-    if spec.beam is not None:
-        title = "optimized" if design.optimized else method_of(spec).title
-        size += f" ({'given weights' if design.given else title})"
-    kind = "Footprint" if spec.footprint else "pencil beam" if spec.beam else "Given weights"
-    lines = [f"{kind}: {size}", "Directions: u and v are the direction cosines along x and y"]
-    if spec.footprint and (longitude := spec.footprint.satellite_longitude) is not None:
-        lines.append(
-            f"The array is geostationary at {abs(longitude):g} deg "
-            f"{'west' if longitude < 0 else 'east'}, and faces nadir with x east "
-            "and y north. Sidelobes and grating lobes count on the Earth's disc only."
-        )
-    return lines
 
 
 def first_rows(design: Design) -> list[list[str]]:

@@ -10,6 +10,7 @@ from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.formats.table import Table, from_columns, number_or_none
 from arraysynth.hardware import rotman
+from arraysynth.hardware.rotman_drives import LensFeed
 from arraysynth.hardware.scoring import Scorer
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
 from arraysynth.report.outcome import Outcome, coupling_note, drive_columns
@@ -23,9 +24,7 @@ _MODEL = (
 )
 
 
-def rotman_report(
-    design: Design, lens: rotman.Lens, fed: rotman.LensFeed, permittivity: float
-) -> Outcome:
+def rotman_report(design: Design, lens: rotman.Lens, fed: LensFeed, permittivity: float) -> Outcome:
     grid, angles, frequency = design.line.grid, design.mask.angles, design.spec.array.frequency
     u = grid.u[fed.reached]
     scale = lens.focal_length / np.sqrt(permittivity)
@@ -200,22 +199,20 @@ def _reach_warning(design: Design, figures: dict[str, Any]) -> list[str]:
     enough = np.abs(design.line.grid.u).max() / np.sin(np.radians(rotman.MAX_PORT_ANGLE_DEG))
     listed = ", ".join(map(str, missing[:12])) + ", ..." * (len(missing) > 12)
     return [
-        f"the lens cannot reach {plural(len(missing), 'beam')} that the design needs "
-        f"(i = {listed}), with {figures['unreached_power_share']:.2%} of the power. The row "
-        "'less the unreached beams' shows the cost. Ports lie within "
-        f"{rotman.MAX_PORT_ANGLE_DEG:g} deg of the axis, so all beams need an --expansion of at "
-        f"least {np.ceil(enough * 100) / 100:g}"
+        f"the lens cannot reach {plural(len(missing), 'beam')} that the design needs (i = "
+        f"{listed}), with {figures['unreached_power_share']:.2%} of the power. The row 'less the "
+        f"unreached beams' shows the cost. Ports lie within {rotman.MAX_PORT_ANGLE_DEG:g} deg of "
+        f"the axis, so all beams need an --expansion of at least {np.ceil(enough * 100) / 100:g}"
     ]
 
 
-def _model_warnings(fed: rotman.LensFeed, figures: dict[str, Any]) -> list[str]:
+def _model_warnings(fed: LensFeed, figures: dict[str, Any]) -> list[str]:
     found = []
     if figures["widest_pitch"] > 0.5 + 1e-3:
         found.append(
-            f"ports are up to {figures['widest_pitch']:.2f} wavelengths apart inside the "
-            "lens. Over "
-            "0.5, they carry higher modes and spill power into grating lobes. A lower --expansion "
-            "brings the array's ports closer, and a lower --focal-length the beams'"
+            f"ports are up to {figures['widest_pitch']:.2f} wavelengths apart inside the lens. "
+            "Over 0.5, they carry higher modes and spill power into grating lobes. A lower "
+            "--expansion brings the array's ports closer, and a lower --focal-length the beams'"
         )
     if np.linalg.norm(fed.apertures, 2) > 1:
         found.append(

@@ -5,10 +5,11 @@ import numpy as np
 from arraysynth.design import Design
 from arraysynth.measurement import measure
 from arraysynth.measurement.verdict import worst_ratio
-from arraysynth.pipeline import method_of
 from arraysynth.report import comparison, planar
+from arraysynth.report.cautions import lobes_text
+from arraysynth.report.heading import heading
 from arraysynth.report.layout import columns, fixed, paragraphs, sections
-from arraysynth.report.verdict import lobes_text, verdict
+from arraysynth.report.verdict import verdict
 
 _MOST_ROOT_ROWS = 16
 
@@ -17,91 +18,19 @@ def report(design: Design) -> list[str]:
     return sections(*blocks(design))
 
 
-def title(design: Design) -> str:
-    """The kind of beam, and the array."""
-    text = _heading(design)[0].partition(" (")[0]
-    return text if text.startswith("csc") else text[0].upper() + text[1:]
-
-
 def blocks(design: Design) -> list[list[str]]:
     """The heading, the verdict, the main figures, any further tables, and last the notes."""
     details = planar.details(design) if design.planar else _linear_details(design)
     basis = f"The directivity is for {design.array.element.basis}."
     two_sided = design.planar and design.spec.element == "isotropic"
     return [
-        paragraphs(_heading(design)),
+        paragraphs(heading(design)),
         paragraphs([verdict(design)]),
         columns(_figures(design), left=(0, 1)),
         *details,
         _repair(design),
         paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * two_sided]),
     ]
-
-
-def _heading(design: Design) -> list[str]:
-    spec = design.spec
-    if design.planar:
-        return planar.heading(design) + _hardware(design)
-    size = f"{design.array.shape[0]} elements, {spec.array.pitch:.6g} wavelengths apart"
-    size += " on average" * bool(spec.array.positions)
-    if spec.beam is None:
-        lines = [f"Given weights: {size}"]
-    else:
-        title = method_of(spec).title
-        if design.optimized:
-            title = "optimized within limits" if design.array.limits else "optimized as built"
-        title = "given weights" if design.given else title
-        kind = f"{'equiphase ' * design.mask.equiphase}{spec.beam.shape}"
-        lines = [f"{kind} beam: {size} ({title})"]
-    lines.append(f"Angles: {design.mask.angles.description}")
-    if spec.steer_u:
-        lines.append(
-            f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
-        )
-    return lines + _hardware(design)
-
-
-def _hardware(design: Design) -> list[str]:
-    spec, lines = design.spec, []
-    if limits := _limits(design):
-        lines.append(f"Limits{' on the incident waves' * design.array.couples}: {limits}")
-    if built := _as_built(design):
-        lines.append(f"As built: {built}")
-    if spec.embedded:
-        lines.append(
-            "The excitations are the ports' drives. The ripple is that of the co-polar field, and "
-            "the levels are those of the total."
-        )
-    elif design.array.element.cut_db is not None:
-        lines.append("Levels are those of the total pattern: array factor times element.")
-    return lines
-
-
-def _limits(design: Design) -> str:
-    limits = design.array.limits
-    parts = {
-        "phase only"
-        if limits.dynamic_range == 1
-        else "a dynamic range of {:.4g}": limits.dynamic_range,
-        "fixed amplitudes": limits.amplitudes,
-        "{} beam ports": limits.beam_ports,
-        "phases of {} bits": limits.phase_bits,
-        "steps of {:g} dB": limits.attenuator_step_db,
-    }
-    return ", ".join(text.format(value) for text, value in parts.items() if value)
-
-
-def _as_built(design: Design) -> str:
-    array, failed = design.array, ", ".join(map(str, design.spec.array.failed))
-    parts = {
-        "embedded patterns": design.spec.embedded,
-        f"element{'s' * (len(array.failed) > 1)} {failed} failed": array.failed,
-        f"{len(array.subarrays)} subarrays": array.subarrays,
-        f"a band of {array.bandwidth_percent:g}%, whose worst levels and ripple are given": (
-            array.bandwidth_percent
-        ),
-    }
-    return "; ".join(text for text, used in parts.items() if used)
 
 
 def _figures(design: Design) -> list[list[str]]:
@@ -160,22 +89,18 @@ def _frequency(design: Design, ratio: float) -> str:
 
 
 def _choice(design: Design) -> str:
-    if design.equivalents.count == 1:
-        return (
-            f"{design.equivalents.family.id}, the only "
-            f"one{' within the limits' * bool(design.limited)}"
-        )
-    text = f"{design.equivalents.family.id} of {design.equivalents.described_count}"
-    if design.equivalents.allowed is not None:
-        text = (
-            f"{design.equivalents.family.id}, one of {design.equivalents.count:,} within the limits"
-        )
+    options, number = design.equivalents, design.equivalents.family.id
+    if options.count == 1:
+        return f"{number}, the only one{' within the limits' * bool(design.limited)}"
+    text = f"{number} of {options.described_count}"
+    if options.allowed is not None:
+        text = f"{number}, one of {options.count:,} within the limits"
     if design.spec.solution is None:
         return f"{text}, the given weights"
-    best = design.equivalents.ranking()
-    if isinstance(design.spec.solution, int) or design.equivalents.family.id != best.ids[0]:
+    best = options.ranking()
+    if isinstance(design.spec.solution, int) or number != best.ids[0]:
         return text
-    return f"{text}, the best{' found' * (not best.exhaustive)} by {design.equivalents.sort}"
+    return f"{text}, the best{' found' * (not best.exhaustive)} by {options.sort}"
 
 
 def _linear_details(design: Design) -> list[list[str]]:

@@ -47,7 +47,7 @@ def tolerance_report(
         "error_floor_db": study.error_floor_db,
         **margins._asdict(),
         "failures": {key: float(failed.mean()) for key, failed in failures.items()},
-        "yield": float(1 - np.any(list(failures.values()), axis=0).mean()),
+        "yield": study.passing_share(margins),
     }
     opening = [f"{figures['trials']:,} trials, seed {seed}"] * errors.random + _assumptions(errors)
     lines = sections(

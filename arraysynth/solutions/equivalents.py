@@ -10,7 +10,7 @@ from arraysynth.core.array import Line
 from arraysynth.core.limits import Limits
 from arraysynth.core.numerics import Complexes, Reals, frozen
 from arraysynth.errors import SpecError
-from arraysynth.solutions.family import Family, Ranking, inside_counts
+from arraysynth.solutions.family import Family, Ranking
 from arraysynth.solutions.metrics import COUPLED_METRICS, METRICS, Metric
 from arraysynth.solutions.ranking import Progress, describe_count, rank, sorted_by
 
@@ -48,22 +48,12 @@ class Equivalents:
         if not limits:
             return None
         if limits == Limits(beam_ports=limits.beam_ports) and self.array.network is None:
-            return (
-                None
-                if self.optimized or self.array.keeps_limits(family.excitations[None])[0]
-                else []
-            )
+            kept = self.optimized or self.array.keeps_limits(family.excitations[None])[0]
+            return None if kept else []
         ids: Sequence[int] = range(family.count)
         if family.count > _MOST_TRIED:
-            own = family.to_digits([family.id])[0].tolist()
-            mirror = family.to_id(
-                [
-                    inside_counts(r - 1).index(r - 1 - inside_counts(r - 1)[d])
-                    for d, r in zip(own, family.radices, strict=True)
-                ]
-            )
             even = [] if self.optimized else rank(family, METRICS["dynamic_range"], 1024).ids
-            ids = sorted({family.id, mirror, *even})
+            ids = sorted({family.id, *family.mirror_ids([family.id]), *even})
         batches = ((b, self.array.keeps_limits(sets)) for b, sets, _ in self.scored(ids))
         found = [n for batch, kept in batches for n, ok in zip(batch, kept, strict=True) if ok]
         return sorted({*found, family.id}) if self.optimized else found

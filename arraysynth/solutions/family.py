@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import prod
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ class Ranking(NamedTuple):
     exhaustive: bool
 
 
+@cache
 def inside_counts(order: int) -> tuple[int, ...]:
     """For each digit of a group of this many roots, how many of them lie inside the circle."""
     return (1, 0, 2) if order == 2 else tuple(range(order + 1))
@@ -90,28 +91,36 @@ class Family:
             [inside_counts(len(g)).index(int(inside[list(g)].sum())) for g in self.groups]
         )
 
-    def to_id(self, digits: Sequence[int]) -> int:
+    def to_id(self, digits: Sequence[int] | Integers) -> int:
         number = 0
-        for digit, radix in zip(digits[::-1], self.radices[::-1], strict=True):
-            number = number * radix + digit
+        for part, weights, size in self._words[::-1]:
+            number = number * size + int(weights @ digits[part])
         return number
 
     def to_digits(self, ids: Sequence[int] | Integers) -> Integers:
         """Shape (len(ids), groups). Ids may exceed 64 bits."""
         rest = np.array(ids, dtype=np.int64 if self.count < 2**62 else object)
         digits = np.empty((len(rest), len(self.groups)), int)
-        for k, radix in enumerate(self.radices):
-            digits[:, k], rest = rest % radix, rest // radix
+        for part, weights, size in self._words:
+            digits[:, part] = (rest % size).astype(int)[:, None] // weights % self.radices[part]
+            rest = rest // size
         return digits
 
-    def mirror_ids(self, ids: Integers) -> Integers:
+    @cached_property
+    def _words(self) -> list[tuple[slice, Integers, int]]:
+        """Runs of digits that fit in 64 bits, with their weights and their range. An id may have
+        thousands of digits, and to take them one by one is slow."""
+        run = 62 // max(self.radices, default=2).bit_length()
+        parts = (slice(start, start + run) for start in range(0, len(self.groups), run))
+        return [(p, np.cumprod([1, *self.radices[p][:-1]]), prod(self.radices[p])) for p in parts]
+
+    def mirror_ids(self, ids: Sequence[int] | Integers) -> list[int]:
         """The solutions with every root reflected: the same sets, reversed and conjugated."""
-        mirrors, weight = np.zeros_like(ids), 1
-        for digits, radix in zip(self.to_digits(ids).T, self.radices, strict=True):
-            counts = inside_counts(radix - 1)
-            mirrors += weight * np.array([counts.index(radix - 1 - n) for n in counts])[digits]
-            weight *= radix
-        return mirrors
+        digits = self.to_digits(ids)
+        for column, group in zip(digits.T, self.groups, strict=True):
+            counts = inside_counts(len(group))
+            column[:] = np.array([counts.index(len(group) - n) for n in counts])[column]
+        return [self.to_id(row) for row in digits]
 
     @cached_property
     def is_mirror_symmetric(self) -> bool:

@@ -40,7 +40,7 @@ def explore(family: Family, metric: Metric, top: int) -> dict[int, float]:
         for k in leaders[::-1]:
             digits = digits.copy()
             digits[chosen] = np.unravel_index(k, radices, order="F")
-            found[family.to_id(digits.tolist())] = float(costs[k])
+            found[family.to_id(digits)] = float(costs[k])
         idle = 0 if costs[leaders[0]] < cost - 1e-12 * abs(costs[leaders[0]]) else idle + 1
         spectrum, cost, steps = spectra[leaders[0]], costs[leaders[0]], steps - 1
         if cost < best_cost:

@@ -26,7 +26,9 @@ class Metric(NamedTuple):
 
 
 def _power(sets: Complexes) -> Reals:
-    return sets.real**2 + sets.imag**2
+    power = np.square(sets.real)
+    power += np.square(sets.imag)  # in place, since a third large array takes as long again
+    return power
 
 
 def dynamic_range(sets: Complexes) -> Reals:

@@ -100,7 +100,7 @@ def _best_of_all(family: Family, metric: Metric, top: int, progress: Progress | 
             progress(min(1, (start + len(block)) / stop))
     costs, ids = _keep(cost_parts, id_parts, top)
     if stop < family.count:
-        mirrors = family.mirror_ids(ids)
+        mirrors = np.array(family.mirror_ids(ids))
         costs, ids = _keep([costs, costs[mirrors >= stop]], [ids, mirrors[mirrors >= stop]], top)
     return ids.tolist()
 

@@ -7,6 +7,7 @@ and msgspec 0.23 crashes in the garbage collector after converting some of the m
 import numbers
 import re
 from collections.abc import Mapping
+from functools import cache
 from os import PathLike, fspath
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -92,9 +93,14 @@ def is_section(bare: Any) -> bool:
     return isinstance(bare, type) and issubclass(bare, msgspec.Struct)
 
 
+@cache
+def fields_of(section: Any) -> dict[str, msgspec.structs.FieldInfo]:
+    """By their keys in a spec."""
+    return {field.encode_name: field for field in msgspec.structs.fields(section)}
+
+
 def _section(given: Mapping[Any, Any], kind: Any, key: Key) -> Any:
-    fields = {field.encode_name: field for field in msgspec.structs.fields(kind)}
-    values, seen = {}, set()
+    fields, values, seen = fields_of(kind), {}, set()
     for raw, value in given.items():
         typed = plain(str(raw)).lower()
         name = SPELLINGS.get(typed, typed)

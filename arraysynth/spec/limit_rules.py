@@ -20,9 +20,8 @@ def check_limits(spec: Spec) -> None:
     ):
         raise Problem(
             "array.elements",
-            f"a line within limits, or as built, has at most {MAX_LIMITED_ELEMENTS} "
-            "elements, over at most "
-            f"{MAX_LIMITED_WAVELENGTHS} wavelengths",
+            f"a line within limits, or as built, has at most {MAX_LIMITED_ELEMENTS} elements, "
+            f"over at most {MAX_LIMITED_WAVELENGTHS} wavelengths",
         )
     others = (count, spec.sidelobes.level_db, spec.beam and spec.beam.ripple_db)
     if limits.dynamic_range == "min" and ("min" in others or spec.maximize):

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
 from arraysynth.spec import layout, rules, yaml_tree
-from arraysynth.spec.coerce import SPELLINGS, coerce, is_section, options, suggestion
+from arraysynth.spec.coerce import SPELLINGS, coerce, fields_of, is_section, options, suggestion
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.plane_rules import check_planar
 from arraysynth.spec.problem import Key, Origin, Problem
@@ -103,7 +103,7 @@ def check_key(name: str) -> None:
     kinds: list[Any] = [Spec]
     for part in name.split("."):
         sections = [bare for kind in kinds for bare, _ in options(kind) if is_section(bare)]
-        fields = [field for each in sections for field in msgspec.structs.fields(each)]
+        fields = [field for each in sections for field in fields_of(each).values()]
         kinds = [field.type for field in fields if field.encode_name == SPELLINGS.get(part, part)]
         if not kinds:
             advice = suggestion(part, [field.encode_name for field in fields])

@@ -43,7 +43,7 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
     if (beam := spec.beam) is None:
         raise Problem("beam", "this key is missing. Add it, such as beam: {shape: pencil}")
     if beam.contour is not None or isinstance(spec.element, Element):
-        from arraysynth.spec.attachments import with_contour, with_element
+        from arraysynth.spec.patterns import with_contour, with_element
 
         beam, spec = with_contour(spec, beam, result), with_element(spec, beam, result)
     asked = list(beam.placed_by.values()) or [90.0]
@@ -71,7 +71,7 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
 
 
 def _planar(spec: Spec, result: Resolved) -> Spec:
-    from arraysynth.spec import attachments
+    from arraysynth.spec import attachments, patterns
 
     if (beam := spec.beam) is not None and spec.footprint is None:
         nbar = spec.sidelobes.nbar or (_NBAR if spec.method == "taylor" else None)
@@ -93,7 +93,7 @@ def _planar(spec: Spec, result: Resolved) -> Spec:
             f"this is {length:.4g} wavelengths across. With given positions or embedded patterns, "
             f"the most is {MAX_LOBES / 2 / view:.0f}",
         )
-    return attachments.with_element(spec, Beam("pencil"), result)
+    return patterns.with_element(spec, Beam("pencil"), result)
 
 
 def _with_negative_levels(spec: Spec) -> Spec:

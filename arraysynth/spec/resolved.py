@@ -1,5 +1,7 @@
 """A spec that has been read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -7,8 +9,10 @@ from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.numerics import Reals
 from arraysynth.core.planar.hemisphere import Hemisphere
+from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
-from arraysynth.spec.problem import Origin
+from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.text import beside
 
 
 @dataclass
@@ -29,6 +33,16 @@ class Resolved:
     element_file: Element | None = None
     """The spec's own keys for the file that gave `sphere_db`."""
     embedded: Embedded | Hemisphere | None = None
+
+    @contextmanager
+    def reading(self, name: str, key: Key) -> Iterator[Path]:
+        """Find a file beside the spec, and lay any error in it at the key that names it."""
+        path = beside(self.folder, name)
+        self.inputs.append(path)
+        try:
+            yield path
+        except SpecError as error:
+            raise Problem(key, str(error)) from None
 
     def with_notes(self, message: str) -> str:
         """A failure may lie in how a file was read, so say how each was."""

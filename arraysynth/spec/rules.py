@@ -42,12 +42,11 @@ def check_angle(spec: Spec, key: Key, angle: float | None) -> None:
     low, high = angles_of(spec).limits_deg
     if angle is not None and not low <= angle <= high:
         other = "broadside" if spec.angles == "axis" else "axis"
+        advice = "" if spec.array.planar else f", or write angles: {other}"
         raise Problem(
             key,
             f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
-            f"{angles_of(spec).name}. Change the angle"
-            + f", or write angles: {other}"
-            * (not spec.array.planar),
+            f"{angles_of(spec).name}. Change the angle{advice}",
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import msgspec
 
-from arraysynth.spec.coerce import UNITS, constraints, is_section, options
+from arraysynth.spec.coerce import UNITS, constraints, fields_of, is_section, options
 from arraysynth.spec.model import Spec
 
 _LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
@@ -34,7 +34,7 @@ def _choices(bare: Any, meta: msgspec.Meta) -> list[dict[str, Any]]:
         }
 
     if is_section(bare):
-        fields = msgspec.structs.fields(bare)
+        fields = fields_of(bare).values()
         return [
             {
                 "type": "object",

@@ -41,9 +41,8 @@ def to_outline(footprint: Footprint, lattice: Lattice | None) -> Outline:
         if width >= axis.period:
             raise Problem(
                 "array.spacing",
-                f"the pattern repeats every {axis.period:.3g}, and the outline is "
-                f"{width:.3g} wide. "
-                f"Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
+                f"the pattern repeats every {axis.period:.3g}, and the outline is {width:.3g} "
+                f"wide. Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
             )
     return Outline(area, footprint.guard, 1.0 if longitude is None else earth.DISC)
 

@@ -9,7 +9,9 @@ import pytest
 import yaml
 from oracle import PAPER, ROOT, rows, sector, spec
 
-from arraysynth import batch, synthesize
+from arraysynth import synthesize
+from arraysynth.batch import run as batch
+from arraysynth.batch.plan import plan
 from arraysynth.cli import common
 
 TABLE = "angle,gain (dB)\n0,-9\n90,0\n180,-9\n"
@@ -83,7 +85,7 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, here):
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(batch, "ProcessPoolExecutor", pool)
     with pytest.raises(ValueError, match=r"^61$"):
-        next(batch.run(batch.plan([Path("s.yaml")], ["array.elements=2:200"], here), 128))
+        next(batch.run(plan([Path("s.yaml")], ["array.elements=2:200"], here), 128))
 
 
 def test_an_interrupted_batch_lists_what_was_finished(run, monkeypatch):

@@ -21,8 +21,7 @@ class Hemisphere:
     phi_deg: Reals
     """From the x axis, rising within one turn."""
     own: Complexes
-    """Of shape (θ, φ, polarizations, ports), in Ludwig's third basis. The co-polar part is
-    first."""
+    """Of shape (θ, φ, polarizations, ports), in Ludwig's third basis, co-polar part first."""
     sphere: Complexes | None = None
     """The mean of E_m·conj(E_n) over the whole sphere, if known."""
 

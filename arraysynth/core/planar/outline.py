@@ -55,6 +55,11 @@ class Area:
         parts = shapely.get_parts(shapely.get_parts(self.shape))
         return [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(parts)]
 
+    @property
+    def path(self) -> Complexes:
+        """For drawing: the rings, with a NaN after each."""
+        return np.concatenate([np.append(ring, np.nan) for ring in self.rings])
+
     @cached_property
     def edges(self) -> tuple[Complexes, Complexes]:
         """Their starts and their ends."""
@@ -87,8 +92,7 @@ class Area:
         return shapely.contains_xy(self.shape, points.real, points.imag)
 
     def on_grid(self, u: Reals, v: Reals) -> Booleans:
-        """The same for each u (row) and rising v (column), by counting the edges crossed along
-        v."""
+        """The same for each u (row) and rising v (column), by counting the edges crossed."""
         start, stop = self.edges
         row, edge = np.nonzero((start.real <= u[:, None]) != (stop.real <= u[:, None]))
         start, along = start[edge], (stop - start)[edge]

@@ -21,16 +21,14 @@ class Lattice(NamedTuple):
     """Whether every other row along x is moved by half a spacing."""
 
     def places(self, *, round_: bool = False) -> Complexes:
-        """By rising x, and within each column by rising y. If round, within the inscribed
-        circle."""
+        """By rising x, then by rising y. If round, only those within the inscribed circle."""
         shift = self.triangular * self.x.spacing * (np.arange(self.y.elements) % 2 - 0.5) / 2
         at = (self.x.positions[:, None] + shift + 1j * self.y.positions).ravel()
         radius = 0.5 / max(self.x.lobe_width, self.y.lobe_width)
         return at[np.abs(at) <= radius * (1 + 1e-9)] if round_ else at
 
     def repeats(self, reach: float) -> Complexes:
-        """The moves in (u, v), up to `reach` long, after which the array factor repeats. 0 is
-        first."""
+        """The moves in (u, v), from 0 up to `reach` long, after which the pattern repeats."""
         counts = (int(reach * axis.spacing) + 1 for axis in (self.x, self.y))
         m, n = np.meshgrid(*(np.arange(-count, count + 1) for count in counts))
         moves = (
@@ -40,7 +38,7 @@ class Lattice(NamedTuple):
         return moves[np.abs(moves).argsort(kind="stable")]
 
 
-class Table(NamedTuple):
+class Cells(NamedTuple):
     """The elements as cells of a table, which makes a sum over them two small ones."""
 
     x: Reals
@@ -92,7 +90,7 @@ class Plane(Array):
         return min(axis.lobe_width for axis in self.axes)
 
     @cached_property
-    def table(self) -> Table | None:
+    def table(self) -> Cells | None:
         """None if the elements share too few rows and columns for it to help."""
         (x, row), (y, column) = (
             np.unique(part.round(9), return_inverse=True)
@@ -101,7 +99,7 @@ class Plane(Array):
         if len(x) * len(y) > 8 * len(self.places):
             return None
         x[row], y[column] = self.places.real, self.places.imag
-        return Table(x, y, row, column)
+        return Cells(x, y, row, column)
 
     def at(self, ratio: float) -> "Plane":
         x, y = (Axis(axis.elements, axis.spacing * ratio) for axis in self.axes)
@@ -110,15 +108,14 @@ class Plane(Array):
 
     def gain(self, points: Complexes) -> Reals:
         """The element's field in each direction. It is 1 with embedded patterns."""
-        if self.element.cut_db is None and self.element.sphere_db is None:
+        if self.element.is_isotropic:
             return np.ones(points.shape)
         u = np.clip(points.real, -1, 1)
         psi = np.arctan2(points.imag, np.sqrt(np.maximum(1 - np.abs(points) ** 2, 1e-12)))
         return 10 ** (self.element.level_db(u, psi) / 20)
 
     def steering(self, points: Complexes) -> Complexes:
-        """Each element's field for a unit weight, but for `gain`: (polarizations, elements,
-        points)."""
+        """Each element's field without `gain`: (polarizations, elements, points)."""
         phase = np.exp(2j * np.pi * np.outer(self.places.conj(), points).real)
         return phase[None] if self.embedded is None else self.embedded.fields(points) * phase
 

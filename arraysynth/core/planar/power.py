@@ -13,8 +13,7 @@ from arraysynth.core.planar.plane import Plane, phases
 
 @lru_cache(maxsize=2)
 def radiated(array: Plane) -> Callable[[Complexes], Complexes]:
-    """From rows of weights w to w·Q. On a lattice Q depends only on the lag, so it is a
-    convolution."""
+    """From rows of weights w to w·Q. On a lattice that is a convolution."""
     table, lattice = array.table, array.lattice
     if table is None or lattice is None or array.embedded is not None:
         matrix = _matrix(array)
@@ -36,12 +35,8 @@ def radiated(array: Plane) -> Callable[[Complexes], Complexes]:
     return mapped
 
 
-def _isotropic(array: Plane) -> bool:
-    return array.element.cut_db is None and array.element.sphere_db is None and not array.embedded
-
-
 def _by_lag(array: Plane, x: Reals, y: Reals) -> Complexes:
-    if _isotropic(array):
+    if array.element.is_isotropic:
         return np.sinc(2 * np.hypot(x[:, None], y)) + 0j
     u, v, shares = _quadrature(array)
     rings = [
@@ -53,7 +48,7 @@ def _by_lag(array: Plane, x: Reals, y: Reals) -> Complexes:
 def _matrix(array: Plane) -> Complexes:
     if array.embedded is not None and array.embedded.sphere is not None:
         return array.embedded.sphere
-    if _isotropic(array):
+    if array.element.is_isotropic and array.embedded is None:
         return isotropic_power(array.places) + 0j
     total = np.zeros((len(array.places),) * 2, complex)
     for u, v, share in zip(*_quadrature(array), strict=True):

@@ -101,10 +101,8 @@ class Survey:
             grid, rest = (grid_x * sets[:, None]) @ grid_y.T, sets @ (rest_x * rest_y).T
         else:
             filled = table.filled(sets)
-            grid, rest = (
-                grid_x @ filled @ grid_y.T,
-                np.einsum("spy,py->sp", rest_x @ filled, rest_y),
-            )
+            grid = grid_x @ filled @ grid_y.T
+            rest = np.einsum("spy,py->sp", rest_x @ filled, rest_y)
         return np.hstack([grid.reshape(len(sets), -1), rest])[None]
 
     def gather(self, field: Complexes) -> Complexes:

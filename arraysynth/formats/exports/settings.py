@@ -10,8 +10,7 @@ from arraysynth.measurement.verdict import faults
 
 
 def table(ports: Ports) -> str:
-    """A code counts steps. It is left empty where there are none, and for an element that is
-    off."""
+    """A code counts steps. It is empty where there are none, or the element is off."""
     design, bits, step_db = ports.design, ports.phase_bits, ports.attenuator_step_db
     if not (limits := design.array.limits).beam_ports:
         bits, step_db = bits or limits.phase_bits, step_db or limits.attenuator_step_db

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
+from arraysynth.core.numerics import least_that_works
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
@@ -33,7 +34,7 @@ def fewest_elements(target: Target) -> Candidate:
     stride = 2 if target.mask.equiphase else 1
     for first in range(2, 2 + stride):
         most = min((n for n, source in results.items() if source), default=MAX_CONVEX_ELEMENTS)
-        _bisect(range(first, most + 1, stride), works)
+        _first_of(range(first, most + 1, stride), works)
     count = min((n for n, source in results.items() if source), default=None)
     source = count and results[count]
     if not source:
@@ -47,13 +48,7 @@ def fewest_elements(target: Target) -> Candidate:
     return replace(source, notes=(note, *source.notes))
 
 
-def _bisect(counts: range, works: Callable[[int], bool]) -> None:
+def _first_of(counts: range, works: Callable[[int], bool]) -> None:
     """Call `works` until the first count for which it holds has been tried."""
-    failing, step = -1, 8
-    while counts and not works(counts[working := min(failing + step, len(counts) - 1)]):
-        if working == len(counts) - 1:
-            return
-        failing, step = working, step + step // 2
-    while counts and working - failing > 1:
-        middle = (working + failing) // 2
-        failing, working = (failing, middle) if works(counts[middle]) else (middle, working)
+    if counts:  # a gentle growth, since a program with much room to spare is slow
+        least_that_works(lambda k: works(counts[k]), -1, len(counts) - 1, 8, growth=1.5)

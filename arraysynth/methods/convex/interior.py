@@ -56,11 +56,9 @@ def iterates(cost: Reals, rows: Rows, limits: Reals) -> Iterator[Iterate]:
     x: Reals = np.zeros(len(cost))
     slack, price = np.maximum(np.abs(limits), 1), np.full(len(limits), 1 / len(limits))
     for _ in range(_MOST_STEPS):
-        primal, dual, gap = (
-            rows.times(x) + slack - limits,
-            cost + rows.adjoint(price),
-            slack @ price,
-        )
+        primal = rows.times(x) + slack - limits
+        dual = cost + rows.adjoint(price)
+        gap = slack @ price
         if not np.isfinite(gap) or gap > 1e12:
             return
         yield Iterate(x, price, np.abs(primal).max(), max(gap, np.abs(dual * x).sum() / 100))

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from arraysynth.core.extrema import grid
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import MOST_MARGIN_DB, Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.convex import bounds, exchange, working_set
 from arraysynth.methods.convex.bounds import Goal
-from arraysynth.methods.convex.program import MOST_MARGIN_DB, Optimum, Program
+from arraysynth.methods.convex.program import Optimum, Program
 from arraysynth.methods.convex.simplex import NumericalTrouble
 
 SLACK_DB = 0.002

@@ -13,14 +13,13 @@ import numpy as np
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.extrema import grid, summits
 from arraysynth.core.geometry import Axis
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
 from arraysynth.core.numerics import Complexes, Curve, Reals
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.methods.convex import bounds
 from arraysynth.methods.convex.bounds import Bound, Goal
 
-LOWEST_LEVEL_DB = -70.0
-MOST_MARGIN_DB = 10.0  # sidelobes lower than asked cost dynamic range, so the margin stops here
 LEAST_MARGIN_DB = 0.1
 _LEAST_RIPPLE = 1e-4
 _VIOLATION = 2e-4  # about 0.001 dB
@@ -85,10 +84,8 @@ class Program:
     def rescaled(self, scale_db: float) -> "Program":
         """The same, with s = 1 standing for this margin or level."""
         other = copy(self)
-        other.scale_db, other.bounds = (
-            scale_db,
-            bounds.mask_bounds(self.target, self.goal, scale_db),
-        )
+        other.scale_db = scale_db
+        other.bounds = bounds.mask_bounds(self.target, self.goal, scale_db)
         return other
 
     def value_db(self, s: float) -> float:

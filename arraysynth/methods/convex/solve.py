@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil
 
 import numpy as np
 
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
 from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
@@ -22,8 +22,6 @@ from arraysynth.methods.convex.optimum import (
 )
 from arraysynth.methods.convex.program import (
     LEAST_MARGIN_DB,
-    LOWEST_LEVEL_DB,
-    MOST_MARGIN_DB,
     Optimum,
 )
 from arraysynth.methods.convex.simplex import NumericalTrouble
@@ -100,7 +98,7 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
     measured = measure_line(target, family.excitations, family.roots)
     notes = []
     if goal == "ripple":
-        target = target.with_beam(ripple_db=max(ceil((measured.ripple_db or 0) * 1e4) / 1e4, 0.001))
+        target = target.with_beam(ripple_db=measured.free_ripple_db)
     elif goal == "level":
         level_db = measured.free_level_db
         target = Target(target.array, target.mask.with_level(level_db))

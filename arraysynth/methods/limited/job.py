@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from arraysynth.core.array import Array, Line
-from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
-from arraysynth.core.limits import Limits
+from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, Limits
 from arraysynth.core.mask import Difference, Mask, Region
-from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.numerics import Complexes, Reals, least_that_works
 from arraysynth.core.row import Row
 from arraysynth.measurement.result import Cut
 from arraysynth.methods.candidate import Candidate
@@ -81,10 +81,8 @@ class Job:
         task = LineTask(array, mask, self.peaks_u, known[-1:], None, daring)
         if array.limits and (isinstance(array, Row) or array.failed or array.subarrays):
             # The ideal design is for another array, so find this one's without the limits.
-            free, random = (
-                replace(task, array=replace(array, limits=Limits())),
-                np.random.default_rng(1),
-            )
+            free = replace(task, array=replace(array, limits=Limits()))
+            random = np.random.default_rng(1)
             unlimited = free.explore(known, free.effort(shares[-1] / 2), random, self.tick).x
             known = np.vstack([free.currents(unlimited), known])
         tasks = [replace(task, first_port=k) for k in _first_ports(array, mask, self.peaks_u)]
@@ -138,23 +136,16 @@ class Job:
         return best, [note]
 
     def fewest_elements(self, ideal: Candidate, line: Line, mask: Mask) -> tuple[Best, list[str]]:
-        least = line.elements
-        failing, step, most = least - 1, 1, min(3 * least + 8, MAX_CONVEX_ELEMENTS)
-        mask = ideal.mask if mask.seeks_edges else mask
-        while (
-            best := self.run(line.resized(enough := min(failing + step, most)), mask, QUICK)
-        ).missed:
-            if enough == most:
-                return best, []
-            failing, step = enough, 2 * step
-        while enough - failing > 1:
-            trial = self.run(line.resized(middle := (enough + failing) // 2), mask, QUICK)
-            best, enough, failing = (
-                (best, enough, middle) if trial.missed else (trial, middle, failing)
-            )
-        return best, [
-            f"The fewest elements found within the limits: {enough}. Without them: {least}."
-        ]
+        least, most = line.elements, min(3 * line.elements + 8, MAX_LIMITED_ELEMENTS)
+        held = ideal.mask if mask.seeks_edges else mask
+
+        @cache
+        def best_of(count: int) -> Best:
+            return self.run(line.resized(count), held, QUICK)
+
+        found = least_that_works(lambda count: not best_of(count).missed, least - 1, most, 1)
+        note = f"The fewest elements found within the limits: {found}. Without them: {least}."
+        return best_of(found or most), [note]
 
 
 def _first_ports(array: Array, mask: Mask, peaks_u: Reals) -> list[int | None]:

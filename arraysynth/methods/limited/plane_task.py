@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from arraysynth.core.geometry import isotropic_power
-from arraysynth.core.limits import NEPERS_PER_DB
 from arraysynth.core.mask import Footprint, Spot
-from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals
+from arraysynth.core.numerics import NEPERS_PER_DB, Booleans, Complexes, Integers, Reals
 from arraysynth.core.planar.outline import Outline
 from arraysynth.core.planar.plane import Plane
 from arraysynth.core.planar.power import radiated
-from arraysynth.core.planar.survey import Survey, folds, lobes_across, surveys
+from arraysynth.core.planar.survey import folds, lobes_across, surveys
+from arraysynth.methods.limited.plane_fields import Picked, spread
 from arraysynth.methods.limited.task import Aim, Task
 from arraysynth.optimizer.problem import Block, Form, Problem, power
 from arraysynth.optimizer.search import Effort, Found, explore, finish
@@ -26,42 +26,6 @@ _WORK = 40_000  # starts × points, at each evaluation
 _UNSEEN_DB = 15.0  # how far the array factor may rise above the level where it does not count
 _POWER_SHARE = 0.02  # 10 dB of power from the same amplifiers is worth 0.2 dB of directivity
 _NEAR = 0.02  # of a lobe width: how far the points that hold a peak in place are from it
-
-
-@dataclass(frozen=True, eq=False)
-class Picked:
-    """The optimizer's `Fields`: runs of a survey's points, each with its gain, and then the
-    drives."""
-
-    survey: Survey
-    runs: list[tuple[Integers, Reals]]
-    """The gains have a row for each polarization."""
-    drives: int
-    """How many times over the controls themselves follow."""
-
-    def radiate(self, x: Complexes) -> Complexes:
-        field = self.survey.radiate(spread(self.survey.array, x))
-        parts = [field.take(index, axis=2) * gain[:, None] for index, gain in self.runs]
-        own = np.eye(len(field), dtype=field.dtype)[0, :, None, None] * x.astype(field.dtype)
-        return np.concatenate(parts + [own] * self.drives, axis=2)
-
-    def gather(self, field: Complexes) -> Complexes:
-        whole, at = np.zeros((*field.shape[:2], len(self.survey.points)), field.dtype), 0
-        broken = (field != 0).any(axis=(0, 1))  # few bounds are
-        for index, gain in self.runs:
-            some = np.flatnonzero(broken[at : at + len(index)])
-            whole[:, :, index[some]] += field[:, :, at + some] * gain[:, None, some]
-            at += len(index)
-        x = self.survey.gather(whole)[:, self.survey.array.driven]
-        return x + field[0, :, at:].reshape(len(x), self.drives, x.shape[1]).sum(axis=1)
-
-
-def spread(array: Plane, x: Complexes) -> Complexes:
-    if array.driven.all():
-        return x
-    currents = np.zeros((len(x), len(array.places)), complex)
-    currents[:, array.driven] = x
-    return currents
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,10 +121,8 @@ class PlaneTask(Task[Plane]):
         gain, on_grid = survey.gain / survey.gain[survey.inside].max(), number < survey.on_grid
         gap = survey.in_beam & on_grid
         if isinstance(mask.beam, Footprint):
-            band, gap = (
-                2 * mask.beam.ripple_db * aim.ripple_share * NEPERS_PER_DB,
-                gap & ~survey.inside,
-            )
+            band = 2 * mask.beam.ripple_db * aim.ripple_share * NEPERS_PER_DB
+            gap = gap & ~survey.inside
             weight = thin / (band + 0.02)
             add(survey.inside, gain, np.exp(-band), -1, weight, co=True)
             add(survey.inside, gain, 1, 1, weight, co=True, may_peak=not dual)

@@ -87,15 +87,11 @@ def _miss_db(results: list[Best]) -> float:
 
 def _judged(task: Task[Any], x: Complexes) -> Best:
     array, mask, currents = task.array, task.mask, task.currents(x[None])[0]
-    measured, size = (
-        measure(array, mask, currents, None),
-        np.abs(array.waves(currents))[array.driven],
-    )
+    measured = measure(array, mask, currents, None)
+    size = np.abs(array.waves(currents))[array.driven]
     gain_db = measured.least_gain_db
     if task.free == "ripple":
-        mask = mask.with_beam(
-            ripple_db=(cost := max(ceil((measured.ripple_db or 0) * 1e4) / 1e4, 0.001))
-        )
+        mask = mask.with_beam(ripple_db=(cost := measured.free_ripple_db))
     elif task.free == "level":
         mask = mask.with_level(cost := measured.free_level_db)
     elif task.free == "range":

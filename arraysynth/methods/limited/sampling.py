@@ -8,7 +8,7 @@ import numpy as np
 from arraysynth.core.array import Array
 from arraysynth.core.extrema import grid
 from arraysynth.core.mask import Difference, Mask, Sector
-from arraysynth.core.numerics import Points, Reals
+from arraysynth.core.numerics import NEPERS_PER_DB, Points, Reals
 from arraysynth.methods.limited.task import Aim
 from arraysynth.optimizer.problem import Block
 
@@ -52,7 +52,7 @@ def sample(
     headroom_db = mask.headroom_db + _TWIN_DB * (group > 0 and mask.aim_u is not None)
     pin_u, dual = None if group else pin_u, len(array.element_fields(np.zeros(1))) > 1
     u, wanted = beam_directions(mask, step, peaks_u)
-    band = 2 * (mask.ripple_db or 0.5) * aim.ripple_share * np.log(10) / 20
+    band = 2 * (mask.ripple_db or 0.5) * aim.ripple_share * NEPERS_PER_DB
     if isinstance(mask.beam, Sector):
         weight = thin / (band + 0.02)
         add(u, wanted * np.exp(-band * (free != "ripple")), -1, weight, moves=-(free == "ripple"))
@@ -73,7 +73,7 @@ def sample(
         ~np.any([(gaps >= low) & (gaps <= high) for low, high in taken] or [gaps < -9], axis=0)
     ]
     if pin_u is None:
-        low, high = beam_zone(mask, array.lobe_width)
+        low, high = np.add(mask.extent, np.array([-2, 2]) * array.lobe_width)  # where it may peak
         zone = (gaps >= low) & (gaps <= high)
         add(gaps[zone], 10 ** (headroom_db / 20), 1, 5 * thin, may_peak=True)
         gaps = gaps[~zone]
@@ -112,12 +112,6 @@ def sample(
         co_polar.append(len(parts))
         add(np.array(zeros), null, 0, 1)
     return Sampled([block for _, block in parts], [u for u, _ in parts], co_polar)
-
-
-def beam_zone(mask: Mask, lobe_width: float) -> tuple[float, float]:
-    """Where the peak may lie: up to the regions, but within two lobes of the beam."""
-    low, high = mask.extent
-    return low - 2 * lobe_width, high + 2 * lobe_width
 
 
 def _crowded(low: float, high: float, step: float) -> Reals:

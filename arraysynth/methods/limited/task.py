@@ -4,20 +4,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.limits import NEPERS_PER_DB
-from arraysynth.core.mask import Footprint, Mask, Spot
-from arraysynth.core.numerics import Complexes
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Footprint, Mask, Spot
+from arraysynth.core.numerics import NEPERS_PER_DB, Complexes
 from arraysynth.optimizer.controls import Cartesian, Controls, Polar
 from arraysynth.optimizer.problem import Block, Goal, Problem
 from arraysynth.optimizer.search import Effort, Found, explore, finish
 from arraysynth.optimizer.steps import Steps, on_steps
 
-_LOWEST_LEVEL_DB = -70.0
 Kind = TypeVar("Kind", bound=Array)
 
 
@@ -26,7 +24,7 @@ class Aim(NamedTuple):
 
     ripple_share: float = 1.0
     below_db: float = 0.0
-    margin_db: float = 10.0
+    margin_db: float = MOST_MARGIN_DB
     """The most margin that is worth having."""
 
 
@@ -85,14 +83,11 @@ class Task(ABC, Generic[Kind]):
 
     @property
     def goal(self) -> Goal:
-        return (
-            "eirp" if self.free == "eirp" else "directivity" if self.free == "directivity" else "t"
-        )
+        return cast(Goal, self.free) if self.free in ("eirp", "directivity") else "t"
 
     def least_t(self, aim: Aim) -> float:
-        return {"margin": -aim.margin_db, "level": _LOWEST_LEVEL_DB}.get(
-            self.free, 0
-        ) * NEPERS_PER_DB
+        least_db = {"margin": -aim.margin_db, "level": LOWEST_LEVEL_DB}.get(self.free, 0)
+        return least_db * NEPERS_PER_DB
 
     @cached_property
     def box(self) -> Polar:

@@ -40,8 +40,7 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
 
 
 def _merged_lists(mask: Mask, model: ArrayModel, placed: Roots) -> Sides:
-    """The user counts both halves of a split lobe. To the solver they are one, at the lower
-    level."""
+    """The user lists both halves of a split lobe. The solver takes one, at the lower level."""
     fence = model.fence(placed)
     extra = np.bincount(np.searchsorted(fence, model.splits(fence)) - 1, minlength=len(fence) - 1)[
         1:

@@ -14,6 +14,7 @@ from arraysynth.methods.orchard_elliott import newton
 from arraysynth.methods.orchard_elliott.equations import State
 from arraysynth.methods.orchard_elliott.model import Model, Roots
 
+_MANY = 50  # filled roots; each then adds a lobe width so exactly that one fewer need not be tried
 _PLUNGE_DB = 6.0  # in a lobe width
 _EXITS_DB = (24.0, 34.0, 17.0, 48.0)
 
@@ -114,6 +115,8 @@ def _fewest(
             too_few, widest = count, state
         else:
             enough, best = count, (model, state.roots)
+            if count > _MANY and -shortfall < 0.95 * pitch:
+                break
     if best:
         return best
     if widest and too_few == most:

@@ -106,8 +106,10 @@ class Equations:
         def total(u: Reals) -> Reals:
             return level(u) + target.array.element_db(u)
 
-        def error(u: Reals) -> Reals:
+        def sloping(u: Reals) -> Reals:
             return level(u) - self.stage.shaping * target.wanted_db(u)
+
+        error = level if target.wanted_is_level else sloping
 
         u = grid(
             fence[model.beam_gap],
@@ -139,10 +141,12 @@ class Equations:
             peak_u, peak_db = highest(total, grid(*ends, model.lobe_width, u))
         lobe_u, lobe_db = self._lobes(level, fence)
         if target.mask.peak_u is None:
-            edges = (
-                first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - 2 * self.ripple_db),
-                first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - 2 * self.ripple_db),
+            band_db = 2 * self.ripple_db
+            low, high = (
+                first_fall(error, outward(u, ripple_u[k], side), ripple_db[k] - band_db)
+                for k, side in ((0, -1), (-1, 1))
             )
+            edges = low, high
             position = self._edge_position(error, edges, ripple_u)
         else:
             edges = (u[0] + ripple_u[0]) / 2, (u[-1] + ripple_u[-1]) / 2
@@ -163,7 +167,9 @@ class Equations:
     def _lobes(self, level: Curve, fence: Reals) -> tuple[Reals, Reals]:
         """Each sidelobe's place and credited level."""
         corners = np.concatenate([self.target.credit_corners, self.model.splits(fence)])
-        u, level_db = highest_between(lambda x: level(x) + self.target.credit_db(x), fence, corners)
+        bare = self.target.array.element.cut_db is None
+        credited = level if bare else lambda x: level(x) + self.target.credit_db(x)
+        u, level_db = highest_between(credited, fence, corners, smooth=bare)
         return np.delete(u, self.model.beam_gap), np.delete(level_db, self.model.beam_gap)
 
     def _fills(self, credited: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
@@ -186,7 +192,8 @@ class Equations:
         if len(index):
             index = index[int(sign[0] < 0) : len(index) - int(sign[-1] < 0)]
         if len(index) >= len(self.signs):
-            places, values = polish(error, u, index, (-1.0) ** np.arange(len(index)))
+            smooth = self.target.array.element.cut_db is None and not self.target.mask.corners
+            places, values = polish(error, u, index, (-1.0) ** np.arange(len(index)), smooth=smooth)
             kept = _most_prominent(values, len(self.signs))
             swings = np.abs(np.diff(values[kept]))
             if len(index) == len(kept) or (swings > self.ripple_db / 2).all():
@@ -204,11 +211,13 @@ class Equations:
             if target.mask.contour and (exit_db := target.mask.contour.exit_db):
                 wanted += side * 2 * self.ripple_db / exit_db * self.model.lobe_width
         at = np.array(edges)
-        slope = (error(at + step) - error(at - step)) / (2 * step)
+        slope = np.subtract(*error(np.array([at + step, at - step]))) / (2 * step)
         scale = _POSITION_DB_PER_LOBE / self.model.lobe_width
         weights = -scale * share / np.where(slope == 0, 1.0, slope)
         return Position(
-            scale * (share @ at - wanted), np.r_[at, crests[[0, -1]]], np.r_[weights, -weights]
+            scale * (share @ at - wanted),
+            np.append(at, crests[[0, -1]]),
+            np.append(weights, -weights),
         )
 
     def _peak_position(self, total: Curve, peak_u: float, wanted: float) -> Position:
@@ -232,12 +241,12 @@ class Equations:
         changes[-1, 2] = 1
         steps = self.model.interpolate(state.roots, u, changes)
 
-        probes = np.r_[state.peak_u, state.ripple_u[0], state.position.u]
+        probes = np.append([state.peak_u, state.ripple_u[0]], state.position.u)
         effects = self.model.gradient(state.roots, probes) @ steps
         peak = effects[0] - effects[1] + changes[len(state.side_u)] - [0, 1, 0]
         position = state.position.weights @ effects[2:] + [residual[-1], 0, 0]
         shares = np.linalg.solve([peak[1:], position[1:]], [-peak[0], -position[0]])
-        return steps @ np.r_[1, shares]
+        return steps @ np.append(1, shares)
 
 
 def held_side(mask: Mask) -> int:

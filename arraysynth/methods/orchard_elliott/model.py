@@ -8,12 +8,12 @@ import numpy as np
 
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.geometry import Axis
-from arraysynth.core.numerics import Complexes, Curve, Reals
+from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Curve, Reals
 from arraysynth.core.products import log_product, pole_sums
 from arraysynth.core.roots import excitations_from_roots, reflected
 
-DB_PER_NEPER = 20 / np.log(10)
-_DENSE_UP_TO = 150  # unknowns; beyond this the closed form is faster than elimination
+DB_PER_NEPER = 1 / NEPERS_PER_DB
+_DENSE_UP_TO = 250  # unknowns; beyond this the closed form is faster than elimination
 
 
 class Roots(NamedTuple):
@@ -103,10 +103,8 @@ class ArrayModel(Model):
         fixed zero takes the place of the nearest."""
         zeros = self.array.wrap(self.fixed_u, center_u)
         in_beam = self.order * self.filled + np.count_nonzero(zeros == center_u)
-        count, pitch = (
-            self.array.elements - 1 - in_beam,
-            self.array.period / (self.array.elements - 1),
-        )
+        count = self.array.elements - 1 - in_beam
+        pitch = self.array.period / (self.array.elements - 1)
         stretch = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
         turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / stretch) / np.pi
         nulls = center_u + pitch * (in_beam / 2 + count * turns)

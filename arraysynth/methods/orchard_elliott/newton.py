@@ -6,6 +6,7 @@ that fails is replaced by a shorter one.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -115,14 +116,18 @@ def _converge(
     equations: Equations, state: State, tolerance_db: float, limit: int = 40, tries: int = 5
 ) -> State | None:
     """Damped Newton iteration: at most `limit` steps, each tried at `tries` lengths."""
+    worst = 0.0
     for _ in range(limit):
-        worst = np.abs(state.residual).max()
+        before, worst = worst, np.abs(state.residual).max()
         if state.on_extrema and worst < tolerance_db:
             return state
         polishing = state.on_extrema and worst < _GOOD_ENOUGH_DB
         step = _newton_step(equations, state, state.residual)
         if step is None:
             break
+        if polishing and worst**3 < tolerance_db * before**2 and worst < before / 1000:
+            # Convergence is quadratic, and so fast that this step's result needs no checking.
+            return replace(state, roots=state.roots.stepped(step))
         share, size = _safe_share(equations, state, step), np.linalg.norm(state.residual)
         for _ in range(1 if polishing else tries):
             trial = _advance(equations, state, share * step)

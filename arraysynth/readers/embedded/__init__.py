@@ -74,12 +74,9 @@ def read_embedded(
 
 
 def _check_along_the_array(ports: list[Port], cut: Complexes, shift: Complexes) -> None:
-    """A cut across the array has no phase of position, and would pass for one about each
-    element."""
-    first, wholes = (
-        ports[0],
-        [p.whole.field for p in ports if p.whole and p.whole.field is not None],
-    )
+    """A cut across the array shows no positions, and would pass for one about each element."""
+    first = ports[0]
+    wholes = [p.whole.field for p in ports if p.whole and p.whole.field is not None]
     if unlikeness(cut) > unlikeness(cut / shift) / 2:
         return
     others = len({each.shape for each in wholes}) == 1 and (
@@ -89,9 +86,8 @@ def _check_along_the_array(ports: list[Port], cut: Complexes, shift: Complexes) 
     if others or first.kind.startswith("NEC"):
         raise SpecError(
             f"{first.path}: the phases refer to a common origin, yet show no sign of the ports' "
-            f"positions in the cut {first.plane.name}. Choose the cut along the array, with "
-            "the key "
-            "phi or cut"
+            f"positions in the cut {first.plane.name}. Choose the cut along the array, with the "
+            "key phi or cut"
         )
 
 

@@ -10,13 +10,14 @@ import numpy as np
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes
 from arraysynth.errors import SpecError
-from arraysynth.readers.delimited import Sheet, parse_sheet
+from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.embedded.tables import complex_field, ports_of
 from arraysynth.readers.patterns import Choice, msi, refuse_keys, tables
-from arraysynth.readers.patterns.cuts import Plane, plane_of
+from arraysynth.readers.patterns.cuts import CutPlane, plane_of
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import Units, degrees
+from arraysynth.readers.sheet import Sheet
 from arraysynth.text import beside, shown
 
 _NOT_TO_SCALE = re.compile(r"(?i)normali[sz]|\bdir|(?<!realized)(?<!realized )(?<!rlzd )gain")
@@ -26,7 +27,7 @@ class Port(NamedTuple):
     path: Path
     frequency: float
     """0 if the file does not say."""
-    plane: Plane
+    plane: CutPlane
     field: Complexes
     """In the plane's directions, a row for each polarization."""
     kind: str

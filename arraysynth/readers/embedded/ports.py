@@ -87,11 +87,8 @@ def over_the_sphere(ports: list[Port], moved: Points, setting: Setting) -> Compl
     whole, faces_z = ports[0].whole, frame(ports[0].plane)[0][2] > 0.999
     if whole is None or (sphere := sphere_of(whole, front_will_do=faces_z)) is None:
         return None
-    if (
-        np.radians(sphere.widest_gap)
-        * (np.abs(setting.positions - setting.positions[:, None]).max() + 1)
-        > 1
-    ):
+    length = np.abs(setting.positions - setting.positions[:, None]).max()
+    if np.radians(sphere.widest_gap) * (length + 1) > 1:
         return None
     fields = [
         p.whole.field

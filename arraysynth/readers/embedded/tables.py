@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from arraysynth.core.numerics import Complexes
-from arraysynth.readers.delimited import Row, Sheet
 from arraysynth.readers.patterns import tables
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
+from arraysynth.readers.sheet import Row, Sheet
 
 _PORT = re.compile(r"(?i)(?:port|element)?[ _]?(?<![0-9])(?<!\bs)(?<!\bs[12])([0-9]+)(?![0-9])")
 _ASK = "Name them such as angle (deg), amplitude and phase (deg), or give real and imaginary parts"

@@ -10,7 +10,7 @@ from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.patterns import msi, tables
-from arraysynth.readers.patterns.cuts import Plane, plane_of, sphere_db, sphere_of
+from arraysynth.readers.patterns.cuts import CutPlane, plane_of, sphere_db, sphere_of
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import Units
@@ -40,7 +40,7 @@ class Pattern(NamedTuple):
 
 
 class _Cut(NamedTuple):
-    plane: Plane
+    plane: CutPlane
     level_db: Reals
     note: str
     field: FarField | None = None
@@ -85,7 +85,7 @@ def read_pattern(
 
 
 def check_facing(
-    path: Path, plane: Plane, off_deg: Reals, level_db: Reals, beam_deg: float
+    path: Path, plane: CutPlane, off_deg: Reals, level_db: Reals, beam_deg: float
 ) -> None:
     """An element that peaks far from broadside, and is weak there and in the beam, is turned."""
     top, order = level_db.argmax(), off_deg.argsort()
@@ -98,15 +98,14 @@ def check_facing(
     raise SpecError(
         f"{path}: the element peaks at the file's angle {peak_deg:zg}, which is "
         f"{abs(off_deg[top]):g} degrees from the {plane.broadside_deg:g} that was taken as "
-        f"broadside. If it faces there, add the key broadside: {peak_deg:zg}, and if it is "
-        "as read, "
-        f"broadside: {plane.broadside_deg:g}. The key reverse says whether that angle falls "
+        f"broadside. If it faces there, add the key broadside: {peak_deg:zg}, and if it is as "
+        f"read, broadside: {plane.broadside_deg:g}. The key reverse says whether that angle falls "
         "toward element N. If its numbers are losses, add unit: loss-db"
     )
 
 
 def _in_front(
-    path: Path, plane: Plane, off_deg: Reals, level_db: Reals
+    path: Path, plane: CutPlane, off_deg: Reals, level_db: Reals
 ) -> tuple[dict[float, float], str]:
     """The level at each angle off broadside, and remarks on the rows that are left out."""
     front, remarks = np.abs(off_deg) <= 90 + 1e-9, ""
@@ -155,7 +154,7 @@ def _read_cut(
         refuse_keys(path, choice, "an MSI file", "phi", "column", "unit", "angle_unit")
         name = choice.cut or "vertical"
         angle_deg, level_db = msi.read_cut(text, path, name)
-        plane = Plane(np.arange(len(angle_deg)), angle_deg, name, 0.0, name == "vertical", None)
+        plane = CutPlane(np.arange(len(angle_deg)), angle_deg, name, 0.0, name == "vertical", None)
         return _Cut(plane, level_db, f"the {name} cut of an MSI file.")
     sheet = parse_sheet(text, path)
     if tables.is_polar(sheet):

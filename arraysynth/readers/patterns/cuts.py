@@ -15,7 +15,7 @@ _SAME_DEG = 0.006  # what rounding to four places of a radian can do
 _WIDEST_GAP_DEG = 31.0
 
 
-class Plane(NamedTuple):
+class CutPlane(NamedTuple):
     """Which samples lie in a cut, at what angles along it, and how that angle usually lies."""
 
     chosen: Integers
@@ -27,7 +27,7 @@ class Plane(NamedTuple):
     phi_deg: float | None
     """None for a cut along φ."""
 
-    def turned(self, broadside_deg: float | None, reverse: bool | None) -> "Plane":
+    def turned(self, broadside_deg: float | None, reverse: bool | None) -> "CutPlane":
         """With what the spec says in place of the usual."""
         return self._replace(
             name=self.name if broadside_deg is None else self.name.partition(", with")[0],
@@ -44,13 +44,12 @@ class Plane(NamedTuple):
     def described(self, angles: Angles) -> str:
         sense = "falls" if self.reverse == (angles.name == "broadside") else "rises"
         return (
-            f"Its angle {self.broadside_deg:g} deg faces broadside, and theta {sense} as "
-            "that angle "
-            "rises. The keys broadside and reverse override this."
+            f"Its angle {self.broadside_deg:g} deg faces broadside, and theta {sense} as that "
+            "angle rises. The keys broadside and reverse override this."
         )
 
 
-def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: bool) -> Plane:
+def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: bool) -> CutPlane:
     """The plane through φ and φ + 180°, with θ counted negative on the second half."""
     theta, phi = field.theta_deg, field.phi_deg
     if horizontal or (np.ptp(theta) == 0 and phi_deg is None):
@@ -63,7 +62,7 @@ def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: boo
             )
         angle_deg = phi[chosen] + 180 * (theta[chosen] < 0)
         name = f"along phi at theta = {abs(theta[chosen[0]]):g}"
-        return Plane(chosen, angle_deg, name, 0.0, False, None)
+        return CutPlane(chosen, angle_deg, name, 0.0, False, None)
 
     planes = merged((phi + _SAME_DEG) % 180 - _SAME_DEG, apart=_SAME_DEG)
     if phi_deg is None and len(planes) == 1:
@@ -81,8 +80,8 @@ def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: boo
     chosen = np.flatnonzero(near | far)
     signed, name = np.where(near, theta, -theta)[chosen], f"at phi = {phi_deg:g}"
     if signed.min() >= 0 and 170 < signed.max() <= 180:
-        return Plane(chosen, signed, f"{name}, with the array along z", 90.0, True, phi_deg)
-    return Plane(chosen, signed, f"{name}, with the array facing z", 0.0, False, phi_deg)
+        return CutPlane(chosen, signed, f"{name}, with the array along z", 90.0, True, phi_deg)
+    return CutPlane(chosen, signed, f"{name}, with the array facing z", 0.0, False, phi_deg)
 
 
 class Sphere(NamedTuple):
@@ -111,7 +110,7 @@ def sphere_of(field: FarField, *, front_will_do: bool = False) -> Sphere | None:
     return Sphere(thetas, phis, row, column, float(gaps.max())) if known.all() else None
 
 
-def frame(plane: Plane) -> tuple[Reals, Reals]:
+def frame(plane: CutPlane) -> tuple[Reals, Reals]:
     """Unit vectors in the file's x, y and z: toward broadside, and along the array."""
 
     def along_cut(angle_deg: float) -> Reals:
@@ -124,7 +123,7 @@ def frame(plane: Plane) -> tuple[Reals, Reals]:
     return along_cut(plane.broadside_deg), along_cut(plane.broadside_deg + turn)
 
 
-def sphere_db(field: FarField, plane: Plane, *, front_will_do: bool) -> Reals | None:
+def sphere_db(field: FarField, plane: CutPlane, *, front_will_do: bool) -> Reals | None:
     """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
     from scipy.interpolate import RectBivariateSpline
 

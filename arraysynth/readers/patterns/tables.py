@@ -6,11 +6,11 @@ import numpy as np
 
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes, Reals
-from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import UNITS
-from arraysynth.readers.patterns.cuts import Plane
+from arraysynth.readers.patterns.cuts import CutPlane
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, level_doubts, levels
+from arraysynth.readers.sheet import Sheet
 from arraysynth.text import quantity, shown
 
 ANGLES = ("angle", "theta", "phi", "elevation")
@@ -56,10 +56,10 @@ def plain_cut(sheet: Sheet, column: str | int | None, units: Units) -> tuple[Rea
     return angle_deg, trace._replace(used=angles + trace.used, description=description), angles[0]
 
 
-def plain_plane(sheet: Sheet, column: int, angle_deg: Reals, angles: Angles) -> Plane:
+def plain_plane(sheet: Sheet, column: int, angle_deg: Reals, angles: Angles) -> CutPlane:
     """A plain table's angles are the spec's own, unless they are elevations."""
     axis = angles.name == "axis" and sheet.headings[column].quantity != "elevation"
-    return Plane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
+    return CutPlane(np.arange(len(angle_deg)), angle_deg, "", 90.0 * axis, axis, None)
 
 
 def far_fields(sheet: Sheet, column: str | int | None, units: Units) -> tuple[list[FarField], str]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
 from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
-from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.quantities import Units
+from arraysynth.readers.sheet import Sheet
 from arraysynth.readers.weights.columns import Reading, read_columns
 from arraysynth.readers.weights.order import element_order, grid_shape
 from arraysynth.readers.weights.sheets import load_sheet

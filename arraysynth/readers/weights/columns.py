@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.numerics import Complexes, Reals
-from arraysynth.readers.delimited import Sheet
+from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Reals
 from arraysynth.readers.quantities import UNIT_NAMES, Units, degrees, level_doubts, levels
+from arraysynth.readers.sheet import Sheet
 from arraysynth.text import plain
 
 LAYOUTS = {"amplitude-phase": "field", "db-phase": "db", "real-imag": None, "power-phase": "power"}
@@ -136,7 +136,7 @@ def _amplitudes(sheet: Sheet, column: int, units: Units) -> Reading:
     if "db" in unit:
         level_db = given if unit == "db" else -given
         size = np.where(level_db <= -399, 0, 10 ** ((level_db - level_db.max()) / 20))
-        errors = size * np.minimum(errors, 20) * np.log(10) / 20
+        errors = size * np.minimum(errors, 20) * NEPERS_PER_DB
         if unit == "db" and not units.unit and given.min() == 0 and min(given[[0, -1]]) > 1:
             doubts.append(
                 f"{sheet.name(column)} is 0 inside the array and higher at both ends. If it is an "

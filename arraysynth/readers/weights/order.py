@@ -5,16 +5,15 @@ import re
 import numpy as np
 
 from arraysynth.core.numerics import Integers, Points, Reals
-from arraysynth.readers.delimited import Sheet
 from arraysynth.readers.headers import Unit
+from arraysynth.readers.sheet import Sheet
 from arraysynth.text import quantity, shown
 
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|avg|max|min|rms|std)\w{0,4}\W*")
 _OFF = {"off", "no", "false", "dead", "failed", "disabled"}
 _PLANAR = (
-    "the elements are not along one axis. For a planar array, give each one's place in "
-    "columns named "
-    "x and y, or ix and iy"
+    "the elements are not along one axis. For a planar array, give each one's place in columns "
+    "named x and y, or ix and iy"
 )
 
 
@@ -54,12 +53,8 @@ def element_order(
     order = np.argsort(keys, kind="stable")
     steps = np.diff(keys[order])
     if moving and places is not None and len(places) == len(keys):
-        if (
-            np.abs(
-                steps / steps.mean() - np.diff(np.sort(places)) * len(steps) / np.ptp(places)
-            ).max()
-            > 0.05
-        ):
+        expected = np.diff(np.sort(places)) * len(steps) / np.ptp(places)
+        if np.abs(steps / steps.mean() - expected).max() > 0.05:
             raise sheet.error("these positions are not those of the spec's array")
         pitch = float(steps.mean()), sheet.values(moving[0])[1]
         return order[places.argsort().argsort()], pitch, labels

@@ -13,8 +13,9 @@ import numpy as np
 
 from arraysynth.core.geometry import MAX_PLANAR_SIDE
 from arraysynth.errors import SpecError
-from arraysynth.readers.delimited import COMPLEX, Row, Sheet, parse_sheet
+from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.headers import parse_heading
+from arraysynth.readers.sheet import COMPLEX, Row, Sheet
 from arraysynth.readers.weights.matfile import numeric_arrays
 from arraysynth.text import decoded, plain, quantity, read_bytes, shown
 

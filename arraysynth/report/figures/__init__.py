@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.report.figures import linear, planar
-from arraysynth.report.summary import title
+from arraysynth.report.heading import title
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,

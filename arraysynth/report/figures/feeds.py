@@ -11,13 +11,14 @@ from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.hardware import rotman
 from arraysynth.hardware.butler import Butler
+from arraysynth.hardware.rotman_drives import LensFeed
 from arraysynth.report.figures.linear import BLUE, GREY, RED
 
 _MOST_DRAWN, _MOST_LABELS = 64, 24
 
 
 def lens(
-    figure: Figure, design: Design, shape: rotman.Lens, fed: rotman.LensFeed, permittivity: float
+    figure: Figure, design: Design, shape: rotman.Lens, fed: LensFeed, permittivity: float
 ) -> None:
     figure.set_size_inches(6.4, 6)
     axes, frequency, grid = figure.add_subplot(), design.spec.array.frequency, design.line.grid

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from arraysynth import overlay
-from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, field_db, merged
+from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, merged
 from arraysynth.core.roots import reflected
 from arraysynth.design import Design
 
@@ -72,10 +72,7 @@ def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
         axes.plot(theta_deg, design.level_db(u), color=BLUE)
         axes.set(ylabel="Level (dB)")
         return
-    level_db = design.level_db(u)
-    if design.spec.embedded:
-        level_db = field_db(design.pattern(u)) - beam.peak_db
-    error_db = level_db - mask.contour.level_db(u) - beam.fit.contour_db
+    error_db = design.co_polar_db(u) - mask.contour.level_db(u) - beam.fit.contour_db
     axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
     if mask.ripple_db:
         ends, limit = mask.angles.to_degrees([low, high]), mask.ripple_db
@@ -146,18 +143,10 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
     """Draw the pattern and its mask against x, and return the highest level."""
     level_db = design.level_db(u)
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
-    others = [(design.array.at(r), design.excitations) for r in design.array.band(2)[1:]]
-    labels = ["Band edges", None][: len(others)]
-    if design.unrepaired is not None:
-        others, labels = (
-            [*others, (design.array, design.unrepaired.weights)],
-            [*labels, "Not repaired"],
-        )
-    for (array, weights), label in zip(others, labels, strict=True):
-        other_db = array.total_db(weights)(u)
-        colour = "0.6" if label == "Not repaired" else "#8fb8de"
-        other_db = np.maximum(other_db - other_db.max(), floor_db)
-        axes.plot(x, other_db, color=colour, lw=0.8, zorder=1.8, label=label)
+    for k, (name, other_db) in enumerate(overlay.other_patterns(design, u).items()):
+        colour, label = ("0.6", name) if name == overlay.UNREPAIRED else ("#8fb8de", "Band edges")
+        label = "" if k and label != name else label
+        axes.plot(x, np.maximum(other_db, floor_db), color=colour, lw=0.8, zorder=1.8, label=label)
     contour_db, ceiling_db = overlay.contour_db(design, u), overlay.ceiling_db(design, u)
     if not np.isnan(contour_db).all():
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")

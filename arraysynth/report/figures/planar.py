@@ -36,8 +36,8 @@ def _whole(axes: Axes, design: Design) -> None:
     axes.set_rasterization_zorder(0)  # thousands of contours would bloat a vector file
     filled.set_clip_path(Circle((0, 0), outline.view, transform=axes.transData))
     if design.spec.footprint is not None:
-        _rings(axes, outline.area.rings, color="black", label="Outline")
-        _rings(axes, outline.guarded.rings, color=_ORANGE, ls="--", label="Sidelobes begin")
+        _edge(axes, outline.area.path, color="black", label="Outline")
+        _edge(axes, outline.guarded.path, color=_ORANGE, ls="--", label="Sidelobes begin")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     ends = -outline.view, outline.view
     axes.set(aspect="equal", xlabel="$u$", ylabel="$v$", xlim=ends, ylim=ends)
@@ -71,8 +71,7 @@ def _close(axes: Axes, design: Design) -> None:
         axes.set_aspect(1 / np.cos(np.radians(rings[0].imag.mean())))
 
 
-def _rings(axes: Axes, rings: list[Complexes], **style: Any) -> None:
-    points = np.concatenate([np.append(ring, np.nan) for ring in rings])
+def _edge(axes: Axes, points: Complexes, **style: Any) -> None:
     axes.plot(points.real, points.imag, lw=0.9, **style)
 
 

@@ -11,7 +11,8 @@ import yaml
 
 from arraysynth import __version__
 from arraysynth.design import Design
-from arraysynth.report import summary, verdict
+from arraysynth.report import cautions, summary, verdict
+from arraysynth.report.heading import title
 from arraysynth.report.layout import Block
 from arraysynth.report.page.data import page_data, spread_text
 from arraysynth.spec.model import Spec
@@ -19,10 +20,10 @@ from arraysynth.spec.model import Spec
 
 def page(design: Design) -> str:
     heading, outcome, figures, *tables, notes = summary.blocks(design)
-    warnings = [f"{text[0].upper()}{text[1:]}." for text in verdict.warnings(design)]
+    warnings = [f"{text[0].upper()}{text[1:]}." for text in cautions.warnings(design)]
     data = json.dumps(page_data(design), allow_nan=False, separators=(",", ":"))
     parts = {
-        "title": escape(summary.title(design)),
+        "title": escape(title(design)),
         "heading": _html(heading),
         "mood": "bad" if verdict.misses(design) else "doubtful" if warnings else "good",
         "verdict": _html(outcome),

@@ -28,8 +28,7 @@ def spread_text(design: Design) -> str:
     errors = replace(tolerance.USUAL_ERRORS, bandwidth_percent=design.array.bandwidth_percent)
     margins = tolerance.Margins(pointing_margin_deg=tolerance.usual_pointing_deg(design))
     trials = _TRIALS_DRAWN if design.planar else _TRIALS
-    failures = tolerance.study(design, errors, trials, 0).failures(margins)
-    share = 1 - np.any(list(failures.values()), axis=0).mean()
+    share = tolerance.study(design, errors, trials, 0).passing_share(margins)
     return (
         f"With random errors of {errors.amplitude_db:g} dB and {errors.phase_deg:g} degrees RMS at "
         "the elements, the pattern lies in the shaded band 9 times in 10, at each angle. The yield "
@@ -90,31 +89,22 @@ def _spread(level_db: Reals, design: Design) -> Any:
 
 def _line(design: Design) -> dict[str, Any]:
     theta_deg, u = design_tables.pattern_directions(design)
-    array, floor_db, others = design.linear, overlay.floor_db(design), {}
-    for ratio in array.band(2)[1:]:
-        others[f"{ratio:.4g} f0"] = array.at(ratio).total_db(design.excitations)(u)
-    if design.unrepaired is not None:
-        others["Not repaired"] = array.total_db(design.unrepaired.weights)(u)
-    sets = _disturbed(design)
+    array, sets = design.linear, _disturbed(design)
     if isinstance(array, Row):
         trials_db = field_db(np.linalg.norm(sets @ array.element_fields(u), axis=0))
     else:
         trials_db = np.array([array.total_db(each.astype(complex))(u) for each in sets], np.float32)
     contour_db = overlay.contour_db(design, u)
-    level_db = design.level_db(u)
-    co_polar_db = (
-        field_db(design.pattern(u)) - design.cut.peak_db if design.spec.embedded else level_db
-    )
     return {
         "angle_label": overlay.angle_label(design),
         "x": _numbers(theta_deg, 5),
-        "level": _numbers(level_db),
+        "level": _numbers(design.level_db(u)),
         "contour": _numbers(contour_db),
         "ceiling": _numbers(overlay.ceiling_db(design, u)),
-        "error": _numbers(co_polar_db - contour_db, 4) if design.cut.fit else None,
+        "error": _numbers(design.co_polar_db(u) - contour_db, 4) if design.cut.fit else None,
         "ripple_db": design.mask.ripple_db,
-        "others": {name: _numbers(each - each.max()) for name, each in others.items()},
-        "floor": floor_db,
+        "others": {k: _numbers(each) for k, each in overlay.other_patterns(design, u).items()},
+        "floor": overlay.floor_db(design),
         "spread": _spread(trials_db, design),
         "pattern_csv": "".join(csv_lines(design_tables.pattern(design))),
     }
@@ -141,9 +131,7 @@ def _plane(design: Design) -> dict[str, Any]:
     return {
         "map": {"u": _numbers(u, 5), "v": _numbers(v, 5), "level": _numbers(level_db.T, 2)},
         "rings": {
-            name: _points(np.concatenate([np.append(ring, np.nan) for ring in area.rings]))
-            for name, area in areas.items()
-            if design.spec.footprint
+            name: _points(area.path) for name, area in areas.items() if design.spec.footprint
         },
         "angle_label": f"u, at v = {peak.imag:z.4f}",
         "x": _numbers(along, 5),

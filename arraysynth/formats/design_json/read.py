@@ -1,26 +1,23 @@
-"""design.json: all that any command needs to know about a design."""
+"""A design from its design.json, which may be damaged or edited."""
 
 import json
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
 
-from arraysynth import __version__
 from arraysynth.core.array import Array, Line
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.line_source import LineSource
-from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
 from arraysynth.core.numerics import Complexes
 from arraysynth.core.planar.hemisphere import Hemisphere
-from arraysynth.core.row import Row
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.formats.metrics import metrics
+from arraysynth.formats.design_json.layout import FORMAT, HeldByAngle, design_file
 from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.coerce import coerce
@@ -32,141 +29,13 @@ from arraysynth.spec.to_array import places_of, positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import read_text, shown
 
-FORMAT = 1
-NAME = "design.json"
 _MAX_BYTES = 256 * 2**20
 _Level = Annotated[float, msgspec.Meta(ge=-3000, le=3000)]
-_SCALE = "the largest |I| is 1, and F is real and positive at the pattern's peak"
 
 
-class _HeldByAngle(NamedTuple):
-    """The mask of an optimized design, which the spec alone may not give. Directions are in u."""
-
-    regions: tuple[Region, ...]
-    floors: tuple[Region, ...]
-    flanks: tuple[tuple[float, float, float], ...]
-    sector: tuple[float, float] | None
-    ripple_db: float | None
-    edges: tuple[float, float] | None
-    aim_u: float | None
-    headroom_db: float
-    level_db: float | None
-
-    @classmethod
-    def of(cls, mask: Mask) -> "_HeldByAngle":
-        return cls(*(getattr(mask, name) for name in cls._fields))
-
-    def applied_to(self, mask: Mask) -> Mask:
-        parts = self._asdict()
-        sector, ripple_db = parts.pop("sector"), parts.pop("ripple_db")
-        if isinstance(mask.beam, Shaped):
-            parts["beam"] = Sector(mask.beam.contour, ripple_db, None, *sector)
-        return replace(
-            mask, lobes=Sides(), nulls=Sides(), equiphase=False, seeks_edges=False, **parts
-        )
-
-
-def document(design: Design) -> dict[str, Any]:
-    head = {"format": FORMAT, "version": __version__, "spec": msgspec.to_builtins(design.spec)}
-    body = _planar(design) if design.planar else _linear(design)
-    if design.limited is not None:
-        body["limited"] = design.limited._asdict()
-    if design.intact is not None:
-        body["intact_excitations"] = _pairs(design.intact)
-    if design.optimized and not design.planar:
-        body["held_by_angle"] = _HeldByAngle.of(design.mask)._asdict()
-    if design.mask.edges:
-        body["edges_u"] = design.mask.edges
-    if design.doubts:
-        body["doubts"] = design.doubts
-    if design.array.element.samples_db is not None:
-        body["element_sphere_db"] = design.array.element.samples_db.tolist()
-    if design.element_file is not None:
-        body["element_file"] = msgspec.to_builtins(design.element_file)
-    return head | body
-
-
-def _linear(design: Design) -> dict[str, Any]:
-    conventions = {
-        "angles": design.mask.angles.description,
-        "pattern": "F(u) = sum of I_n exp(+j 2 pi z_n u), with time factor exp(+j omega t)",
-        "positions": "z_n = (n - (N+1)/2) d, in wavelengths",
-        "roots": "of the sum of I_n w^(n-1), with w = exp(j 2 pi d u)",
-        "beams": "b_i = F(u_i), with u_i = (i + offset)/(N d)",
-        "scale": _SCALE,
-    }
-    body: dict[str, Any] = {
-        "conventions": conventions,
-        "solution": design.family and design.family.id,
-        "metrics": metrics(design),
-        "notes": design.notes,
-        "excitations": _pairs(design.excitations),
-        "phase_u": design.phase_u,
-    }
-    if (family := design.family) is not None:
-        body |= {
-            "roots": _pairs(family.roots),
-            "root_groups": family.groups,
-            "first_active": family.first_active,
-            "rankings": {name: ranking._asdict() for name, ranking in family.rankings.items()},
-        }
-    else:
-        del conventions["roots"]
-    if not design.array.grids:
-        conventions["positions"] = "z_n is spec.array.positions, in wavelengths"
-        del conventions["beams"]
-    if isinstance(design.array, Row) and (embedded := design.array.embedded) is not None:
-        conventions["pattern"] = "F(u) = sum of I_n E_n(u), with E_n the embedded pattern of port n"
-        body["embedded"] = {
-            "from_broadside_deg": embedded.off_deg.tolist(),
-            "frequency_ratios": embedded.ratios.tolist(),
-            "fields": _pairs(embedded.own.ravel()),
-            "center": _pairs(np.array([embedded.center])),
-        } | ({} if embedded.sphere is None else {"sphere": _pairs(embedded.sphere.ravel())})
-    if design.array.network is not None and design.spec.coupling != "dipoles":
-        body["network"] = {
-            "impedance_ohm": _pairs(design.array.network.impedance.ravel()),
-            "reference_ohm": _pairs(design.array.network.reference),
-        }
-    if design.line_source is not None:
-        body["aperture"] = {
-            "roots": _pairs(design.line_source.roots),
-            "center_u": design.line_source.center_u,
-        }
-    return body
-
-
-def _planar(design: Design) -> dict[str, Any]:
-    body: dict[str, Any] = {
-        "conventions": {
-            "pattern": "F(u, v) = sum of I_mn exp(+j 2 pi (x_m u + y_n v)), with exp(+j omega t)",
-            "order": "by rising x, and by rising y within each x",
-            "scale": _SCALE,
-        },
-        "metrics": metrics(design),
-        "excitations": _pairs(design.excitations),
-        "notes": design.notes,
-        "given": design.given,
-    }
-    if design.plane.lattice is None:
-        body["conventions"]["order"] = "that of spec.array.positions"
-    if (start := design.start) is not None:
-        body |= {"circular_roots": _pairs(start.roots), "plain_excitations": _pairs(start.weights)}
-    if (embedded := design.plane.embedded) is not None:
-        body["conventions"]["pattern"] = (
-            "F = sum of I_n E_n, with E_n the embedded pattern of port n"
-        )
-        body["embedded"] = {
-            "theta_deg": embedded.theta_deg.tolist(),
-            "phi_deg": embedded.phi_deg.tolist(),
-            "fields": _pairs(embedded.own.ravel()),
-        } | ({} if embedded.sphere is None else {"sphere": _pairs(embedded.sphere.ravel())})
-    return body
-
-
-def load(path: str | PathLike[str]) -> Design:
+def read_design(path: str | PathLike[str]) -> Design:
     """Read a design from its design.json, or from the folder that holds it."""
-    file = Path(path, NAME) if Path(path).is_dir() else Path(path)
+    file = design_file(Path(path))
     text = read_text(file, _MAX_BYTES)
     try:
         data = json.loads(text)
@@ -224,8 +93,8 @@ def _load_line(data: dict[str, Any], found: Design) -> Design:
     if "edges_u" in data and mask.seeks_edges:
         mask = mask.with_edges(*msgspec.convert(data["edges_u"], tuple[float, float]))
     if found.optimized:
-        held = [data["held_by_angle"][name] for name in _HeldByAngle._fields]
-        mask = msgspec.convert(held, _HeldByAngle).applied_to(mask)
+        held = [data["held_by_angle"][name] for name in HeldByAngle._fields]
+        mask = msgspec.convert(held, HeldByAngle).applied_to(mask)
     elif spec.method in ("line-source", *TAPERS):
         roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
@@ -274,10 +143,6 @@ def _load_family(data: dict[str, Any], weights: Complexes) -> Family:
     if not all(r.ids and min(r.ids) >= 0 and max(r.ids) < family.count for r in rankings.values()):
         raise ValueError("a ranking names a solution that does not exist")
     return family
-
-
-def _pairs(values: Complexes) -> dict[str, list[float]]:
-    return {"real": values.real.tolist(), "imag": values.imag.tolist()}
 
 
 def _values(data: dict[str, Any], key: str, count: int | None = None) -> Complexes:

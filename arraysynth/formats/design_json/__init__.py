@@ -1,0 +1,1 @@
+"""design.json: all that any command needs to know about a design."""

@@ -1,0 +1,158 @@
+"""Taking in a spec's contour and element, as tables or from pattern files."""
+
+from itertools import pairwise
+
+import numpy as np
+from msgspec.structs import replace
+
+from arraysynth.core.elements import tabulated
+from arraysynth.core.geometry import Angles
+from arraysynth.errors import SpecError
+from arraysynth.readers.patterns import Choice, read_pattern
+from arraysynth.spec import rules
+from arraysynth.spec.coerce import coerce
+from arraysynth.spec.model import (
+    Beam,
+    Element,
+    PatternFile,
+    Points,
+    Spec,
+)
+from arraysynth.spec.problem import Key, Problem, refuse
+from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_array import angles_of, places_of, positions_of
+
+_LOPSIDED_DB = 0.5
+Table = list[tuple[float, float]]
+
+
+def with_contour(spec: Spec, beam: Beam, resolved: Resolved) -> Beam:
+    """Give any contour as a sorted list of points."""
+    if beam.contour is None:
+        return beam
+    return replace(beam, contour=_points(spec, beam.contour, ("beam", "contour"), resolved))
+
+
+def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
+    """Give an element's file as a sorted list of points."""
+    element = spec.element
+    if not isinstance(element, Element):
+        return spec
+    kinds = element.cos, element.file, element.table, element.embedded
+    if sum(each is not None for each in kinds) != 1:
+        raise Problem("element", "give exactly one of cos, file, table and embedded")
+    asked_u = angles_of(spec).to_u(list(beam.placed_by.values()))
+    beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
+    if element.embedded is not None:
+        return _with_embedded(spec, element, element.embedded, beam_u, resolved)
+    refuse({"element.phase_origin": element.phase_origin}, "only embedded patterns have one")
+    for name in Choice._fields:
+        if element.file is None and getattr(element, name) is not None:
+            raise Problem(("element", name), "this applies to a file. Remove the key")
+    if element.cos is not None:
+        return spec
+    table = _points(spec, element.table or element, ("element",), resolved, beam_u)
+    if resolved.sphere_db is not None:
+        resolved.element_file = element
+    elif spec.array.planar:
+        table = _both_sides(table, resolved)
+    resolved.notes += _element_notes(angles_of(spec), table)
+    return replace(spec, element=Element(table=table))
+
+
+def _with_embedded(
+    spec: Spec, element: Element, names: str | list[str], beam_u: float, resolved: Resolved
+) -> Spec:
+    from arraysynth.readers.embedded import read_embedded
+    from arraysynth.readers.embedded.files import files_of
+    from arraysynth.readers.embedded.plane import read_hemisphere
+    from arraysynth.readers.embedded.ports import Setting
+
+    if spec.array.elements == "min":
+        raise Problem("array.elements", "embedded patterns fix the number of elements")
+    array, choice = spec.array, Choice(*(getattr(element, name) for name in Choice._fields))
+    setting = Setting(
+        places_of(spec) if array.planar else positions_of(spec),
+        angles_of(spec),
+        array.frequency,
+        array.bandwidth_percent or 0,
+        beam_u,
+    )
+    try:
+        paths = files_of(resolved.folder, names)
+        resolved.inputs += paths
+        read = (read_hemisphere if array.planar else read_embedded)(
+            paths, choice, element.phase_origin, setting
+        )
+    except SpecError as error:
+        raise Problem("element.embedded", str(error)) from None
+    resolved.embedded = read.embedded
+    resolved.notes.append(f"Embedded patterns: {read.note}")
+    resolved.doubts += read.doubts
+    return spec
+
+
+def _points(
+    spec: Spec,
+    given: Table | str | PatternFile,
+    key: Key,
+    resolved: Resolved,
+    beam_u: float | None = None,
+) -> Table:
+    if not isinstance(given, list):
+        choice = PatternFile(file=given) if isinstance(given, str) else given
+        if choice.file is None:
+            raise Problem((*key, "file"), "this key is missing. Add the file's path")
+        keys = Choice(*(getattr(choice, name) for name in Choice._fields))
+        with resolved.reading(choice.file, key) as path:
+            read = read_pattern(
+                path, keys, angles_of(spec), spec.array.frequency, beam_u, planar=spec.array.planar
+            )
+        resolved.notes.append(f"{str(key[-1]).capitalize()}: {read.note}")
+        resolved.doubts += read.doubts
+        if read.sphere_db is not None:
+            top_db = max(level_db for _, level_db in read.points)
+            resolved.sphere_db = (read.sphere_db - top_db).round(3)
+        return _points(spec, coerce(read.points, Points, key), key, resolved)
+    for k, (angle, _) in enumerate(given):
+        rules.check_angle(spec, (*key, k), angle)
+    for (angle, _), (following, _) in pairwise(sorted(given)):
+        if following - angle < 1e-9:
+            raise Problem(key, f"the angle {angle:g} is given twice. Keep one level for each angle")
+    return sorted(given)
+
+
+def _both_sides(table: Table, resolved: Resolved) -> Table:
+    """A plane takes one cut to hold all round its normal, so the cut's sides should agree."""
+    if table[0][0] >= 0 or table[-1][0] <= 0:
+        return sorted({0.0 - angle: level for angle, level in table}.items() | dict(table).items())
+    angles, level_db = np.array(table).T
+    apart_db = np.abs(np.interp(-angles, angles, level_db) - level_db)[
+        level_db > level_db.max() - 10
+    ]
+    if apart_db.max() > _LOPSIDED_DB:
+        resolved.doubts.append(
+            f"the element's cut differs by up to {apart_db.max():.1f} dB between its two sides, "
+            "and the design is for their mean. Give a far-field file over every phi"
+        )
+    return table
+
+
+def _element_notes(angles: Angles, table: Table) -> list[str]:
+    theta_deg, level_db = np.array(table).T
+    level_db -= level_db.max()
+    fitted_db = tabulated(angles, tuple(table))(angles.to_u(theta_deg))
+    misfit_db = np.abs(fitted_db - level_db)[level_db > -20].max()
+    notes = []
+    if misfit_db > 0.005:
+        notes.append(
+            "The element's table was smoothed, and the levels hold for the smooth curve. It "
+            f"differs from the table's upper 20 dB by at most {misfit_db:.2f} dB."
+        )
+    low, high = angles.limits_deg
+    if theta_deg[0] > low + 2 or theta_deg[-1] < high - 2:
+        notes.append(
+            f"The element's table runs from {theta_deg[0]:g} to {theta_deg[-1]:g} deg, and is "
+            "taken as level beyond that."
+        )
+    return notes
