@@ -79,9 +79,10 @@ def _line_cautions(design: Design) -> Iterator[Caution]:
         lobes = [(f.u, f.level_db) for f in cut.lobes + cut.stray_lobes if visible(f.u)]
         worst = max(lobes, key=lambda each: each[1], default=(0.0, -np.inf))
         if worst[1] > max(region.level_db or 0 for region in mask.regions) + 3:
+            narrow = design.spec.sidelobes.transition is not None
+            advice = f"{'Narrow the transition' if narrow else 'Widen the regions'} to hold it down"
             yield Caution(
-                f"a lobe that lies in no region reaches {lobes_text(design, [worst])}. Widen the "
-                "regions to hold it down",
+                f"a lobe that lies in no region reaches {lobes_text(design, [worst])}. {advice}",
                 "a high lobe outside the regions" * (worst[1] > _GRAVE_LOBE_DB),
             )
     if (hidden := design.linear.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE:

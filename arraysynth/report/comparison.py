@@ -106,6 +106,8 @@ def _feature_rows(mask: Mask, features: tuple[Feature, ...], noun: str) -> list[
                 where = _joined(" to ", *(_at(mask, each.u) for each in ends))
                 if len(part) == 1 and (repeats := part[0].repeats):
                     where += f" (and {_at(mask, repeats[0].u)}{', ...' * (len(repeats) > 1)})"
+                elif any(each.repeats for each in part):
+                    where += " (and repeats)"
                 rows.append(
                     [
                         f"{name} {_joined('-', *(str(each.number) for each in ends))} (dB)",

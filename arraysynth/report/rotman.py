@@ -63,7 +63,8 @@ def rotman_report(design: Design, lens: rotman.Lens, fed: LensFeed, permittivity
     )
 
     cases = {"designed": design.waves}
-    if not fed.reached.all():
+    missing = grid.indices[~fed.reached & (fed.shares > _NEEDED_SHARE)].tolist()
+    if missing or not (fed.reached.all() or design.array.limits.beam_ports):
         cases["without_unreached"] = fed.without_unreached
     cases |= {"sampled": fed.as_sampled, "corrected": fed.as_corrected}
     drives = {
@@ -84,7 +85,6 @@ def rotman_report(design: Design, lens: rotman.Lens, fed: LensFeed, permittivity
         name: dict(zip(scores._fields[:3], map(number_or_none, values), strict=False))
         for name, *values in zip(cases, *scores, strict=True)
     }
-    missing = grid.indices[~fed.reached & (fed.shares > _NEEDED_SHARE)].tolist()
     figures = {
         "focal_angle_deg": lens.focal_angle_deg,
         "focal_ratio": lens.focal_ratio,
@@ -210,9 +210,9 @@ def _model_warnings(fed: LensFeed, figures: dict[str, Any]) -> list[str]:
     found = []
     if figures["widest_pitch"] > 0.5 + 1e-3:
         found.append(
-            f"ports are up to {figures['widest_pitch']:.2f} wavelengths apart inside the lens. "
-            "Over 0.5, they carry higher modes and spill power into grating lobes. A lower "
-            "--expansion brings the array's ports closer, and a lower --focal-length the beams'"
+            f"ports are up to {figures['widest_pitch']:.2f} wavelengths apart inside the lens, as "
+            "is usual. Over 0.5, they carry higher modes and spill power into grating lobes. The "
+            "common remedy is to build each as two narrower ports, fed through a divider"
         )
     if np.linalg.norm(fed.apertures, 2) > 1:
         found.append(

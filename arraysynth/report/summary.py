@@ -91,7 +91,7 @@ def _frequency(design: Design, ratio: float) -> str:
 def _choice(design: Design) -> str:
     options, number = design.equivalents, design.equivalents.family.id
     if options.count == 1:
-        return f"{number}, the only one{' within the limits' * bool(design.limited)}"
+        return f"{number}, the only one{' within the limits' * bool(design.array.limits)}"
     text = f"{number} of {options.described_count}"
     if options.allowed is not None:
         text = f"{number}, one of {options.count:,} within the limits"

@@ -266,3 +266,21 @@ def test_a_fixed_region_that_holds_for_few_peaks():
 def test_open_edges_hide_no_sidelobe(count, spacing, beam, level, cause):
     with pytest.raises(InfeasibleError, match=cause):
         build(read_spec(spec(count, beam, level, spacing, method="convex")))
+
+
+@pytest.mark.parametrize(
+    ("count", "beam"),
+    [
+        (32, sector("flat", -15, 15, 0.5)),
+        (48, sector("flat", -15, 15, 0.5)),
+        (44, sector("csc2", 8, 30)),
+        (40, {"shape": "pencil"}),
+    ],
+)
+def test_a_wide_transition_grows_no_lobe_of_its_own(count, beam):
+    design = synthesize(spec(count, beam, -30, lobes={"transition": 8}, solution=0))
+    u = np.linspace(-1, 1, 40_001)
+    level = db(field(design.excitations, 0.5, u))
+    tops, degrees = level[maxima(level)] - level.max(), np.degrees(np.arcsin(u[maxima(level)]))
+    outside = (degrees < beam.get("from", 0) - 1) | (degrees > beam.get("to", 0) + 1)
+    assert tops[outside].max() < -29.99

@@ -14,10 +14,8 @@ from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.edges import narrowest_edges
 from arraysynth.methods.convex.fewest import fewest_elements
 from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
-from arraysynth.methods.convex.solve import (
-    solve,
-    with_spare_room,
-)
+from arraysynth.methods.convex.solve import solve
+from arraysynth.methods.convex.spare_room import with_spare_room
 
 _STRAY_DB = 0.05
 

@@ -9,10 +9,8 @@ from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.optimum import Impossible
-from arraysynth.methods.convex.solve import (
-    solve,
-    with_spare_room,
-)
+from arraysynth.methods.convex.solve import solve
+from arraysynth.methods.convex.spare_room import with_spare_room
 
 
 def fewest_elements(target: Target) -> Candidate:

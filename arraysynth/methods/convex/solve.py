@@ -1,6 +1,5 @@
 """One mask on one array: a measured design, a proof that there is none, or neither."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -30,21 +29,12 @@ from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
 _MOST_LOST_DB = 3.0
-_INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the mask itself needs
 _GIVE_UP_DB: dict[Goal, float] = {
     "margin": SLACK_DB,
     "level": -1.0,
     "ripple": MOST_RIPPLE_DB,
     "directivity": np.inf,
 }
-
-
-def with_spare_room(target: Target) -> Candidate:
-    """Meet a mask that has all its figures, and spend what is left as it asks."""
-    if target.mask.maximize != "directivity":
-        return _with_margin(target)
-    solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that the mask is impossible
-    return solve(target, "directivity")
 
 
 def margin_db(target: Target, most_db: float, give_up_db: float) -> float:
@@ -63,30 +53,6 @@ def is_impossible(target: Target) -> bool:
     except InfeasibleError as failure:
         return isinstance(failure, Impossible)
     return False
-
-
-def _with_margin(target: Target) -> Candidate:
-    """Spend any room to spare on lower sidelobes, but not by pushing power into invisible space."""
-
-    def share(found: Candidate) -> float:
-        return target.array.invisible_share(found.weights)
-
-    boldest = solve(target, "margin")
-    if share(boldest) <= _INVISIBLE_SHARE:
-        return boldest
-    safe_db, bold_db, best = LEAST_MARGIN_DB, MOST_MARGIN_DB, boldest
-    with suppress(InfeasibleError):
-        best = solve(target, "margin", safe_db)
-        allowed = share(best) + _INVISIBLE_SHARE / 2
-        if share(boldest) <= allowed:
-            return boldest
-        for _ in range(3):
-            middle_db = (safe_db + bold_db) / 2
-            if share(found := solve(target, "margin", middle_db)) <= allowed:
-                safe_db, best = middle_db, found
-            else:
-                bold_db = middle_db
-    return best
 
 
 def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candidate:

@@ -130,8 +130,8 @@ class Job:
             trial = self.run(array, widened(share := (fits + fails) / 2), QUICK)
             best, fits, fails = (best, fits, share) if trial.missed else (trial, share, fails)
         note = (
-            f"The levels hold by angle, from {fits:.2g} of a beamwidth further out than on an "
-            "ideal array."
+            f"The sidelobe regions are those of the ideal design, with transitions {fits:.2g} of "
+            "a beamwidth wider."
         )
         return best, [note]
 
