@@ -25,8 +25,10 @@ class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
 
     @classmethod
-    def for_mask(cls, mask: Mask) -> "Impossible":
-        return cls(f"no {'equiphase ' * mask.equiphase}excitation of this array can meet the mask")
+    def for_mask(cls, mask: Mask, goal: Goal = "margin") -> "Impossible":
+        within = f" with a ripple under +/-{MOST_RIPPLE_DB:g} dB" if goal == "ripple" else ""
+        kind = "equiphase excitation" if mask.equiphase else "excitation"
+        return cls(f"no {kind} of this array can meet the mask{within}")
 
 
 def undecided(cause: str) -> InfeasibleError:
@@ -55,7 +57,7 @@ def optimize(
     except NumericalTrouble as trouble:
         raise undecided(str(trouble)) from None
     if optimum is None:
-        raise Impossible.for_mask(target.mask)
+        raise Impossible.for_mask(target.mask, goal)
     return optimum
 
 
