@@ -96,6 +96,7 @@ MASKS = {
     "pencil": masked(15, {"shape": "pencil", "peak": 12}, "min", 0, 25),
     "room to spare": masked(30, sector("flat", -10, 10), -20, -35, 35),
     "deep": masked(40, sector("flat", -10, 10), -60, -20, 20),
+    "deep least level": masked(40, sector("flat", -10, 10), "min", -15.3, 15.3),
     "real, odd": masked(21, sector("csc2", 8, 30, phase="real"), "min", -3, 42),
     "real, even": masked(20, sector("flat", 5, 30, phase="real"), -25, -6, 44),
 }
@@ -141,10 +142,10 @@ def test_a_solver_failure_is_not_called_impossible(monkeypatch):
     def fail(*arguments):
         raise NumericalTrouble("stalled")
 
-    monkeypatch.setattr(exchange, "solve", lambda *_: None)
+    monkeypatch.setattr(exchange, "from_sketch", lambda *_: None)
     monkeypatch.setattr(working_set, "minimize", fail)
     with pytest.raises(InfeasibleError, match="numerical trouble") as caught:
-        synthesize(MASKS["deep"])
+        synthesize(MASKS["least ripple"])
     assert "no excitation" not in str(caught.value)
 
 
@@ -210,13 +211,15 @@ def test_a_contour_that_no_array_can_follow_is_shown_to_be_impossible():
         synthesize(spec(20, sector("csc2cos", 20, 84, 0.05), -30, 0.45, method="convex"))
 
 
-@pytest.mark.parametrize("name", ["least ripple", "cosecant", "pencil", "real, odd"])
+@pytest.mark.parametrize(
+    "name", ["least ripple", "cosecant", "pencil", "real, odd", "deep least level"]
+)
 def test_the_exchange_and_highs_agree(name, monkeypatch):
     def figures(design):
         return check(MASKS[name], design), design.metrics["ripple_db"] or 0
 
     with monkeypatch.context() as patch:
-        patch.setattr(exchange, "solve", lambda *_: None)
+        patch.setattr(exchange, "from_sketch", lambda *_: None)
         level, ripple = figures(synthesize(MASKS[name]))
     monkeypatch.delattr(working_set, "solve")
     assert figures(synthesize(MASKS[name])) == (
@@ -225,18 +228,20 @@ def test_the_exchange_and_highs_agree(name, monkeypatch):
     )
 
 
-@pytest.mark.parametrize(("count", "filled"), [(256, 48), (400, 40)])
-def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, monkeypatch):
+@pytest.mark.parametrize(
+    ("count", "filled", "level"), [(256, 48, -30), (400, 40, -30), (200, 30, -65)]
+)
+def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, level, monkeypatch):
     beam = {"shape": "flat", "center": 0, "filled_nulls": filled, "ripple_db": 0.1}
-    flat = synthesize(spec(count, beam, -30, solution=0))
+    flat = synthesize(spec(count, beam, level, solution=0))
     degrees = np.linspace(0, 15, 150_001)
     pattern = db(field(flat.excitations, 0.5, np.sin(np.radians(degrees))))
     edge, start = (
-        float(degrees[np.argmax(pattern < pattern.max() + drop)]) for drop in (-0.2001, -30)
+        float(degrees[np.argmax(pattern < pattern.max() + drop)]) for drop in (-0.2001, level)
     )
     asked = masked(count, sector("flat", -edge, edge, 0.1), "min", -start, start, solution=0)
     monkeypatch.delattr(working_set, "solve")
-    assert check(asked, synthesize(asked)) == pytest.approx(-30, abs=0.05)
+    assert check(asked, synthesize(asked)) == pytest.approx(level, abs=0.05)
 
 
 def test_a_mask_that_fails_only_against_its_true_peak_is_settled():
@@ -268,19 +273,49 @@ def test_open_edges_hide_no_sidelobe(count, spacing, beam, level, cause):
         build(read_spec(spec(count, beam, level, spacing, method="convex")))
 
 
+NOTCH = {"regions": [{"from": 55, "to": 65, "level_db": -55}]}
+
+
 @pytest.mark.parametrize(
-    ("count", "beam"),
+    ("count", "beam", "asked_db", "lobes", "highest_db"),
     [
-        (32, sector("flat", -15, 15, 0.5)),
-        (48, sector("flat", -15, 15, 0.5)),
-        (44, sector("csc2", 8, 30)),
-        (40, {"shape": "pencil"}),
+        (32, sector("flat", -15, 15, 0.5), -30, {}, -30),
+        (48, sector("flat", -15, 15, 0.5), -30, {}, -40),
+        (44, sector("csc2", 8, 30), -30, {}, -30),
+        (40, {"shape": "pencil"}, -30, {}, -40),
+        (64, sector("flat", -15, 15, 0.5), -50, {}, -60),
+        (64, sector("csc2", 8, 30), "min", {}, -70),
+        (64, {"shape": "pencil", "peak": 10}, "min", {}, -70),
+        (48, sector("flat", -15, 15, 0.5), -30, NOTCH, -30),
+        (64, sector("flat", -15, 15, 0.5), -40, NOTCH, -50),
+        (130, sector("flat", -15, 15, 0.5), -25, NOTCH, -35),
     ],
 )
-def test_a_wide_transition_grows_no_lobe_of_its_own(count, beam):
-    design = synthesize(spec(count, beam, -30, lobes={"transition": 8}, solution=0))
+def test_a_wide_transition_grows_no_lobe_of_its_own(count, beam, asked_db, lobes, highest_db):
+    design = synthesize(spec(count, beam, asked_db, lobes={"transition": 8} | lobes, solution=0))
     u = np.linspace(-1, 1, 40_001)
     level = db(field(design.excitations, 0.5, u))
     tops, degrees = level[maxima(level)] - level.max(), np.degrees(np.arcsin(u[maxima(level)]))
-    outside = (degrees < beam.get("from", 0) - 1) | (degrees > beam.get("to", 0) + 1)
-    assert tops[outside].max() < -29.99
+    low, high = (beam.get(end, beam.get("peak", 0)) for end in ("from", "to"))
+    assert tops[(degrees < low - 3) | (degrees > high + 3)].max() < highest_db + 0.01
+
+
+def test_room_to_spare_gives_the_lobe_by_lobe_design():
+    beam = sector("flat", -10, 15, 0.3)
+    asked = masked(48, beam, -25, -19, 24)
+    check(asked, design := synthesize(asked))
+    assert design.excitations == pytest.approx(synthesize(spec(48, beam, -35)).excitations)
+
+
+def test_the_least_level_stops_at_its_floor_in_a_tight_transition(monkeypatch):
+    """An Orchard-Elliott beam is too wide for this mask."""
+    asked = masked(56, sector("flat", -10.2, 10.2, 0.3), "min", -15.1, 15.1)
+    monkeypatch.delattr(working_set, "solve")
+    assert -70.2 < check(asked, synthesize(asked)) < -70.001
+
+
+def test_a_notch_alone_does_not_lower_the_other_sidelobes():
+    asked = spec(32, {"shape": "pencil"}, "min", lobes={"regions": [{"from": 40, "to": 44}]})
+    design = synthesize(asked)
+    assert check(asked, design) < -69.99
+    assert design.metrics["directivity_dbi"] > 10 * np.log10(32) - 0.3

@@ -15,7 +15,7 @@ from arraysynth.methods.convex.edges import narrowest_edges
 from arraysynth.methods.convex.fewest import fewest_elements
 from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
 from arraysynth.methods.convex.solve import solve
-from arraysynth.methods.convex.spare_room import with_spare_room
+from arraysynth.methods.convex.spare_room import with_least_level, with_spare_room
 
 _STRAY_DB = 0.05
 
@@ -34,7 +34,7 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
     if target.mask.contour is not None and target.mask.ripple_db is None:
         return solve(target, "ripple")
     if any(r.level_db is None for r in target.mask.regions):
-        return solve(target, "level")
+        return with_least_level(target)
     return with_spare_room(target)
 
 

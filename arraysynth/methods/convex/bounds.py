@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arraysynth.core.extrema import grid, highest
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import Mask, Region
 from arraysynth.core.numerics import Curve, Reals
 from arraysynth.core.target import Target
 
@@ -34,8 +34,11 @@ def decibels(mask: Mask) -> int:
     return 20 if mask.equiphase else 10
 
 
-def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
-    """s = 1 stands for `scale_db`: the margin, or the level. For the ripple, s is ±s in V."""
+def mask_bounds(target: Target, goal: Goal, scale_db: float, outside: Region | None) -> list[Bound]:
+    """s = 1 stands for `scale_db`: the margin, or the level. For the ripple, s is ±s in V.
+
+    `outside` is a further ceiling, on credited levels, that runs round the circle.
+    """
     mask = target.mask
     per_decade = decibels(target.mask)
     middle = mask.anchor_u
@@ -52,6 +55,9 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
         bounds.append(Bound(low, high, credited, top, (1, 0)))
         if high < low + target.array.period:
             bounds.append(Bound(high, low + target.array.period, credited, (0, 1, 0), (1, 0)))
+        if outside:
+            held = weight(target.credit_db, sign, (outside.level_db or 0.0) + scale_db)
+            bounds.append(Bound(outside.low, outside.high, held, (0, 0, 1), (2, 0)))
     if mask.sector and (contour := mask.contour):
         strongest_db = highest(contour.level_db, grid(*mask.sector, 1e-3, contour.corners))[1]
 
@@ -71,7 +77,7 @@ def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
                     Bound(low, high, weight(target.array.element_db, sign, level_db), terms, (2, 0))
                 )
     if not mask.equiphase:
-        scale = local_scale(target, goal, scale_db)
+        scale = local_scale(target, goal, scale_db, outside)
 
         def not_negative(u: Reals) -> Reals:
             return -zeros_factor(target, u, blurred=True) / zeros_factor(target, u) / scale(u)
@@ -105,13 +111,26 @@ def beam_zone(target: Target) -> tuple[float, float]:
     )
 
 
-def local_scale(target: Target, goal: Goal, scale_db: float) -> Curve:
+def transitions(target: Target, goal: Goal) -> Reals | None:
+    """The gaps in u below and above the beam. None if the regions that s lowers are only notches,
+    between directions that were left free on purpose."""
+    mask, period = target.mask, target.array.period
+    low, high = mask.extent
+    each = [((low - r.high) % period, (r.low - high) % period) for r in mask.regions]
+    gaps = np.min([(period, period), *each], axis=0)
+    lowered = sum(r.high - r.low for r in mask.regions if goal == "margin" or r.level_db is None)
+    return gaps if mask.regions and (mask.edges or lowered > gaps.sum()) else None
+
+
+def local_scale(
+    target: Target, goal: Goal, scale_db: float, outside: Region | None = None
+) -> Curve:
     """The size that V can be expected to have: a region's ceiling, or a sloping contour's level at
     its weak end, rising away from there."""
     array, mask = target.array, target.mask
     lows = [
         (low, high, (asked_db or 0.0) + scale_db * (goal == "margin" or asked_db is None))
-        for low, high, asked_db in mask.regions
+        for low, high, asked_db in (*mask.regions, *filter(None, [outside]))
     ]
     if mask.sector and mask.contour and mask.strong_side:
         weak, strong = mask.sector[:: mask.strong_side]

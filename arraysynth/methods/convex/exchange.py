@@ -20,53 +20,84 @@ _MAX_ROUNDS = 40
 _SETTLED, _NEAR = 0.05, 1000  # in the program's tolerances
 
 
-class _Points(NamedTuple):
+class Points(NamedTuple):
     u: Reals
     bound: Integers
     """Which of the program's bounds each is on."""
     excess: Reals
 
-    def take(self, index: Integers) -> "_Points":
-        return _Points(self.u[index], self.bound[index], self.excess[index])
+    def take(self, index: Integers) -> "Points":
+        return Points(self.u[index], self.bound[index], self.excess[index])
 
 
-def _joined(parts: list[_Points]) -> _Points:
+def _joined(parts: list[Points]) -> Points:
     u, bound, excess = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return _Points(u, bound, excess)
+    return Points(u, bound, excess)
 
 
-def solve(program: Program, give_up_db: float) -> Optimum | None:
-    """None if the optimum is of another kind, as when the mask has room to spare."""
+class Settled(NamedTuple):
+    """A program's optimum, however far below its floor, or a proof that it is too high."""
+
+    program: Program
+    trial: Trial
+    reference: Points
+
+    @property
+    def value_db(self) -> float:
+        return self.program.value_db(self.trial.levels[2])
+
+    @property
+    def optimum(self) -> Optimum | None:
+        """None below the floor, where any pattern that reaches the floor would do as well."""
+        above = self.trial.levels[2] >= self.program.floor
+        return self.program.optimum(self.trial) if above else None
+
+
+def from_sketch(program: Program, give_up_db: float = np.inf) -> Settled | None:
+    """None if the optimum is of another kind, or lies too deep for the sketch."""
     with np.errstate(all="ignore"):
         if (x := sketch(program)) is None:
             return None
         if program.scaled:
             program, x[-1] = program.rescaled(program.value_db(x[-1])), 1
-        return _exchanged(program, program.trial(x), give_up_db)
+        return from_trial(program, program.trial(x), give_up_db)
 
 
-def _exchanged(program: Program, trial: Trial, give_up_db: float) -> Optimum | None:
-    pins = program.peak_rows()[:3]  # these hold as equalities
-    count, points = program.size + 2 - len(pins), _extrema(program, trial)
+def from_trial(program: Program, trial: Trial, give_up_db: float) -> Settled | None:
+    count = program.size + 2 - len(_pins(program))
+    with np.errstate(all="ignore"):
+        reference = _alternating(program, trial, _extrema(program, trial), count)
+    return from_reference(program, reference, give_up_db)
+
+
+@np.errstate(all="ignore")
+def from_reference(
+    program: Program, reference: Points, give_up_db: float = np.inf
+) -> Settled | None:
+    pins = _pins(program)
+    count = program.size + 2 - len(pins)
     for _ in range(_MAX_ROUNDS):
-        reference = _alternating(program, trial, points, count)
         if len(reference.u) < count or not (found := _touching(program, pins, reference)):
             return None
         trial, is_least = found
-        s = trial.levels[2]
-        if is_least and program.value_db(s) > give_up_db:
-            return program.optimum(trial)
+        if is_least and program.value_db(trial.levels[2]) > give_up_db:
+            return Settled(program, trial, reference)
         new = _extrema(program, trial)
         if (worst := new.excess.max()) < _SETTLED:
-            return program.optimum(trial) if is_least and s >= program.floor else None
+            return Settled(program, trial, reference) if is_least else None
         # Only near the end is an extremum that keeps its bound worth a place.
         new = new.take(np.flatnonzero(new.excess > -_NEAR * (worst < _NEAR)))
         old = reference._replace(excess=np.zeros(count))
-        points = _joined([old, new])
+        reference = _alternating(program, trial, _joined([old, new]), count)
     return None
 
 
-def _touching(program: Program, pins: Reals, reference: _Points) -> tuple[Trial, bool] | None:
+def _pins(program: Program) -> Reals:
+    """The rows that hold as equalities."""
+    return program.peak_rows()[:3]
+
+
+def _touching(program: Program, pins: Reals, reference: Points) -> tuple[Trial, bool] | None:
     """The solution that touches the bounds at the reference, and whether no other has a lower s.
 
     That is so if no dual price is negative.
@@ -75,20 +106,20 @@ def _touching(program: Program, pins: Reals, reference: _Points) -> tuple[Trial,
     rows, limits = program.with_limits(np.vstack([pins, program.rows(points)]))
     factors, pivots, singular = dgetrf(rows.T, overwrite_a=True)
     x = dgetrs(factors, pivots, limits, trans=1)[0]
-    if singular or not np.isfinite(x).all() or x[-1] <= 0:
+    if singular or not np.isfinite(x).all():
         return None
     prices = dgetrs(factors, pivots, np.r_[np.zeros(len(x) - 1), -1])[0]
     if len(pins) > 1:  # a pencil's slope is held both ways, so its price may have either sign
         prices[1] = 0
-    return program.trial(x), bool(prices.min() >= 0)
+    return program.trial(x), bool(prices.min() >= 0 and x[-1] > 0)
 
 
-def _extrema(program: Program, trial: Trial) -> _Points:
+def _extrema(program: Program, trial: Trial) -> Points:
     """Where the solution comes nearest to each bound, but for a pencil's peak."""
     parts = []
     for k, bound in enumerate(program.bounds):
         u, excess = program.excesses(bound, trial)
-        parts.append(_Points(u, np.full(len(u), k), excess))
+        parts.append(Points(u, np.full(len(u), k), excess))
     points = _joined(parts)
     if program.mask.contour is not None:
         return points
@@ -96,7 +127,7 @@ def _extrema(program: Program, trial: Trial) -> _Points:
     return points.take(np.flatnonzero(away))
 
 
-def _alternating(program: Program, trial: Trial, points: _Points, count: int) -> _Points:
+def _alternating(program: Program, trial: Trial, points: Points, count: int) -> Points:
     """At most `count` that are on upper and lower bounds by turns, the most broken first."""
     w, weights = _on_the_circle(program, points)
     excess, order = points.excess, np.angle(-w).argsort(kind="stable")
@@ -116,7 +147,7 @@ def _alternating(program: Program, trial: Trial, points: _Points, count: int) ->
     return points.take(kept)
 
 
-def _on_the_circle(program: Program, points: _Points) -> tuple[Complexes, Reals]:
+def _on_the_circle(program: Program, points: Points) -> tuple[Complexes, Reals]:
     """Each point's w, which is 1 in the beam, and the weight that its bound gives the nodes'
     pattern there. That is positive for an upper bound."""
     weights = bounds.zeros_factor(program.target, points.u)
@@ -127,9 +158,7 @@ def _on_the_circle(program: Program, points: _Points) -> tuple[Complexes, Reals]
     return w, weights * (-1.0) ** (turns * (program.size - 1))
 
 
-def _least_needed(
-    program: Program, trial: Trial, points: _Points, w: Complexes, size: Reals
-) -> int:
+def _least_needed(program: Program, trial: Trial, points: Points, w: Complexes, size: Reals) -> int:
     """The first of the two neighbours without which s will rise the most.
 
     s rises by Σ p·excess / Σ p·relief, where p_k = 1/(size_k·Π|w_k − w_j|) and the relief is how

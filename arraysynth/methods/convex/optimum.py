@@ -10,13 +10,14 @@ from arraysynth.core.extrema import grid
 from arraysynth.core.mask import MOST_MARGIN_DB, Mask
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
-from arraysynth.methods.convex import bounds, exchange, working_set
+from arraysynth.methods.convex import bounds, exchange, widening, working_set
 from arraysynth.methods.convex.bounds import Goal
 from arraysynth.methods.convex.program import Optimum, Program
-from arraysynth.methods.convex.simplex import NumericalTrouble
+from arraysynth.methods.convex.simplex import LARGE, NumericalTrouble
 
 SLACK_DB = 0.002
 MOST_RIPPLE_DB = 6.0
+_DEEP_DB = -45.0
 _MOST_CRESTS = 8
 _MOST_PEAKS = 200
 
@@ -73,8 +74,19 @@ def flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> 
 
 
 def _solved(program: Program, give_up_db: float = np.inf) -> Optimum:
-    found = exchange.solve(program, give_up_db) if program.goal != "directivity" else None
-    return found or working_set.solve(program, give_up_db)
+    return _exchanged(program, give_up_db) or working_set.solve(program, give_up_db)
+
+
+def _exchanged(program: Program, give_up_db: float) -> Optimum | None:
+    if program.goal == "directivity":
+        return None
+    if (found := exchange.from_sketch(program, give_up_db)) and (optimum := found.optimum):
+        return optimum
+    # The working set gives the better dynamic range, unless it is slow or grows lobes in the gaps.
+    floor_db = max((r.level_db or 0 for r in program.mask.regions), default=0) + program.floor_db
+    if program.scaled and (program.size > LARGE or floor_db < _DEEP_DB):
+        return widening.solve(program, give_up_db)
+    return None
 
 
 def _part_is_impossible(target: Target, goal: Goal) -> bool:

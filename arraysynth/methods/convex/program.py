@@ -13,7 +13,7 @@ import numpy as np
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.extrema import grid, summits
 from arraysynth.core.geometry import Axis
-from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Region
 from arraysynth.core.numerics import Complexes, Curve, Reals
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
@@ -79,14 +79,21 @@ class Program:
             self.floor_db = float(np.clip(LOWEST_LEVEL_DB - lowest_db, -most_db, -LEAST_MARGIN_DB))
         # The first guess is a mild one: rows scaled for a level far out of reach upset HiGHS.
         self.scale_db = {"level": -30.0, "margin": max(0.0, -40 - lowest_db)}.get(goal, 0.0)
-        self.bounds = bounds.mask_bounds(target, goal, self.scale_db)
+        self.outside: Region | None = None
+        self.bounds = bounds.mask_bounds(target, goal, self.scale_db, None)
 
     def rescaled(self, scale_db: float) -> "Program":
         """The same, with s = 1 standing for this margin or level."""
         other = copy(self)
         other.scale_db = scale_db
-        other.bounds = bounds.mask_bounds(self.target, self.goal, scale_db)
+        other.bounds = bounds.mask_bounds(self.target, self.goal, scale_db, self.outside)
         return other
+
+    def narrowed(self, outside: Region, scale_db: float) -> "Program":
+        """A stricter program, with a further ceiling and the lowest floor that any can have."""
+        other = copy(self)
+        other.outside, other.floor_db = outside, -np.inf
+        return other.rescaled(scale_db)
 
     def value_db(self, s: float) -> float:
         if self.goal == "ripple":
@@ -167,7 +174,7 @@ class Program:
 
         places, crests = summits(total, self._grid(*bounds.beam_zone(self.target)))
         _, reference, s = trial.levels.tolist()
-        scale = bounds.local_scale(self.target, self.goal, self.scale_db)
+        scale = bounds.local_scale(self.target, self.goal, self.scale_db, self.outside)
         return Optimum(
             self.value_db(max(s, self.floor)),
             trial.coefficients,

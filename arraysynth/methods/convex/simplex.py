@@ -8,7 +8,7 @@ from scipy.linalg import qr, solve_triangular
 from arraysynth.core.numerics import Reals
 from arraysynth.methods.convex import interior
 
-_LARGE = 220  # unknowns
+LARGE = 220  # unknowns
 
 
 class NumericalTrouble(Exception):
@@ -31,7 +31,7 @@ def minimize(cost: Reals, rows: Reals, limits: Reals, preference: Reals) -> Vert
     level, a sidelobe at −60 dB is then as well resolved as the beam.
     """
     size = rows.shape[1]
-    if size > _LARGE:
+    if size > LARGE:
         scale = np.abs(cost).max()
         for x, prices, breach, gap in interior.iterates(cost / scale, interior.Dense(rows), limits):
             if breach < 1e-8 and gap < 1e-9:

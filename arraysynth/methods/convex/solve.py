@@ -19,15 +19,13 @@ from arraysynth.methods.convex.optimum import (
     optimize,
     undecided,
 )
-from arraysynth.methods.convex.program import (
-    LEAST_MARGIN_DB,
-    Optimum,
-)
+from arraysynth.methods.convex.program import LEAST_MARGIN_DB, Optimum
 from arraysynth.methods.convex.simplex import NumericalTrouble
 from arraysynth.methods.convex.spectral import spectral_factor
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
+FLOOR_NOTE = f"The search stops at {LOWEST_LEVEL_DB:g} dB; this mask may allow less."
 _MOST_LOST_DB = 3.0
 _GIVE_UP_DB: dict[Goal, float] = {
     "margin": SLACK_DB,
@@ -69,7 +67,7 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
         level_db = measured.free_level_db
         target = Target(target.array, target.mask.with_level(level_db))
         if optimum.at_floor:
-            notes.append(f"The search stops at {LOWEST_LEVEL_DB:g} dB; this mask may allow less.")
+            notes.append(FLOOR_NOTE)
         if (lost_db := level_db - optimum.value_db) > _MOST_LOST_DB:
             raise undecided("the factorization lost accuracy")
         if lost_db > 0.02:

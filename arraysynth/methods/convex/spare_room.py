@@ -4,15 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import MOST_MARGIN_DB, Region
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Region
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.result import Cut
+from arraysynth.measurement.verdict import MASK_TOLERANCE_DB, faults
+from arraysynth.methods import orchard_elliott
 from arraysynth.methods.candidate import Candidate
-from arraysynth.methods.convex.program import (
-    LEAST_MARGIN_DB,
-)
-from arraysynth.methods.convex.solve import solve
+from arraysynth.methods.convex.bounds import transitions
+from arraysynth.methods.convex.program import LEAST_MARGIN_DB
+from arraysynth.methods.convex.solve import FLOOR_NOTE, solve
 
 _MOST_NARROWINGS = 6
 _INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the mask itself needs
@@ -20,10 +21,45 @@ _INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the
 
 def with_spare_room(target: Target) -> Candidate:
     """Meet a mask that has all its figures, and spend what is left as it asks."""
-    if target.mask.maximize != "directivity":
-        return _without_high_lobes(target)
-    solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that the mask is impossible
-    return solve(target, "directivity")
+    if target.mask.maximize == "directivity":
+        solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that it is impossible
+        return solve(target, "directivity")
+    levels = {region.level_db or 0.0 for region in target.mask.regions}
+    if len(levels) == 1 and transitions(target, "margin") is not None:
+        (level_db,) = levels
+        floor_db = max(level_db - MOST_MARGIN_DB, min(LOWEST_LEVEL_DB, level_db - LEAST_MARGIN_DB))
+        if found := _lobe_by_lobe(target, floor_db):
+            return found
+    return _without_high_lobes(target)
+
+
+def with_least_level(target: Target) -> Candidate:
+    if transitions(target, "level") is not None:
+        floored = Target(target.array, target.mask.with_level(LOWEST_LEVEL_DB))
+        if found := _lobe_by_lobe(floored, LOWEST_LEVEL_DB):
+            return replace(found, notes=(FLOOR_NOTE, *found.notes))
+    return solve(target, "level")
+
+
+def _lobe_by_lobe(target: Target, level_db: float) -> Candidate | None:
+    """The Orchard-Elliott pattern with such low sidelobes, if it fits the mask.
+
+    Of the many patterns that would fit, it is among the easiest to build: its flanks are clean,
+    and it has no end element that is nearly off, as the program's optimum may have.
+    """
+    mask = target.mask
+    try:
+        found = orchard_elliott.synthesize(
+            target.array, replace(mask, level_db=level_db, regions=(), edges=None), False
+        )
+    except InfeasibleError:
+        return None
+    note = f"The mask has room for the Orchard-Elliott pattern with {level_db:g} dB sidelobes."
+    found = replace(found, mask=mask, notes=(note,))
+    measured = found.measured
+    fits = all(each.level_db < level_db + MASK_TOLERANCE_DB for each in measured.ceilings)
+    fits &= measured.overshoot_db < 2 * (mask.ripple_db or 0) + MASK_TOLERANCE_DB
+    return found if fits and not faults(target.array, mask, measured) else None
 
 
 def _without_high_lobes(target: Target) -> Candidate:
