@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 LOWEST_LEVEL_DB = -70.0
 """Where the search for a least sidelobe level stops."""
+LEAST_RIPPLE_DB = 0.001
+"""Where that for a least ripple stops."""
 MOST_MARGIN_DB = 10.0
 """Sidelobes lower than asked cost dynamic range, so a margin stops here."""
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from arraysynth.core.extrema import extrema, extrema_near, first_fall, outward
 from arraysynth.core.mask import Difference, Mask
-from arraysynth.core.numerics import Booleans, Reals, merged
+from arraysynth.core.numerics import Booleans, Reals, merged, value_at
 from arraysynth.measurement.contour import departures
 from arraysynth.measurement.result import NULL_DEPTH_DB, Interval, Point
 from arraysynth.measurement.scan import Scan, part, seen
@@ -87,9 +87,12 @@ def _minima(scan: Scan, u: Reals, near: ArrayLike) -> Reals:
 def _around(scan: Scan, minima: Reals, inner: Interval, anchor_u: float) -> Interval:
     low = float(minima[minima < inner[0]].max(initial=minima[0]))
     high = float(minima[minima > inner[1]].min(initial=minima[-1]))
+    whole = anchor_u - scan.period / 2, anchor_u + scan.period / 2
     if high - low > scan.period * (1 + 1e-6):
-        return anchor_u - scan.period / 2, anchor_u + scan.period / 2
-    return low, high
+        return whole
+    # A binomial's one null is sunk in rounding error, which hides just where it lies.
+    alone = high - low > scan.period - scan.target.array.lobe_width / 4
+    return whole if alone and value_at(scan.raw_db, whole[1]) < scan.noise_db else (low, high)
 
 
 def _asked_span(scan: Scan) -> Interval:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
-from arraysynth.core.mask import LOWEST_LEVEL_DB, Region
+from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Region
 
 if TYPE_CHECKING:
     from arraysynth.core.planar.outline import Outline
@@ -87,7 +87,7 @@ class Measurement:
     @property
     def free_ripple_db(self) -> float:
         """What a ripple that was left to `min` has reached, rounded up."""
-        return max(ceil((self.ripple_db or 0) * 1e4) / 1e4, 0.001)
+        return max(ceil((self.ripple_db or 0) * 1e4) / 1e4, LEAST_RIPPLE_DB)
 
     @property
     def free_level_db(self) -> float:

@@ -145,8 +145,9 @@ def test_every_other_element_makes_grating_lobes(measure):
 
 
 @pytest.mark.parametrize("count", [3, 12, 31])
-def test_a_binomial_array_has_no_sidelobes(measure, count):
+def test_a_binomial_array_has_no_sidelobes(measure, run, count):
     metrics = measure(comb(count - 1, np.arange(count)), 0.5)
+    assert "from 0.0 to 180.0 deg" in run("analyze", "w.csv", "--spacing", 0.5).stdout
     assert (metrics["sidelobe_db"], metrics["sidelobes"], metrics["grating_lobes"]) == (
         None,
         [],

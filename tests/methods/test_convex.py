@@ -319,3 +319,15 @@ def test_a_notch_alone_does_not_lower_the_other_sidelobes():
     design = synthesize(asked)
     assert check(asked, design) < -69.99
     assert design.metrics["directivity_dbi"] > 10 * np.log10(32) - 0.3
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        spec(32, {"shape": "pencil"}, lobes={"regions": [{"from": 40, "to": 45}]}, level_db=-65),
+        masked(24, sector("flat", -10, 10, 1), -75, -24, 24, maximize="directivity"),
+        masked(33, sector("flat", -32, -23.5, 1), -75, -41, -14.5, spacing=0.6),
+    ],
+)
+def test_a_deep_mask_with_room_to_spare_is_not_called_impossible(asked):
+    check(asked, synthesize(asked))

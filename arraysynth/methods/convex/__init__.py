@@ -14,25 +14,28 @@ from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.edges import narrowest_edges
 from arraysynth.methods.convex.fewest import fewest_elements
 from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
-from arraysynth.methods.convex.solve import solve
-from arraysynth.methods.convex.spare_room import with_least_level, with_spare_room
+from arraysynth.methods.convex.spare_room import (
+    with_least_level,
+    with_least_ripple,
+    with_spare_room,
+)
 
 _STRAY_DB = 0.05
 
 
 def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
-    if mask.seeks_edges:
-        return _with_narrowest_beam(array, mask)
     target = Target(array, mask)
     if _repeats_in_a_region(target):
         raise Impossible(
             "no excitation at this spacing can meet the mask: the beam repeats as a grating lobe "
             "inside a sidelobe region. Reduce array.spacing, or leave those angles out"
         )
+    if mask.seeks_edges:
+        return _with_narrowest_beam(array, mask)
     if target.array.elements == 0:
         return fewest_elements(target)
     if target.mask.contour is not None and target.mask.ripple_db is None:
-        return solve(target, "ripple")
+        return with_least_ripple(target)
     if any(r.level_db is None for r in target.mask.regions):
         return with_least_level(target)
     return with_spare_room(target)
@@ -40,9 +43,11 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
 
 def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
     notes: tuple[str, ...] = ()
-    if mask.regions:  # this settles any `min`, and shows whether the listed regions can be met
+    if mask.regions and (array.elements == 0 or (mask.contour and mask.ripple_db is None)):
+        # The listed regions alone settle the `min`.
         listed = synthesize(array, replace(mask, seeks_edges=False), True)
-        array, notes = array.resized(len(listed.weights)), listed.notes
+        notes = () if array.elements else listed.notes[:1]
+        array = array.resized(len(listed.weights))
         mask = replace(listed.mask, seeks_edges=True)
     edges = narrowest_edges(Target(array, mask))
     found = synthesize(array, mask.with_edges(*edges), True)

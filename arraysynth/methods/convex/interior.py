@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 
 from arraysynth.core.numerics import Reals
 
-_MOST_STEPS = 50
+_MOST_STEPS = 80
 
 
 class Rows(Protocol):

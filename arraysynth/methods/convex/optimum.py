@@ -44,13 +44,16 @@ def optimize(
 ) -> Optimum:
     """Raises Impossible if the value must exceed `give_up_db`.
 
-    Without `settle`, a mask that fails only relative to its own peak may be left undecided.
+    Without `settle`, a mask that fails only relative to its own peak may be left undecided, and
+    one that fails in any case gets only a rough value.
     """
     if len(target.zeros_u) >= target.array.elements - 1:
         raise Impossible("there are too few elements for so many nulls")
     try:
         optimum = flattered(target, goal, most_db, give_up_db)
         if optimum and optimum.shortfall_db > SLACK_DB:
+            if not settle and optimum.value_db > SLACK_DB:
+                return optimum._replace(value_db=optimum.value_db + optimum.shortfall_db)
             if not (optimum.at_floor and most_db > MOST_MARGIN_DB):
                 optimum = _from_true_peak(target, goal, optimum, most_db)
             if optimum.value_db > give_up_db and settle:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Region
+from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, MOST_MARGIN_DB, Region
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.result import Cut
@@ -24,9 +24,7 @@ def with_spare_room(target: Target) -> Candidate:
     if target.mask.maximize == "directivity":
         solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that it is impossible
         return solve(target, "directivity")
-    levels = {region.level_db or 0.0 for region in target.mask.regions}
-    if len(levels) == 1 and transitions(target, "margin") is not None:
-        (level_db,) = levels
+    if (level_db := _one_level_db(target)) is not None:
         floor_db = max(level_db - MOST_MARGIN_DB, min(LOWEST_LEVEL_DB, level_db - LEAST_MARGIN_DB))
         if found := _lobe_by_lobe(target, floor_db):
             return found
@@ -39,6 +37,18 @@ def with_least_level(target: Target) -> Candidate:
         if found := _lobe_by_lobe(floored, LOWEST_LEVEL_DB):
             return replace(found, notes=(FLOOR_NOTE, *found.notes))
     return solve(target, "level")
+
+
+def with_least_ripple(target: Target) -> Candidate:
+    level_db = _one_level_db(target)
+    found = level_db and _lobe_by_lobe(target.with_beam(ripple_db=LEAST_RIPPLE_DB), level_db)
+    return found or solve(target, "ripple")
+
+
+def _one_level_db(target: Target) -> float | None:
+    """The level of all the sidelobes, if the regions give them just one."""
+    levels = {region.level_db for region in target.mask.regions}
+    return levels.pop() if len(levels) == 1 and transitions(target, "margin") is not None else None
 
 
 def _lobe_by_lobe(target: Target, level_db: float) -> Candidate | None:

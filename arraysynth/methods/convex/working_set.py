@@ -29,7 +29,9 @@ def solve(program: Program, give_up_db: float) -> Optimum:
         found = (program.excesses(bound, trial) for bound in program.bounds)
         broken = [places[excess > np.clip(done / 8, 1, 4)] for places, excess in found]
         rescale = program.scaled and not 0.5 < s < 2
-        if value_db > give_up_db or not (rescale or any(map(len, broken))):
+        # The floor moves down with each rescaling, so a value that rests on it proves nothing.
+        hopeless = value_db > give_up_db and s > 1.001 * program.floor
+        if hopeless or not (rescale or any(map(len, broken))):
             return program.optimum(trial)
         # Dropping idle points is safe only while the value rises; otherwise it could cycle.
         kept = seeds if value_db > last_db + 1e-4 else points
