@@ -31,16 +31,23 @@ def descend(merit: Merit, z: Reals, evaluations: int) -> tuple[Reals, Reals]:
         good = new_value <= value + 1e-4 * expected
         step[~good] = 0
         change = np.where(good[:, None], new_slope - slope, 0)
-        with np.errstate(all="ignore"):  # the least of a parabola through what is known
-            shorter = np.nan_to_num(-expected / (2 * (new_value - value - expected)), nan=0.1)
-        z, slope, value = z + step, slope + change, np.where(good, new_value, value)
         bend = _dot(step, change)
         curved = bend > 1e-6 * np.abs(expected)
+        grown = np.where(curved, 1, 3 * share)
+        if not good.all():
+            grown = np.where(good, grown, share * _shortening(expected, new_value - value))
+        z, slope, value, share = z + step, slope + change, np.where(good, new_value, value), grown
         direction = inverse.direction(slope, step, change, curved / np.where(curved, bend, 1))
-        share = np.where(good, np.where(curved, 1, 3 * share), share * np.clip(shorter, 0.05, 0.5))
         if (np.abs(share * _dot(slope, direction)) < 1e-11).all():
             break
     return z, value
+
+
+def _shortening(expected: Reals, found: Reals) -> Reals:
+    """The share of a step at which a parabola through what is known has its least."""
+    with np.errstate(all="ignore"):
+        least = -expected / (2 * (found - expected))
+    return np.where(np.isnan(least), 0.1, np.minimum(np.maximum(least, 0.05), 0.5))
 
 
 def _dot(first: Reals, second: Reals) -> Reals:
@@ -52,6 +59,7 @@ class _Dense:
 
     def __init__(self, rows: int, size: int) -> None:
         self.matrix, self.fresh = np.tile(np.eye(size), (rows, 1, 1)), np.ones(rows, bool)
+        self._left, self._right = np.empty((rows, size, 2)), np.empty((rows, 2, size))
 
     def direction(self, slope: Reals, step: Reals, change: Reals, rho: Reals) -> Reals:
         if (first := self.fresh & (rho > 0)).any():
@@ -59,7 +67,9 @@ class _Dense:
             self.fresh &= ~first
         mapped = (self.matrix @ change[..., None])[..., 0]
         other = rho[:, None] * ((1 + rho * _dot(change, mapped))[:, None] * step / 2 - mapped)
-        self.matrix += np.stack([step, other], axis=2) @ np.stack([other, step], axis=1)
+        self._left[..., 0] = self._right[:, 1] = step
+        self._left[..., 1] = self._right[:, 0] = other
+        self.matrix += self._left @ self._right
         return -(self.matrix @ slope[..., None])[..., 0]
 
 

@@ -39,7 +39,8 @@ class Polar:
         def pullback(slope: Complexes) -> Reals:
             along = slope * turn.conj()
             parts = [along.imag * size * self.phase_is_free]
-            return np.hstack(parts + ([along.real * reach * np.cos(z[:, count:])] if free else []))
+            parts += [along.real * reach * np.cos(z[:, count:])] if free else []
+            return np.concatenate(parts, axis=1)
 
         return np.asarray(size * turn, complex), pullback
 
@@ -60,7 +61,7 @@ class Cartesian:
 
         def pullback(slope: Complexes) -> Reals:
             slope = slope if self.basis is None else slope @ self.basis.conj().T
-            return np.hstack([slope.real, slope.imag])
+            return np.concatenate([slope.real, slope.imag], axis=1)
 
         return np.asarray(x if self.basis is None else x @ self.basis, complex), pullback
 

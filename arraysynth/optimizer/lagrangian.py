@@ -23,8 +23,8 @@ class Lagrangian:
         field, size = problem.sizes(x)
         score, kind = problem.score(x, size), size.dtype
         blocks = [block for block, _ in problem.bounds]
-        self._counts = [len(block.level) for block in blocks]
-        self._firsts = [rows.start for _, rows in problem.bounds]
+        self._counts = np.array([len(block.level) for block in blocks])
+        self._firsts = np.array([rows.start for _, rows in problem.bounds])
         self._per_level = (1 / np.concatenate([block.level for block in blocks])).astype(kind)
         self._pull = np.repeat([b.sign * b.weight for b in blocks], self._counts).astype(kind)
         # Each block's reference, as a sum of ln K, t and the peaks' logarithms.
@@ -79,7 +79,7 @@ class Lagrangian:
         field, size = problem.sizes(x)
         starts, top, t = np.arange(len(z))[:, None], z[:, -groups - 1 : -1], z[:, -1]
         peak = size[starts, self.peaks]
-        logs = np.hstack([z[:, -groups - 1 :], top if self._rough else np.log(peak)])
+        logs = np.concatenate([z[:, -groups - 1 :], top if self._rough else np.log(peak)], axis=1)
         scale, flanks = self._scales(size, logs)
         ratio = scale * size[:, :rows]
         broken = np.maximum(self._pull * (ratio - 1) + self.shift, 0)
@@ -109,17 +109,16 @@ class Lagrangian:
             field[:, :, rows:] = zeros * zero_scale
         goal, d_x, d_goal = self._goal(x, top, t)
         slope = pullback(problem.fields.gather(field) + self.urge * d_x)
-        return value + self.urge * goal, np.hstack(
-            [slope, d_logs[:, : groups + 1] + self.urge * d_goal]
-        )
+        d_rest = d_logs[:, : groups + 1] + self.urge * d_goal
+        return value + self.urge * goal, np.concatenate([slope, d_rest], axis=1)
 
     def _scales(
         self, size: Reals, logs: Reals
     ) -> tuple[Reals, list[tuple[slice, slice, Booleans]]]:
         """1 over each row's bound. And for each flank: its rows before and after each step, and
         where the row before is what bounds the one after."""
-        references = np.exp(-np.clip(logs @ self._terms, -40, 40)).astype(size.dtype)
-        scale, flanks = np.repeat(references, self._counts, axis=1), []
+        references = np.exp(-np.minimum(np.maximum(logs @ self._terms, -40), 40)).astype(size.dtype)
+        scale, flanks = references.repeat(self._counts, axis=1), []
         scale *= self._per_level
         for block, rows in self.problem.bounds:
             if block.fall:
@@ -134,7 +133,7 @@ class Lagrangian:
     def _goal(self, x: Complexes, top: Reals, t: Reals) -> tuple[Reals, Complexes, Reals]:
         """Its value, and its slopes in x and in (ln K, t)."""
         problem = self.problem
-        d_x, d_rest = np.zeros_like(x), np.zeros((len(x), problem.groups + 1))
+        d_x, d_rest = np.zeros(x.shape, complex), np.zeros((len(x), problem.groups + 1))
         if problem.goal == "t":
             below = np.minimum(t - problem.least_t - 0.01, 0)
             goal, d_rest[:, -1] = t + 25 * below**2, 1 + 50 * below
