@@ -43,3 +43,9 @@ def synth(run, here):
         return run("synth", "spec.yaml", *arguments, status=status)
 
     return invoke
+
+
+@pytest.fixture
+def no_remedies(monkeypatch):
+    """For a test of a failure's cause alone. Trying the remedies takes most of the time."""
+    monkeypatch.setattr("arraysynth.remedies.search.Search.run", lambda self: [])

@@ -75,6 +75,7 @@ def test_directivity_is_over_the_whole_sphere(keys, element):
 
 
 @pytest.mark.parametrize("start", [0.6, 1])
+@pytest.mark.usefixtures("no_remedies")
 def test_a_peak_far_outside_the_sector_misses_the_spec(start):
     with pytest.raises(InfeasibleError, match="above any of the sector"):
         synthesize(spec(12, sector("csc2", start, 40, 0.5), spacing=0.55))

@@ -19,8 +19,6 @@ from scipy.optimize import linprog
 from arraysynth import InfeasibleError, SpecError, synthesize
 from arraysynth.methods.convex import exchange, working_set
 from arraysynth.methods.convex.simplex import NumericalTrouble
-from arraysynth.pipeline import build
-from arraysynth.spec.read import read_spec
 
 
 def case(name):
@@ -138,6 +136,7 @@ def test_a_grating_lobe_in_a_region_is_named():
         synthesize(masked("min", sector("flat", 10, 30), -25, 0, 42, spacing=1.0))
 
 
+@pytest.mark.usefixtures("no_remedies")
 def test_a_solver_failure_is_not_called_impossible(monkeypatch):
     def fail(*arguments):
         raise NumericalTrouble("stalled")
@@ -206,6 +205,7 @@ def test_a_large_mask_finds_dolph_and_chebyshevs_optimum():
     assert synthesize(asked).metrics["sidelobe_db"] == pytest.approx(-40, abs=0.01)
 
 
+@pytest.mark.usefixtures("no_remedies")
 def test_a_contour_that_no_array_can_follow_is_shown_to_be_impossible():
     with pytest.raises(InfeasibleError, match="no excitation"):
         synthesize(spec(20, sector("csc2cos", 20, 84, 0.05), -30, 0.45, method="convex"))
@@ -244,6 +244,7 @@ def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, level, monk
     assert check(asked, synthesize(asked)) == pytest.approx(level, abs=0.05)
 
 
+@pytest.mark.usefixtures("no_remedies")
 def test_a_mask_that_fails_only_against_its_true_peak_is_settled():
     def asked(level_db):
         beam = sector("csc2cos", 5.8, 18.4, 1, phase="real")
@@ -268,9 +269,10 @@ def test_a_fixed_region_that_holds_for_few_peaks():
         (16, 0.6, sector("csc2cos", 20, 84, 0.1), -35, "at -90 deg, where the beam begins"),
     ],
 )
+@pytest.mark.usefixtures("no_remedies")
 def test_open_edges_hide_no_sidelobe(count, spacing, beam, level, cause):
     with pytest.raises(InfeasibleError, match=cause):
-        build(read_spec(spec(count, beam, level, spacing, method="convex")))
+        synthesize(spec(count, beam, level, spacing, method="convex"))
 
 
 NOTCH = {"regions": [{"from": 55, "to": 65, "level_db": -55}]}

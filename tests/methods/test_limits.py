@@ -194,6 +194,7 @@ def test_a_miss_gives_the_best_figures_and_remedies_that_work(synth):
     synth(asked, "--set", f"{key}={value}")
 
 
+@pytest.mark.usefixtures("no_remedies")
 def test_only_the_linear_program_calls_a_mask_impossible():
     with pytest.raises(InfeasibleError, match="no excitation of this array"):
         synthesize(limited({"dynamic_range": 9}, -60, 6))

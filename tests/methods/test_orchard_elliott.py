@@ -193,6 +193,7 @@ def least_ripple_db(count, low, high):
     return 5 * np.log10((1 + swing) / (1 - swing))
 
 
+@pytest.mark.usefixtures("no_remedies")
 def test_a_contour_out_of_reach_is_shown_to_be_so():
     with pytest.raises(InfeasibleError, match="no excitation of this array can meet") as caught:
         synthesize(spec(12, sector("csc2cos", 8, 88, 0.1), -20))
