@@ -84,10 +84,8 @@ class Lagrangian:
         ratio = scale * size[:, :rows]
         broken = np.maximum(self._pull * (ratio - 1) + self.shift, 0)
         value: Any = np.einsum("ij,ij->i", broken, broken, dtype=float) / 2
-        zero_scale = self._zero_weight * np.exp(-top[:, :1])
-        zeros = field[:, :, rows:] * zero_scale + self.zero_shift
         if update:
-            self.shift, self.zero_shift = broken.copy(), zeros
+            self.shift = broken.copy()
         broken *= self._pull
         ratio *= broken
         d_before = [(before, np.where(used, ratio[:, after], 0)) for before, after, used in flanks]
@@ -103,7 +101,11 @@ class Lagrangian:
         else:
             np.add.at(broken, (starts, self.peaks), d_logs[:, groups + 1 :] / peak**2)
         field[:, :, :rows] *= broken
-        if zeros.size:
+        if self.zero_shift.size:
+            zero_scale = self._zero_weight * np.exp(-top[:, :1])
+            zeros = field[:, :, rows:] * zero_scale + self.zero_shift
+            if update:
+                self.zero_shift = zeros
             value += (np.abs(zeros) ** 2).sum(axis=(0, 2)) / 2
             d_logs[:, 0] -= (zeros.conj() * (zeros - self.zero_shift)).real.sum(axis=(0, 2))
             field[:, :, rows:] = zeros * zero_scale
