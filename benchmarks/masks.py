@@ -16,6 +16,22 @@ def _solve(spec: Any, repeats: int = 3) -> float:
     return seconds(lambda: arraysynth.synthesize(spec), repeats)
 
 
+def _other_kinds(elements: int) -> dict[str, Any]:
+    inner, outer = _edges(elements)
+
+    def asking(widening: float, level_db: Any, **more: Any) -> Any:
+        spec = mask_spec(elements, inner, inner + widening * (outer - inner))
+        spec["sidelobes"]["level_db"] = level_db
+        return spec | more
+
+    return {
+        "with room to spare": asking(1, -15),
+        "least level, near -50 dB": asking(1.5, "min"),
+        "least level, at the floor": asking(3, "min"),
+        "most directivity": asking(1, -25, maximize="directivity"),
+    }
+
+
 def run() -> Iterator[Result]:
     edges = _edges(128)
     ours, theirs = _solve(mask_spec(128, *edges)), seconds(lambda: dense_program(128, *edges), 1)
@@ -34,5 +50,6 @@ def run() -> Iterator[Result]:
             yield at_most(name, ours / roots, 15, detail)
         else:
             yield Result(name, f"{ours / roots:.0f}x ({detail})")
-        spec["sidelobes"]["level_db"] = -15
-        yield Result(f"mask at N = {elements} with room to spare", f"{_solve(spec, 1):.1f} s")
+
+    for name, other in _other_kinds(256).items():
+        yield Result(f"mask at N = 256, {name}", f"{_solve(other, 1):.1f} s")
