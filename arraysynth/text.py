@@ -122,6 +122,8 @@ def shown(value: object, limit: int = 40) -> str:
 
 def printable(text: str) -> str:
     """Replace control codes, so that a user's text cannot act on a terminal or start a line."""
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
