@@ -32,7 +32,7 @@ def refine(
         low, high = u[middle - 1], u[middle + 1]
     values, best = values.ravel(), firsts + best
     before, centre, after = values[middle - 1], values[middle], values[middle + 1]
-    shift = (after - before) / np.maximum(4 * (2 * centre - before - after), 1e-300)
+    shift = (after - before) / np.maximum(4 * (2 * centre - before - after), 1e-150)
     vertex = (low + high) / 2 + (high - low) * np.minimum(np.maximum(shift, -0.5), 0.5)
     at_vertex, sampled = sign * curve(vertex), values[best]
     better = at_vertex >= sampled - 1e-12

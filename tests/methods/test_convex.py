@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from oracle import (
 )
 from scipy.optimize import linprog
 
-from arraysynth import InfeasibleError, SpecError, synthesize
+from arraysynth import InfeasibleError, SpecError, load, synthesize
 from arraysynth.methods.convex import exchange, working_set
 from arraysynth.methods.convex.simplex import NumericalTrouble
 
@@ -333,3 +334,35 @@ def test_a_notch_alone_does_not_lower_the_other_sidelobes():
 )
 def test_a_deep_mask_with_room_to_spare_is_not_called_impossible(asked):
     check(asked, synthesize(asked))
+
+
+def notched(count, beam, level_db, notch_db, edge=27, **more):
+    asked = masked(count, beam, level_db, -edge, edge, **more)
+    asked["sidelobes"]["regions"].append({"from": 45, "to": 50, "level_db": notch_db})
+    return asked
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        notched(24, sector("flat", -15, 15, 0.5), -25, -110),
+        notched(24, sector("flat", -15, 15, 0.5), "min", -120),
+        notched("min", sector("flat", -15, 15, 0.5), -25, -100),
+        notched(30, sector("csc2", 6, 18, 1), -20, -115, nulls={"at": [-40]}),
+        notched(16, {"shape": "pencil"}, -20, -105),
+    ],
+)
+def test_a_very_deep_notch_is_not_called_impossible(synth, asked):
+    assert "only equiphase patterns" in " ".join(synth(asked).stdout.split())
+    design = load("out/spec")
+    assert check(asked, design) < -25
+    for each in design.solutions():
+        check(asked, SimpleNamespace(excitations=each.excitations, metrics=design.metrics))
+
+
+@pytest.mark.usefixtures("no_remedies")
+def test_a_very_deep_mask_is_impossible_only_if_a_milder_one_is():
+    with pytest.raises(InfeasibleError, match="no excitation of this array"):
+        synthesize(notched(24, sector("flat", -15, 15, 0.5), -25, -110, edge=16))
+    with pytest.raises(InfeasibleError, match="does not show that the mask cannot be met"):
+        synthesize(masked(16, {"shape": "pencil"}, -110, -27, 27))  # Chebyshev gives -96 dB

@@ -1,6 +1,7 @@
 """Masks by angle: a linear program on the pattern, solved for whichever figure is left free."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.result import Cut
 from arraysynth.measurement.verdict import sidelobe_excess_db
 from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.convex.deep_levels import is_deep, with_deep_levels
 from arraysynth.methods.convex.edges import narrowest_edges
 from arraysynth.methods.convex.fewest import fewest_elements
 from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
@@ -24,6 +26,12 @@ _STRAY_DB = 0.05
 
 
 def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+    if is_deep(mask) and not mask.equiphase:
+        return with_deep_levels(partial(_design, array), mask, thorough)
+    return _design(array, mask)
+
+
+def _design(array: Line, mask: Mask) -> Candidate:
     target = Target(array, mask)
     if _repeats_in_a_region(target):
         raise Impossible(
@@ -45,12 +53,12 @@ def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
     notes: tuple[str, ...] = ()
     if mask.regions and (array.elements == 0 or (mask.contour and mask.ripple_db is None)):
         # The listed regions alone settle the `min`.
-        listed = synthesize(array, replace(mask, seeks_edges=False), True)
+        listed = _design(array, replace(mask, seeks_edges=False))
         notes = () if array.elements else listed.notes[:1]
         array = array.resized(len(listed.weights))
         mask = replace(listed.mask, seeks_edges=True)
     edges = narrowest_edges(Target(array, mask))
-    found = synthesize(array, mask.with_edges(*edges), True)
+    found = _design(array, mask.with_edges(*edges))
     assert isinstance(found.measured, Cut)
     if (over_db := sidelobe_excess_db(mask, found.measured)) > _STRAY_DB:
         raise InfeasibleError(
