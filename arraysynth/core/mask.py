@@ -16,6 +16,8 @@ LOWEST_LEVEL_DB = -70.0
 """Where the search for a least sidelobe level stops."""
 LEAST_RIPPLE_DB = 0.001
 """Where that for a least ripple stops."""
+DEEP_DB = -85.0
+"""Below this, a linear program on the power pattern runs out of digits."""
 MOST_MARGIN_DB = 10.0
 """Sidelobes lower than asked cost dynamic range, so a margin stops here."""
 
@@ -195,6 +197,11 @@ class Mask:
     def by_angle(self) -> bool:
         """Whether the sidelobes are bounded by regions, and not lobe by lobe."""
         return bool(self.regions or self.edges or self.seeks_edges)
+
+    @property
+    def is_deep(self) -> bool:
+        levels = [self.level_db if self.seeks_edges else None, *(r.level_db for r in self.regions)]
+        return any(level is not None and level < DEEP_DB for level in levels)
 
     def with_edges(self, low: float, high: float) -> "Mask":
         """Hold `level_db` below `low` and above `high`. Sought edges spare the listed regions."""

@@ -11,6 +11,7 @@ from arraysynth.remedies.search import Change, Remedy, Search
 from arraysynth.spec.to_array import to_array
 
 _PROGRAMS_FOR_EDGES = 12  # how many are solved to find the narrowest beam
+_WIDENINGS = (1, 2, 3, 4, 6, 8)
 _MOST_TO_PROVE = 128  # elements; the program takes a second or two at this size
 
 
@@ -119,7 +120,7 @@ class LineSearch(Search):
         step = 20 / (self.count or 64) / self.spec.array.pitch  # a third of a beamwidth
 
         if (asked := self.spec.sidelobes.transition) is not None:
-            wider = (round(asked + k * step, 1) for k in (1, 2, 4, 8))
+            wider = (round(asked + k * step, 1) for k in _WIDENINGS)
             return self.first("a wider transition would work", "sidelobes.transition", wider)
 
         def moved(gap: float) -> list[dict[str, float]]:
@@ -136,7 +137,7 @@ class LineSearch(Search):
         nearest = min(
             abs(end - edge) for r in regions for end in (r.from_, r.to) for edge in (low, high)
         )
-        gaps = (round(nearest + k * step, 1) for k in (1, 2, 4, 8))
+        gaps = (round(nearest + k * step, 1) for k in _WIDENINGS)
         return self.first("a wider transition would work", "sidelobes.regions", map(moved, gaps))
 
     def ripple(self) -> Remedy:

@@ -11,6 +11,7 @@ from arraysynth.core.numerics import least_that_works
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
+from arraysynth.report.cautions import flaws
 from arraysynth.spec.read import with_changes
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
@@ -29,6 +30,7 @@ class Search(ABC):
         self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
         self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
         self.spent = self.allowed = 0.0
+        self.flaws: dict[str, str] = {}
 
     @abstractmethod
     def finders(self) -> list[Callable[[], Remedy]]:
@@ -48,20 +50,23 @@ class Search(ABC):
             budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
             self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
             if len(found) < _WANTED and (remedy := finder()):
-                found.append(remedy)
+                text, change = remedy
+                flaw = self.flaws.get(str(change))
+                found.append((f"{text}, but with {flaw}" if flaw else text, change))
         return found
 
     def attempt(self, change: Change) -> Design | None:
         """The design, if a short search finds one that is worth recommending."""
         if self.spent >= self.allowed:
             return None
-        change, work = self.trial(change)
+        whole, work = self.trial(change)
         self.spent += work
         try:
-            spec = with_changes(self.spec, change)
+            spec = with_changes(self.spec, whole)
             design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
         except (InfeasibleError, SpecError):
             return None
+        self.flaws[str(change)] = flaws(design)
         return design if design.measured.overshoot_db <= DOUBTFUL_OVERSHOOT_DB else None
 
     def first(self, text: str, key: str, values: Iterable[Any]) -> Remedy:

@@ -28,6 +28,11 @@ def warnings(design: Design) -> list[str]:
     return [each.text for each in cautions_of(design)]
 
 
+def flaws(design: Design) -> str:
+    """The grave ones in a few words, or nothing."""
+    return " and ".join(each.flaw for each in cautions_of(design) if each.flaw)
+
+
 def lobes_text(design: Design, lobes: Sequence[tuple[complex, float]]) -> str:
     def place(at: complex) -> str:
         if design.planar:
@@ -81,6 +86,8 @@ def _line_cautions(design: Design) -> Iterator[Caution]:
         if worst[1] > max(region.level_db or 0 for region in mask.regions) + 3:
             narrow = design.spec.sidelobes.transition is not None
             advice = f"{'Narrow the transition' if narrow else 'Widen the regions'} to hold it down"
+            if mask.steer_u and not narrow:
+                advice += ", or use sidelobes.transition: steer_u has moved their outer ends too"
             yield Caution(
                 f"a lobe that lies in no region reaches {lobes_text(design, [worst])}. {advice}",
                 "a high lobe outside the regions" * (worst[1] > _GRAVE_LOBE_DB),

@@ -9,6 +9,8 @@ from arraysynth.core import contours
 from arraysynth.core.array import Array
 from arraysynth.core.geometry import Angles
 from arraysynth.core.mask import (
+    LEAST_RIPPLE_DB,
+    LOWEST_LEVEL_DB,
     Difference,
     Footprint,
     Mask,
@@ -89,18 +91,25 @@ def with_minimum(
     spec: Spec, array: Array, reached: Mask, optimized: bool
 ) -> tuple[Spec, list[str]]:
     """Replace a `min` by the value that was reached, with a note that says so."""
-    least = "least found" if optimized else "least that the mask allows"
+
+    def least(at_floor: bool = False) -> str:
+        if at_floor:
+            return "least that is sought"
+        return "least found" if optimized or reached.is_deep else "least that the mask allows"
+
     if spec.limits.dynamic_range == "min":
         ratio = array.limits.dynamic_range
-        note = f"The dynamic range is the {least}: {ratio:.4g}."
+        note = f"The dynamic range is the {least()}: {ratio:.4g}."
         return replace(spec, limits=replace(spec.limits, dynamic_range=ratio)), [note]
     if spec.array.elements == "min":
         return replace(spec, array=replace(spec.array, elements=len(array.positions))), []
     if spec.beam and spec.beam.ripple_db == "min":
-        note = f"The ripple is the {least}: +/-{reached.ripple_db:.3f} dB."
+        at_floor = (reached.ripple_db or 0) < 1.1 * LEAST_RIPPLE_DB
+        note = f"The ripple is the {least(at_floor)}: +/-{reached.ripple_db:.3f} dB."
         return replace(spec, beam=replace(spec.beam, ripple_db=reached.ripple_db)), [note]
     if spec.sidelobes.level_db == "min":
-        note = f"The sidelobe level is the {least}: {reached.level_db:.2f} dB."
+        at_floor = reached.ceiling_db < LOWEST_LEVEL_DB + 0.01
+        note = f"The sidelobe level is the {least(at_floor)}: {reached.level_db:.2f} dB."
         return replace(spec, sidelobes=replace(spec.sidelobes, level_db=reached.level_db)), [note]
     return spec, []
 

@@ -347,13 +347,12 @@ def notched(count, beam, level_db, notch_db, edge=27, **more):
     [
         notched(24, sector("flat", -15, 15, 0.5), -25, -110),
         notched(24, sector("flat", -15, 15, 0.5), "min", -120),
-        notched("min", sector("flat", -15, 15, 0.5), -25, -100),
         notched(30, sector("csc2", 6, 18, 1), -20, -115, nulls={"at": [-40]}),
         notched(16, {"shape": "pencil"}, -20, -105),
     ],
 )
 def test_a_very_deep_notch_is_not_called_impossible(synth, asked):
-    assert "only equiphase patterns" in " ".join(synth(asked).stdout.split())
+    assert "this pattern is equiphase" in " ".join(synth(asked).stdout.split())
     design = load("out/spec")
     assert check(asked, design) < -25
     for each in design.solutions():
@@ -366,3 +365,33 @@ def test_a_very_deep_mask_is_impossible_only_if_a_milder_one_is():
         synthesize(notched(24, sector("flat", -15, 15, 0.5), -25, -110, edge=16))
     with pytest.raises(InfeasibleError, match="does not show that the mask cannot be met"):
         synthesize(masked(16, {"shape": "pencil"}, -110, -27, 27))  # Chebyshev gives -96 dB
+
+
+def test_the_fewest_elements_beside_a_deep_notch_need_not_be_equiphase(synth):
+    asked = notched("min", sector("flat", -15, 15, 0.5), -25, -86)
+    assert "fewest elements found" in synth(asked).stdout
+    check(asked, design := load("out/spec"))
+    real = synthesize(asked | {"beam": asked["beam"] | {"phase": "real"}})
+    assert len(design.excitations) < len(real.excitations)
+
+
+def test_directivity_that_is_not_the_most_says_so(synth):
+    asked = notched(16, {"shape": "pencil"}, -20, -120)
+    assert "is not the most" in " ".join(synth(asked | {"maximize": "directivity"}).stdout.split())
+    assert load("out/spec").metrics["directivity_dbi"] == pytest.approx(
+        synthesize(asked).metrics["directivity_dbi"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("beam", "level_db"), [({"shape": "pencil"}, "min"), (sector("flat", -10, 10, "min"), -20)]
+)
+def test_a_floor_is_not_called_the_least_that_the_mask_allows(synth, beam, level_db):
+    assert "least that is sought" in synth(masked(80, beam, level_db, -30, 30)).stdout
+
+
+def test_a_remedy_names_the_flaw_that_it_brings(synth):
+    asked = spec(32, {"shape": "pencil"}, -25, 0.35, lobes={"transition": 5})
+    message = synth(asked, status=1).stderr
+    key, value = re.search(r"but with superdirective weights \((\S+): (.*)\)", message).groups()
+    assert "has superdirective" in " ".join(synth(asked, f"--set={key}={value}").stdout.split())

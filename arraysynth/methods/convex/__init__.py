@@ -1,7 +1,6 @@
 """Masks by angle: a linear program on the pattern, solved for whichever figure is left free."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.result import Cut
 from arraysynth.measurement.verdict import sidelobe_excess_db
 from arraysynth.methods.candidate import Candidate
-from arraysynth.methods.convex.deep_levels import is_deep, with_deep_levels
+from arraysynth.methods.convex.deep_levels import with_deep_levels
 from arraysynth.methods.convex.edges import narrowest_edges
 from arraysynth.methods.convex.fewest import fewest_elements
 from arraysynth.methods.convex.optimum import MOST_RIPPLE_DB, Impossible
@@ -26,8 +25,8 @@ _STRAY_DB = 0.05
 
 
 def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
-    if is_deep(mask) and not mask.equiphase:
-        return with_deep_levels(partial(_design, array), mask, thorough)
+    if mask.is_deep and not mask.equiphase:
+        return with_deep_levels(_design, array, mask, thorough)
     return _design(array, mask)
 
 
@@ -67,8 +66,8 @@ def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
         )
     first, last = mask.angles.interval_deg(edges)
     note = (
-        f"The beam is as narrow as can be: {mask.level_db:g} dB holds outside {first:z.2f} to "
-        f"{last:z.2f} deg."
+        f"The beam is as narrow as {'was found' if mask.is_deep else 'can be'}: "
+        f"{mask.level_db:g} dB holds outside {first:z.2f} to {last:z.2f} deg."
     )
     return replace(found, notes=(*notes, note))
 

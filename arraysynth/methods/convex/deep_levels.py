@@ -8,41 +8,55 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from arraysynth.core.mask import Mask
+from arraysynth.core.array import Line
+from arraysynth.core.mask import DEEP_DB, Mask
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.convex.fewest import FEWEST_FOUND
 
-DEEP_DB = -85.0
-
-
-def is_deep(mask: Mask) -> bool:
-    levels = [mask.level_db if mask.seeks_edges else None, *(r.level_db for r in mask.regions)]
-    return any(level is not None and level < DEEP_DB for level in levels)
+Designer = Callable[[Line, Mask], Candidate]
 
 
-def with_deep_levels(design: Callable[[Mask], Candidate], mask: Mask, thorough: bool) -> Candidate:
-    def equiphase() -> Candidate:
-        found = design(replace(mask, equiphase=True))
-        note = (
-            f"To hold a level below {DEEP_DB:g} dB, only equiphase patterns were searched. A "
-            "complex one may do better."
-        )
-        return replace(found, mask=replace(found.mask, equiphase=False), notes=(note, *found.notes))
-
+def with_deep_levels(design: Designer, array: Line, mask: Mask, thorough: bool) -> Candidate:
     if thorough and _seeks_an_optimum(mask):
         with suppress(InfeasibleError):
-            return design(mask)
+            return design(array, mask)
     with suppress(InfeasibleError):
-        return equiphase()
+        found = _equiphase(design, array, mask)
+        fewest = thorough and not array.elements and not mask.seeks_edges
+        return _with_fewer(design, found, mask) if fewest else found
     if thorough:
-        design(_raised(mask))  # if even this fails, its cause can be trusted
+        design(array, _raised(mask))  # if even this fails, its cause can be trusted
         if not _seeks_an_optimum(mask):
             with suppress(InfeasibleError):
-                return design(mask)
+                return design(array, mask)
     raise InfeasibleError(
         f"no design was found. With a level below {DEEP_DB:g} dB, that does not show that the mask "
         "cannot be met"
     )
+
+
+def _equiphase(design: Designer, array: Line, mask: Mask) -> Candidate:
+    """The radiated power is not linear in the field, so directivity cannot be the goal."""
+    found = design(array, replace(mask, equiphase=True, maximize="margin"))
+    note = f"To hold a level below {DEEP_DB:g} dB, this pattern is equiphase. "
+    if mask.maximize == "directivity":
+        note += "Its directivity is not the most: for that, raise the level or use nulls.at."
+    else:
+        note += "A complex one may do better."
+    reached = replace(found.mask, equiphase=False, maximize=mask.maximize)
+    return replace(found, mask=reached, notes=(note, *found.notes))
+
+
+def _with_fewer(design: Designer, found: Candidate, mask: Mask) -> Candidate:
+    """Drop elements for as long as a complex pattern is found."""
+    array = found.array
+    assert isinstance(array, Line)
+    with suppress(InfeasibleError):
+        for count in range(array.elements - 1, 1, -1):
+            fewer = design(array.resized(count), mask)
+            found = replace(fewer, notes=(FEWEST_FOUND.format(count), *fewer.notes))
+    return found
 
 
 def _seeks_an_optimum(mask: Mask) -> bool:

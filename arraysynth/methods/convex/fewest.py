@@ -12,6 +12,8 @@ from arraysynth.methods.convex.optimum import Impossible
 from arraysynth.methods.convex.solve import solve
 from arraysynth.methods.convex.spare_room import with_spare_room
 
+FEWEST_FOUND = "The fewest elements found: {}."
+
 
 def fewest_elements(target: Target) -> Candidate:
     """Whatever N elements can do, N + 1 can too; for an equiphase pattern, N + 2."""
@@ -40,8 +42,10 @@ def fewest_elements(target: Target) -> Candidate:
         raise InfeasibleError(f"{kind} {MAX_CONVEX_ELEMENTS} elements or fewer, the method's limit")
     doubts = [n for n in sorted(unproven) if 0 < (count or 0) - n <= stride]
     note = f"The fewest elements that meet the mask: {count}."
+    if doubts or target.mask.is_deep:
+        note = FEWEST_FOUND.format(count)
     if doubts:
-        note = f"The fewest elements found: {count}. The solver could not decide on {doubts[-1]}."
+        note += f" The solver could not decide on {doubts[-1]}."
     source = with_spare_room(Target(target.array.resized(len(source.weights)), target.mask))
     return replace(source, notes=(note, *source.notes))
 

@@ -102,10 +102,9 @@ def _carried_over(ideal: Candidate, array: Line | Row, mask: Mask, bound: bool) 
 
 def _bound_db(ideal: Candidate, array: Line, mask: Mask) -> float | None:
     """The highest region's level in the global optimum without the limits, if that can be had."""
-    from arraysynth.methods.convex.deep_levels import is_deep
     from arraysynth.methods.convex.solve import margin_db
 
-    plain = not mask.headroom_db and not is_deep(mask) and not isinstance(mask.beam, Difference)
+    plain = not mask.headroom_db and not mask.is_deep and not isinstance(mask.beam, Difference)
     if not mask.regions or not plain or array.elements > MAX_CONVEX_ELEMENTS:
         return None
     top_db = max(region.level_db or 0 for region in mask.regions)
