@@ -9,6 +9,7 @@ from oracle import PAPER
 
 import arraysynth
 from arraysynth.cli.main import cli
+from arraysynth.methods.limited.rounds import QUICK
 
 
 @pytest.fixture(scope="session")
@@ -49,3 +50,9 @@ def synth(run, here):
 def no_remedies(monkeypatch):
     """For a test of a failure's cause alone. Trying the remedies takes most of the time."""
     monkeypatch.setattr("arraysynth.remedies.search.Search.run", lambda self: [])
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """Stop after the first round, for a test that a design is right and not that it is best."""
+    monkeypatch.setattr("arraysynth.methods.limited.THOROUGH", QUICK)

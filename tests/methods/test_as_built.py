@@ -59,6 +59,7 @@ def test_equal_positions_are_the_plain_line(asked, at):
     np.testing.assert_allclose(np.abs(placed.pattern(U)), np.abs(plain.pattern(U)), atol=1e-9)
 
 
+@pytest.mark.usefixtures("short_search")
 def test_positions_as_lengths_and_from_a_file(here):
     millimetres = UNEVEN * 299.792458 / 10
     rows = [f"{n + 1},{millimetres[n]:.9f},0" for n in np.random.default_rng(1).permutation(16)]
@@ -89,6 +90,7 @@ def test_dead_elements_are_designed_round(synth, run):
     assert "miss the spec" in run("analyze", "whole.npy", "--spec", "spec.yaml", status=1).stdout
 
 
+@pytest.mark.usefixtures("short_search")
 def test_a_dead_port_gets_no_wave_but_still_carries_a_current(synth):
     synth(built(-20, failed=[6], more={"coupling": "dipoles", "limits": {"dynamic_range": 8}}))
     waves, currents = values("out/spec/drive.csv", "incident_"), values("out/spec/excitations.csv")
@@ -123,6 +125,7 @@ def test_one_set_of_weights_holds_across_the_band(synth, run):
     assert len(study["without_random_errors"]) == 5
 
 
+@pytest.mark.usefixtures("short_search")
 def test_everything_at_once(synth, run, here):
     limits = {"dynamic_range": 6, "phase_bits": 6, "attenuator_step_db": 0.5}
     array = {"failed": [2], "subarrays": [1] * 12 + [2, 2], "bandwidth_percent": 4}
@@ -161,6 +164,7 @@ def test_a_pencil_with_one_level_and_a_null(array):
     assert level[np.abs(THETA + 35).argmin()] < -80
 
 
+@pytest.mark.usefixtures("short_search")
 def test_a_subarrays_elements_share_their_errors(synth, run):
     synth(built(-6, subarrays=2))
     flags = ("--phase-deg", 5, "--trials", 10, "--format", "json")
@@ -192,6 +196,7 @@ def test_arrays_that_make_no_sense(array, cause):
         synthesize(built(**array))
 
 
+@pytest.mark.usefixtures("short_search")
 def test_the_unrepaired_figures_are_those_of_the_design_with_none_failed(here):
     asked = spec(16, {"shape": "pencil"}, -20)
     whole = synthesize(asked | {"array": built(bandwidth_percent=2)["array"]})

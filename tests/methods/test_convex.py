@@ -352,7 +352,7 @@ def notched(count, beam, level_db, notch_db, edge=27, **more):
     ],
 )
 def test_a_very_deep_notch_is_not_called_impossible(synth, asked):
-    assert "this pattern is equiphase" in " ".join(synth(asked).stdout.split())
+    assert "an equiphase pattern was designed" in " ".join(synth(asked).stdout.split())
     design = load("out/spec")
     assert check(asked, design) < -25
     for each in design.solutions():

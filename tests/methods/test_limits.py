@@ -65,6 +65,7 @@ def test_a_radars_phase_only_beam():
     assert ratio(currents) < 1 + 1e-12
 
 
+@pytest.mark.usefixtures("short_search")
 def test_steps_reach_the_bench_unchanged(synth, run, here):
     asked = limited({"dynamic_range": "18 dB", "phase_bits": 5, "attenuator_step_db": 1}, -22, 12)
     assert "best found" in synth(asked).stdout

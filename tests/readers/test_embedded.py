@@ -169,6 +169,7 @@ def test_a_design_holds_on_the_true_fields_and_needs_no_files(synth, run, here):
     assert (study["ripple_db"], study["sidelobe_db"]) == pytest.approx(figures(drives), abs=0.05)
 
 
+@pytest.mark.usefixtures("short_search")
 def test_with_coupling_nothing_is_counted_twice(synth, run, here):
     element = written(here, ffs)
     alone = synthesize(asked(element)).excitations
@@ -180,6 +181,7 @@ def test_with_coupling_nothing_is_counted_twice(synth, run, here):
     assert "meets its spec" in run("analyze", "t.csv", "--spec", "spec.yaml").stdout
 
 
+@pytest.mark.usefixtures("short_search")
 def test_each_frequency_has_its_own_patterns(here):
     element = written(here, ffd, step=6, ratios=(0.94, 0.98, 1.02, 1.06), origin="element")
     design = synthesize(asked(element, -18, {"bandwidth_percent": 10, "failed": [2]}))
@@ -223,6 +225,7 @@ def test_a_stated_origin_settles_it(here):
 
 
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")
+@pytest.mark.usefixtures("short_search")
 def test_nec_confirms_the_drives(here):
     shutil.copytree(ROOT / "specs/yagis", here, dirs_exist_ok=True)
     recipe = re.search(r"(?s)```sh\n(.*?)```", (ROOT / "docs/as-built.md").read_text("utf-8"))[1]

@@ -80,6 +80,7 @@ def test_the_picker_changes_everything_but_the_pattern(browser, synth, run, here
 @pytest.mark.parametrize(
     ("asked", "plots"), [(PLANE, 4), (UNEVEN, 4), (spec(1024, {"shape": "pencil"}), 5)]
 )
+@pytest.mark.usefixtures("short_search")
 def test_every_kind_of_design_is_drawn(browser, synth, run, here, asked, plots):
     synth(asked)
     run("report", "-o", "a.html")

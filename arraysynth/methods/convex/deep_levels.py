@@ -39,7 +39,7 @@ def with_deep_levels(design: Designer, array: Line, mask: Mask, thorough: bool) 
 def _equiphase(design: Designer, array: Line, mask: Mask) -> Candidate:
     """The radiated power is not linear in the field, so directivity cannot be the goal."""
     found = design(array, replace(mask, equiphase=True, maximize="margin"))
-    note = f"To hold a level below {DEEP_DB:g} dB, this pattern is equiphase. "
+    note = f"To hold a level below {DEEP_DB:g} dB, an equiphase pattern was designed. "
     if mask.maximize == "directivity":
         note += "Its directivity is not the most: for that, raise the level or use nulls.at."
     else:
