@@ -100,6 +100,7 @@ def test_a_dead_port_gets_no_wave_but_still_carries_a_current(synth):
 
 
 @pytest.mark.parametrize("sizes", [2, [1, 1, 2, 2, 2, 2, 2, 2, 1, 1]])
+@pytest.mark.usefixtures("short_search")
 def test_subarrays_share_a_weight_and_show_their_lobes(synth, sizes):
     report = synth(built(-6, subarrays=sizes)).stdout
     currents = values("out/spec/excitations.csv")
@@ -154,6 +155,7 @@ def test_everything_at_once(synth, run, here):
 @pytest.mark.parametrize(
     "array", [{"failed": [3]}, {"positions": UNEVEN.tolist()}, {"bandwidth_percent": 6}]
 )
+@pytest.mark.usefixtures("short_search")
 def test_a_pencil_with_one_level_and_a_null(array):
     asked = spec(16, {"shape": "pencil", "peak": 10}, -20, nulls={"at": [-35]})
     design = synthesize(asked | {"array": built(**array)["array"]})

@@ -106,6 +106,7 @@ def test_fixed_amplitudes_from_a_file(here):
     np.testing.assert_allclose(np.abs(design.excitations), wanted, atol=1e-9)
 
 
+@pytest.mark.usefixtures("short_search")
 def test_with_coupling_the_limits_hold_the_incident_waves(synth):
     asked = limited({"dynamic_range": 1.5}, -14, 12, coupling="dipoles", element={"cos": 1})
     synth(asked)
@@ -161,6 +162,7 @@ def test_the_most_eirp():
         (spec(14, {"shape": "difference"}, -25), 2.5, 2),
     ],
 )
+@pytest.mark.usefixtures("short_search")
 def test_levels_lobe_by_lobe_still_hold_every_lobe(synth, asked, most, main_lobes):
     assert synthesize(asked).metrics["dynamic_range"] > most
     synth(asked | {"limits": {"dynamic_range": most}})
@@ -174,6 +176,7 @@ def test_levels_lobe_by_lobe_still_hold_every_lobe(synth, asked, most, main_lobe
     assert main_lobes == 2 or places[levels.argmax()] == pytest.approx(15, abs=0.1)
 
 
+@pytest.mark.usefixtures("short_search")
 def test_filled_nulls_stay_filled(run):
     run("synth", ROOT / "specs/base_station.yaml", "--set", "limits.dynamic_range=1.5", "-o", "d")
     currents = values("d/excitations.csv")

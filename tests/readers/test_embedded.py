@@ -150,6 +150,7 @@ def test_one_table_for_all_the_ports(here):
         assert np.ptp(found - db(drives @ fields)) < 1e-4
 
 
+@pytest.mark.usefixtures("short_search")
 def test_a_design_holds_on_the_true_fields_and_needs_no_files(synth, run, here):
     synth(asked(written(here, ffd)))
     drives = values("out/spec/excitations.csv")
@@ -248,6 +249,7 @@ def test_phases_about_each_element_cannot_show_which_way_a_turned_array_runs(her
         array_of(written(here, ffs, origin="element") | {"broadside": 0})
 
 
+@pytest.mark.usefixtures("short_search")
 def test_a_null_is_exact_in_the_co_polar_field(synth, run, here):
     synth(asked(written(here, ffs), nulls={"at": [50]}))
     fields = db(true_fields(values("out/spec/excitations.csv")))
