@@ -199,6 +199,16 @@ class Mask:
         return bool(self.regions or self.edges or self.seeks_edges)
 
     @property
+    def seeks_ripple(self) -> bool:
+        """Whether a shaped beam's ripple is left to be minimized."""
+        return self.contour is not None and self.ripple_db is None
+
+    @property
+    def seeks_level(self) -> bool:
+        """Whether any region's level is left to be minimized."""
+        return any(region.level_db is None for region in self.regions)
+
+    @property
     def is_deep(self) -> bool:
         levels = [self.level_db if self.seeks_edges else None, *(r.level_db for r in self.regions)]
         return any(level is not None and level < DEEP_DB for level in levels)

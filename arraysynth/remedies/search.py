@@ -11,7 +11,7 @@ from arraysynth.core.numerics import least_that_works
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
-from arraysynth.report.cautions import flaws
+from arraysynth.report.cautions import cautions_of, flaws_among
 from arraysynth.spec.read import with_changes
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
@@ -66,7 +66,7 @@ class Search(ABC):
             design = pipeline.build(replace(self.resolved, spec=spec), thorough=False)
         except (InfeasibleError, SpecError):
             return None
-        self.flaws[str(change)] = flaws(design)
+        self.flaws[str(change)] = flaws_among(cautions_of(design))
         return design if design.measured.overshoot_db <= DOUBTFUL_OVERSHOOT_DB else None
 
     def first(self, text: str, key: str, values: Iterable[Any]) -> Remedy:

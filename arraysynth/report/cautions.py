@@ -1,6 +1,6 @@
 """What an engineer should know of a design before building it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +28,9 @@ def warnings(design: Design) -> list[str]:
     return [each.text for each in cautions_of(design)]
 
 
-def flaws(design: Design) -> str:
+def flaws_among(cautions: Iterable[Caution]) -> str:
     """The grave ones in a few words, or nothing."""
-    return " and ".join(each.flaw for each in cautions_of(design) if each.flaw)
+    return " and ".join(each.flaw for each in cautions if each.flaw)
 
 
 def lobes_text(design: Design, lobes: Sequence[tuple[complex, float]]) -> str:

@@ -10,7 +10,7 @@ from arraysynth.measurement.verdict import (
     sidelobe_excess_db,
 )
 from arraysynth.pipeline import method_of
-from arraysynth.report import cautions
+from arraysynth.report.cautions import cautions_of, flaws_among
 from arraysynth.spec.method_rules import TAPERS
 
 _PRINTED = 2e-3  # how far a weight's printed digits may put it from a limit
@@ -24,14 +24,13 @@ def verdict(design: Design) -> str:
         return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
     if missed := misses(design):
         return f"The weights miss the spec: {'; '.join(missed)}."
-    flaws = cautions.flaws(design)
+    cautions = list(cautions_of(design))
+    flaws = flaws_among(cautions)
     if not design.given and not design.optimized and not method_of(design.spec).exact:
         return _departure(design) + f" It has {flaws}: see the warnings." * bool(flaws)
     if flaws:
         return f"The asked levels hold, but the design has {flaws}. See the warnings before use."
-    return "The design meets its spec" + (
-        ", but see the warnings." if cautions.warnings(design) else "."
-    )
+    return "The design meets its spec" + (", but see the warnings." if cautions else ".")
 
 
 def misses(design: Design) -> list[str]:

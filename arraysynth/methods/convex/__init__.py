@@ -41,16 +41,16 @@ def _design(array: Line, mask: Mask) -> Candidate:
         return _with_narrowest_beam(array, mask)
     if target.array.elements == 0:
         return fewest_elements(target)
-    if target.mask.contour is not None and target.mask.ripple_db is None:
+    if mask.seeks_ripple:
         return with_least_ripple(target)
-    if any(r.level_db is None for r in target.mask.regions):
+    if mask.seeks_level:
         return with_least_level(target)
     return with_spare_room(target)
 
 
 def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
     notes: tuple[str, ...] = ()
-    if mask.regions and (array.elements == 0 or (mask.contour and mask.ripple_db is None)):
+    if mask.regions and (array.elements == 0 or mask.seeks_ripple):
         # The listed regions alone settle the `min`.
         listed = _design(array, replace(mask, seeks_edges=False))
         notes = () if array.elements else listed.notes[:1]

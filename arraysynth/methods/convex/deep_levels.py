@@ -60,8 +60,7 @@ def _with_fewer(design: Designer, found: Candidate, mask: Mask) -> Candidate:
 
 
 def _seeks_an_optimum(mask: Mask) -> bool:
-    least = any(r.level_db is None for r in mask.regions) or (mask.contour and not mask.ripple_db)
-    return bool(least) or mask.maximize == "directivity"
+    return mask.seeks_level or mask.seeks_ripple or mask.maximize == "directivity"
 
 
 def _raised(mask: Mask) -> Mask:

@@ -132,7 +132,7 @@ def _costs(ideal: Candidate | None, best: Best, bound_db: float | None, asked: M
     lost_db = ideal.measured.directivity_dbi + ideal.measured.least_gain_db
     lost_db -= best.measured.directivity_dbi + best.measured.least_gain_db
     text = ""
-    if asked.contour and asked.by_angle and asked.ripple_db is None:
+    if asked.seeks_ripple and asked.by_angle:
         text += f" An ideal array's ripple could be +/-{ideal.mask.ripple_db:.3f} dB."
     elif bound_db is not None and asked.maximize == "margin":
         top_db = max(region.level_db or 0 for region in best.mask.regions)

@@ -74,10 +74,10 @@ class Task(ABC, Generic[Kind]):
         mask = self.mask
         if self.array.limits.least_range:
             return "range"
-        if mask.contour is not None and mask.ripple_db is None:
+        if mask.seeks_ripple:
             return "ripple"
         planar = isinstance(mask.beam, Footprint | Spot)
-        if any(r.level_db is None for r in mask.regions) or (planar and mask.level_db is None):
+        if mask.seeks_level or (planar and mask.level_db is None):
             return "level"
         return mask.maximize
 
