@@ -4,10 +4,10 @@ from numbers import Integral
 from os import PathLike
 from typing import Any, NoReturn
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysynth import design, pipeline, remedies
+from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, frozen
 from arraysynth.errors import SpecError
 from arraysynth.formats.design_json.read import read_design
@@ -50,7 +50,7 @@ class Design(_View):
 
     def pattern(self, u: ArrayLike) -> Complexes:
         """The complex array factor F(u)."""
-        return self._design.pattern(np.asarray(u, float))
+        return self._design.pattern(toward(u))
 
     def solutions(
         self, top: int | None = KEPT_SOLUTIONS, sort: str | None = None, exhaustive: bool = False
@@ -76,7 +76,7 @@ class PlanarDesign(_View):
 
     def pattern(self, u: ArrayLike, v: ArrayLike) -> Complexes:
         """The complex array factor F(u, v). The arguments broadcast."""
-        return self._design.pattern(np.asarray(np.asarray(u, float) + 1j * np.asarray(v, float)))
+        return self._design.pattern(toward(u, v))
 
     def solutions(self, *arguments: Any, **options: Any) -> NoReturn:
         raise SpecError(design.NO_SOLUTIONS)
@@ -100,4 +100,4 @@ def load(path: str | PathLike[str]) -> Design | PlanarDesign:
 
 
 def _view(inner: design.Design) -> Design | PlanarDesign:
-    return PlanarDesign(inner) if inner.planar else Design(inner)
+    return PlanarDesign(inner) if inner.spec.array.planar else Design(inner)

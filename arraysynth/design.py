@@ -1,4 +1,4 @@
-"""A finished design, for a line or a plane."""
+"""A finished design, on any array."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.array import Line
+from arraysynth.core.beams import Footprint
 from arraysynth.core.coupling import Drive
-from arraysynth.core.mask import Footprint
-from arraysynth.core.numerics import Complexes, Curve, Points, Reals, field_db, frozen
-from arraysynth.core.planar.plane import Plane
-from arraysynth.core.row import Row
+from arraysynth.core.geometry import toward
+from arraysynth.core.line import Line
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Complexes, Reals, field_db, frozen
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import SpecError
-from arraysynth.measurement.line_source import Departure, departure, measure_source
-from arraysynth.measurement.result import Cut, Map
+from arraysynth.measurement import back_lobe
+from arraysynth.measurement.cut.line_source import Departure, departure, measure_source
+from arraysynth.measurement.result import Cut, Measurement, Point
+from arraysynth.methods import Method, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.solutions.metrics import METRICS
@@ -36,6 +39,7 @@ _ONLY_ONE = (
     "failed elements or split its subarrays"
 )
 _NO_GRID = "this needs a grid of beams, which only a full, equally spaced array has"
+_LINES_ONLY = "this is for linear arrays, and the design is planar"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,10 +55,22 @@ class Design(Candidate):
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
     @classmethod
-    def answering(cls, resolved: Resolved, found: Candidate) -> "Design":
+    def answering(cls, resolved: Resolved, found: Candidate, *notes: str) -> "Design":
         parts: dict[str, Any] = {each.name: getattr(found, each.name) for each in fields(Candidate)}
-        parts |= {"notes": (*resolved.notes, *found.notes), "doubts": tuple(resolved.doubts)}
+        parts |= {
+            "notes": (*resolved.notes, *notes, *found.notes),
+            "doubts": tuple(resolved.doubts),
+        }
         return cls(spec=resolved.spec, element_file=resolved.element_file, **parts)
+
+    @cached_property
+    def asked(self) -> Mask:
+        """The spec's own, with any `min` at what was reached. `mask` is the method's."""
+        return to_mask(self.spec)
+
+    @property
+    def method(self) -> Method:
+        return method_for(Request(self.array, self.mask, self.spec.method))
 
     @cached_property
     def excitations(self) -> Complexes:
@@ -63,9 +79,9 @@ class Design(Candidate):
         if self.family:
             scaled = self.equivalents.normalized(given, self.phase_u)
         elif self.stored_phase_u is None:
-            at_peak = self.array.factor(given)(
-                np.array(self.measured.peak if self.planar else self.phase_u)
-            )
+            measured = self.measured
+            peak = toward(measured.cut.phase_u) if measured.cut else measured.peak.direction
+            at_peak = self.array.fields(given, peak)[0]
             scaled = given * np.exp(-1j * np.angle(at_peak)) / np.abs(given).max() + 0.0
         return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
@@ -78,34 +94,38 @@ class Design(Candidate):
             beams[np.abs(beams) < 1e-10 * np.abs(beams).max()] = 0
         return frozen(beams)
 
-    def pattern(self, directions: Points) -> Complexes:
+    def pattern(self, directions: Reals) -> Complexes:
         """The array factor or, with embedded patterns, the co-polar field."""
-        return self._factor(directions)
+        return self.array.fields(self.excitations, directions)[0]
 
-    @cached_property
-    def _factor(self) -> Any:
-        return self.array.factor(self.excitations)
+    def level_db(self, directions: Reals) -> Reals:
+        """The total pattern, relative to its peak."""
+        return self.array.total_db(self.excitations, directions) - self.measured.peak.level_db
 
-    def level_db(self, u: Reals) -> Reals:
-        """A line's total pattern, relative to its peak."""
-        return self._total_db(u) - self.measured.peak_db
-
-    def co_polar_db(self, u: Reals) -> Reals:
+    def co_polar_db(self, directions: Reals) -> Reals:
         """What must follow the contour: the same, unless the elements have two polarizations."""
-        if not self.spec.embedded:
-            return self.level_db(u)
-        return field_db(self.pattern(u)) - self.measured.peak_db
+        field = self.pattern(directions) * self.array.gain(directions)
+        return field_db(field) - self.measured.peak.level_db
+
+    def map_db(self, first: Reals, second: Reals) -> Reals:
+        """`level_db` on a grid of the view's coordinates, with a row for each of the first."""
+        view = self.mask.view
+        size = np.linalg.norm(view.fields_on(self.array, self.excitations, first, second), axis=0)
+        gain = self.array.gain(view.at(first[:, None], second))
+        return field_db(size * gain) - self.measured.peak.level_db
 
     @cached_property
-    def _total_db(self) -> Curve:
-        return self.array.total_db(self.excitations)
+    def back_lobe(self) -> Point | None:
+        return back_lobe(self.array, self.mask.view, self.weights, self.measured.peak)
 
     @cached_property
     def unrepaired(self) -> Candidate | None:
         """With failed elements: what becomes of the whole array's design if nothing is done."""
         if self.intact is None:
             return None
-        return Candidate(self.array, to_mask(self.spec), self.array.without_failed(self.intact))
+        return Candidate(
+            self.array, WorkingMask.of(self.asked), self.array.without_failed(self.intact)
+        )
 
     @cached_property
     def plain_samples(self) -> Candidate | None:
@@ -117,56 +137,34 @@ class Design(Candidate):
         """Of a beam that fills the footprint evenly, and spills only into any mirror image."""
         if not isinstance(self.mask.beam, Footprint):
             return None
-        sides = 1 if self.array.element.sphere_db or self.plane.embedded else 2
-        return float(10 * np.log10(4 * np.pi / sides / self.mask.beam.outline.area.solid_angle))
-
-    def map_db(self, u: Reals, v: Reals) -> Reals:
-        """A plane's total pattern for each u (row) and v (column), relative to its peak."""
-        return field_db(self.plane.on_grid(self.excitations, u, v)) - self.measured.peak_db
-
-    @property
-    def planar(self) -> bool:
-        return isinstance(self.array, Plane)
+        sides = 1 if self.array.element.field or self.array.embedded else 2
+        return float(10 * np.log10(4 * np.pi / sides / self.mask.beam.area.solid_angle))
 
     @property
     def line(self) -> Line:
         """The equally spaced line, for the work that needs one."""
-        if not self.linear.grids:
+        if self.spec.array.planar:
+            raise SpecError(_LINES_ONLY)
+        if not self.array.grids:
             raise SpecError(_NO_GRID)
-        return self.linear if isinstance(self.linear, Line) else self.linear.nominal
-
-    @property
-    def linear(self) -> Line | Row:
-        """The array, for the work that a plane does not allow. So too `cut` and `equivalents`."""
-        if not isinstance(self.array, Line | Row):
-            raise SpecError("this is for linear arrays, and the design is planar")
-        return self.array
-
-    @property
-    def plane(self) -> Plane:
-        if not isinstance(self.array, Plane):
-            raise SpecError("this is for planar arrays, and the design is linear")
-        return self.array
-
-    @property
-    def map(self) -> Map:
-        if not isinstance(self.measured, Map):
-            raise SpecError("this is for planar arrays, and the design is linear")
-        return self.measured
+        (axis,) = self.array.axes
+        return Line(
+            axis.elements, axis.spacing, element=self.array.element, offset=self.array.offset
+        )
 
     @property
     def cut(self) -> Cut:
-        if not isinstance(self.measured, Cut):
-            raise SpecError("this is for linear arrays, and the design is planar")
-        return self.measured
+        """The lobes one by one, for the work that needs a line."""
+        if self.measured.cut is None:
+            raise SpecError(_LINES_ONLY)
+        return self.measured.cut
 
     @cached_property
     def equivalents(self) -> Equivalents:
         if self.family is None:
-            as_built = _NO_POLYNOMIAL if isinstance(self.array, Row) else _ONLY_ONE
-            raise SpecError(NO_SOLUTIONS if self.planar else as_built)
-        sort = self.spec.solution if isinstance(self.spec.solution, str) else "dynamic_range"
-        return Equivalents(self.line, self.family, sort, self.optimized or self.given)
+            as_built = _ONLY_ONE if self.array.is_periodic else _NO_POLYNOMIAL
+            raise SpecError(NO_SOLUTIONS if self.spec.array.planar else as_built)
+        return self.equivalents_by(self.spec.solution)
 
     @property
     def phase_u(self) -> float:
@@ -175,14 +173,12 @@ class Design(Candidate):
     @cached_property
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
-        if self.planar:
-            column = self.excitations[self.array.driven, None]
-            names = ("dynamic_range", "efficiency")
-            return {name: float(METRICS[name].value(column)[0]) for name in names}
         if self.family is None:
-            order = self.array.positions.argsort()
+            order = self.array.positions[:, 0].argsort(kind="stable")
             column = self.excitations[order[self.array.driven[order]], None]
             found = {name: float(metric.value(column)[0]) for name, metric in METRICS.items()}
+            if self.spec.array.planar:  # its elements have no one order
+                del found["smoothness"]
             if self.drive is not None:
                 found["active_vswr"] = float(self.drive.vswr[self.array.driven].max())
             return found
@@ -212,7 +208,7 @@ class Design(Candidate):
         scale, network = 1.0, self.array.network
         if network is not None and self.drive is not None and self.array.couples:
             scale = np.abs(self.drive.incident).max() * np.abs(network.response.diagonal()).mean()
-        return self.measured.peak_db + self.measured.least_gain_db - float(field_db(scale))
+        return self.measured.peak.level_db + self.measured.least_gain_db - float(field_db(scale))
 
     def to_be_set(self, waves: Complexes) -> Complexes:
         """Where the spec has steps of phase, they count from the strongest setting."""
@@ -227,10 +223,12 @@ class Design(Candidate):
         return waves @ self.array.network.response.T * np.abs(self.drive.incident).max()
 
     @cached_property
-    def continuous(self) -> tuple[Cut, Departure] | None:
+    def continuous(self) -> tuple[Measurement, Departure] | None:
         """For a line source: its own pattern's figures, and the array's departure from them."""
         if self.line_source is None:
             return None
         target = Target(self.line, self.mask)
         measured = measure_source(self.line_source, target)
-        return measured, departure(self.line_source, target, measured, self.level_db)
+        return measured, departure(
+            self.line_source, target, measured, lambda u: self.level_db(toward(u))
+        )

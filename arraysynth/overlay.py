@@ -4,76 +4,89 @@ from math import floor
 
 import numpy as np
 
+from arraysynth.core.geometry import toward
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.design import Design
+from arraysynth.measurement.result import Cut, highest_db
 
 UNREPAIRED = "Not repaired"
 
 
 def contour_interval(design: Design) -> tuple[float, float] | None:
-    return design.mask.sector or (design.cut.fit.coverage if design.cut.fit else None)
+    return design.mask.sector or design.cut.coverage
 
 
-def contour_db(design: Design, u: Reals) -> Reals:
-    """The contour at its fitted level; NaN outside the sector."""
-    contour, interval, fit = design.mask.contour, contour_interval(design), design.cut.fit
-    if contour is None or interval is None or fit is None:
-        return np.full(u.shape, np.nan)
-    level_db = contour.level_db(np.clip(u, *interval)) + fit.contour_db
-    return np.where((u >= interval[0] - 1e-12) & (u <= interval[1] + 1e-12), level_db, np.nan)
-
-
-def ceiling_db(design: Design, u: Reals, array_u: Reals | None = None) -> Reals:
-    """The asked sidelobe level in each direction; NaN where there is none.
-
-    Away from the design frequency, `array_u` says which part of the pattern each direction sees.
-    """
-    mask, measured = design.mask, design.cut
-    levels = np.full(u.shape, np.nan)
-    for region in mask.regions:
-        inside = (u >= region.low - 1e-12) & (u <= region.high + 1e-12)
-        levels[inside] = np.fmin(levels[inside], region.level_db or np.nan)
-    asked = [lobe.asked_db for lobe in measured.lobes]
-    if mask.by_angle or not asked or None in asked:
-        return levels
-    fence = np.array(measured.fence)
-    on_circle = fence[0] + ((u if array_u is None else array_u) - fence[0]) % measured.period
-    lobe = np.searchsorted(fence, on_circle, side="right") - 1
-    levels = np.array([*asked, np.nan], float)[lobe]
-    if array_u is not None:
-        return levels
-    # A listed level is for the lobe on its own side. Where that lobe shows again, and keeps the
-    # level of the unlisted ones, that is what is drawn.
-    turns = np.rint((u - on_circle) / measured.period)
-    for k, each in enumerate(measured.lobes):
-        own = np.floor((each.u - fence[0]) / measured.period)
-        if each.asked_db != mask.level_db and all(
-            r.level_db < mask.ceiling_db for r in each.repeats
-        ):
-            levels[(lobe == k) & (turns != own)] = mask.ceiling_db
+def contour_db(design: Design, directions: Reals) -> Reals:
+    """The contour at its fitted level; NaN outside the coverage."""
+    levels, fit = np.full(directions.shape[:-1], np.nan), design.measured.fit
+    if fit is not None:
+        inside = fit.covered.contains(directions)
+        levels[inside] = design.mask.contour_db(directions[inside]) + fit.contour_db
     return levels
 
 
-def other_patterns(design: Design, u: Reals) -> dict[str, Reals]:
+def ceiling_db(design: Design, directions: Reals, ratio: float = 1.0) -> Reals:
+    """The asked sidelobe level in each direction; NaN where there is none.
+
+    Regions stay where they are. Lobes move with the frequency, which is `ratio` times the design's.
+    """
+    mask, measured = design.mask, design.measured
+    levels = np.full(directions.shape[:-1], np.nan)
+    for zone, level_db in mask.regions:
+        inside = zone.contains(directions)
+        levels[inside] = np.fmin(levels[inside], level_db or np.nan)
+    if mask.by_angle or mask.level_db is None:
+        return levels
+    if measured.cut is not None:
+        return _by_lobe(mask, measured.cut, directions[..., 0] * ratio)
+    beam = mask.view.with_repeats(measured.main_beam, design.array)
+    return np.where(beam.contains(mask.view.squinted(directions, 1 / ratio)), np.nan, mask.level_db)
+
+
+def _by_lobe(mask: Mask, cut: Cut, u: Reals) -> Reals:
+    first = cut.minima[0]
+    on_circle = first + (u - first) % cut.period
+    lobe = np.searchsorted(cut.minima, on_circle, side="right") - 1
+    return np.array([*(each.asked_db for each in cut.lobes), None], float)[lobe]
+
+
+def drawn_ceiling_db(design: Design, u: Reals) -> Reals:
+    """A line's. A listed level is for the lobe on its own side, so where that lobe shows again and
+    keeps the level of the unlisted ones, that is what is drawn."""
+    mask, cut, levels = design.mask, design.cut, ceiling_db(design, toward(u))
+    turns, within = np.divmod(u - cut.minima[0], cut.period)
+    lobe = np.searchsorted(cut.minima, cut.minima[0] + within, side="right") - 1
+    for k, each in enumerate(cut.lobes):
+        if (
+            each.asked_db not in (None, mask.level_db)
+            and highest_db(each.repeats) < mask.ceiling_db
+        ):
+            levels[(lobe == k) & (turns != (each.u - cut.minima[0]) // cut.period)] = (
+                mask.ceiling_db
+            )
+    return levels
+
+
+def other_patterns(design: Design, directions: Reals) -> dict[str, Reals]:
     """By name, each relative to its own peak: at a band's edges, and with failures not repaired."""
-    array = design.array
-    curves = {f"{r:.4g} f0": array.at(r).total_db(design.excitations) for r in array.band(2)[1:]}
+    array, weights = design.array, design.excitations
+    levels = {f"{r:.4g} f0": array.at(r).total_db(weights, directions) for r in array.band(2)[1:]}
     if design.unrepaired is not None:
-        curves[UNREPAIRED] = array.total_db(design.unrepaired.weights)
-    levels = {name: curve(u) for name, curve in curves.items()}
+        levels[UNREPAIRED] = array.total_db(design.unrepaired.weights, directions)
     return {name: level_db - level_db.max() for name, level_db in levels.items()}
 
 
 def floor_db(design: Design) -> int:
     """A round level some way below everything of interest."""
-    measured, interval = design.cut, contour_interval(design)
-    levels = [-20.0, *(fill.level_db for fill in measured.fills)]
+    measured, cut, interval = design.measured, design.cut, contour_interval(design)
+    levels = [-20.0, *(fill.level_db for fill in cut.fills)]
     levels += [ceiling.level_db for ceiling in measured.ceilings]
-    levels += [lobe.asked_db for lobe in measured.lobes if lobe.asked_db is not None]
+    levels += [lobe.asked_db for lobe in cut.lobes if lobe.asked_db is not None]
     if measured.sidelobe_db is not None:
         levels.append(measured.sidelobe_db)
     if interval:
-        levels.append(float(contour_db(design, np.linspace(*interval, 65)).min()))
+        levels.append(float(np.nanmin(contour_db(design, toward(np.linspace(*interval, 65))))))
     return max(10 * floor((min(levels) - 9) / 10), -160)
 
 

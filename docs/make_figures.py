@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import arraysynth
 from arraysynth import overlay
+from arraysynth.core.geometry import toward
 from arraysynth.report import figures
 from arraysynth.report.page import page
 
@@ -40,7 +41,7 @@ def row(beam_name, name, design):
     metrics = design.metrics
     ripples = metrics["filled_nulls"] // (1 if name == "complex" else 2)
     theta = np.linspace(-90, 90, 36001)
-    level_db = design._design.level_db(np.sin(np.radians(theta)))
+    level_db = design._design.level_db(toward(np.sin(np.radians(theta))))
     low, high = metrics["coverage_deg"]
     down = level_db <= -30
     below, above = (

@@ -9,7 +9,8 @@ from oracle import PAPER
 
 import arraysynth
 from arraysynth.cli.main import cli
-from arraysynth.methods.limited.rounds import QUICK
+from arraysynth.methods.search.rounds import QUICK
+from arraysynth.methods.search.tuning import TUNING
 
 
 @pytest.fixture(scope="session")
@@ -49,10 +50,10 @@ def synth(run, here):
 @pytest.fixture
 def no_remedies(monkeypatch):
     """For a test of a failure's cause alone. Trying the remedies takes most of the time."""
-    monkeypatch.setattr("arraysynth.remedies.search.Search.run", lambda self: [])
+    monkeypatch.setattr("arraysynth.remedies.search.Search.run", lambda self, finders: [])
 
 
 @pytest.fixture
 def short_search(monkeypatch):
     """Stop after the first round, for a test that a design is right and not that it is best."""
-    monkeypatch.setattr("arraysynth.methods.limited.THOROUGH", QUICK)
+    monkeypatch.setitem(TUNING, 1, TUNING[1]._replace(rounds=QUICK))

@@ -17,7 +17,7 @@ from arraysynth.readers.weights.columns import LAYOUTS
 from arraysynth.solutions.factorization import driven
 from arraysynth.spec.read import read_spec, spec_from_options
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import given_places, places_of
+from arraysynth.spec.to_array import given_places, positions_of
 
 
 def _choice(*names: str) -> Any:
@@ -89,7 +89,7 @@ def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
         return []
     (pitch, unit), used = given.pitch, array.pitch
     if given.shape and array.planar:
-        used = float(np.ptp(places_of(resolved.spec).real)) / (given.shape[0] - 1)
+        used = float(np.ptp(positions_of(resolved.spec)[:, 0])) / (given.shape[0] - 1)
     if unit.kind == "length" and array.frequency:
         pitch *= array.frequency / SPEED_OF_LIGHT
     if abs(pitch / used - 1) < 0.01:

@@ -81,7 +81,7 @@ def tolerance(
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
     design = open_design(source, solution).design
-    if design.planar and at == "beams":
+    if design.spec.array.planar and at == "beams":
         raise SpecError("--at beams is for linear arrays. A plane's errors are at its elements")
     given = {name: value for name, value in causes.items() if value is not None}
     errors = replace(

@@ -1,29 +1,54 @@
 """The array: what field do these weights give in these directions?"""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.coupling import Network, dipoles
 from arraysynth.core.elements import ISOTROPIC, Element
-from arraysynth.core.geometry import Axis, visible
+from arraysynth.core.embedded import Embedded
+from arraysynth.core.geometry import Axis, Lattice, isotropic_power, phases
 from arraysynth.core.limits import Limits
-from arraysynth.core.numerics import Booleans, Complexes, Curve, Integers, Points, Reals, field_db
+from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db, in_parts
 from arraysynth.core.woodward_lawson import BeamGrid
 
 _NO_LIMITS = Limits()
+_MOST_CELLS_EACH = 8  # in a table with more for each element, the plain sum is as quick
+_MOST_OWN_FREQUENCIES = 12  # of the embedded patterns', that a band is checked at
+
+
+class Table(NamedTuple):
+    """A plane's elements as cells of a table, which makes a sum over them two small ones."""
+
+    x: Reals
+    y: Reals
+    row: Integers
+    column: Integers
+
+    def filled(self, sets: Complexes) -> Complexes:
+        """From (…, elements) to (…, rows, columns)."""
+        table = np.zeros((*sets.shape[:-1], len(self.x), len(self.y)), sets.dtype)
+        table[..., self.row, self.column] = sets
+        return table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Array(ABC):
-    """Weights are flat, in the order of `positions`. Lengths are in wavelengths."""
+class Array:
+    """E(r) = Σ w_n·g_n(r)·exp(j2π·p_n·r), toward the unit vector r.
 
+    Weights are flat, in the order of the positions p_n. Where the elements are alike, their shared
+    pattern g is kept apart as `gain`, and the rest of the sum is the array factor.
+    """
+
+    positions: Reals
+    """Of shape (N, 3)."""
+    lattice: Lattice | None = None
+    """Where the positions are its points, or some of them."""
     element: Element = ISOTROPIC
+    embedded: Embedded | None = None
+    """With these, the weights are the ports' drives, and `element` is only their mean."""
     coupling: Network | Literal["dipoles"] | None = None
     offset: float = 0.0
     """Of the beam grid, in beam spacings."""
@@ -34,50 +59,144 @@ class Array(ABC):
     """The size of each run of elements that shares one drive."""
     bandwidth_percent: float = 0.0
 
-    @property
-    @abstractmethod
-    def positions(self) -> Points: ...
+    @cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        """The lattice's, or those of a lattice of about the same size and density."""
+        if self.lattice is not None:
+            return self.lattice.axes
+        (width, height), count = np.ptp(self.positions[:, :2], axis=0).tolist(), len(self.positions)
+        if not height:
+            return (Axis(count, width / (count - 1)),)
+        half = (width + height) / 2  # the pitch solves (width + pitch)·(height + pitch) = N·pitch²
+        pitch = (half + float(np.sqrt(half**2 + (count - 1) * width * height))) / (count - 1)
+        counts = {size: max(round(size / pitch) + 1, 2) for size in (width, height)}
+        return tuple(Axis(counts[size], (size + pitch) / counts[size]) for size in (width, height))
 
     @property
-    @abstractmethod
-    def grids(self) -> tuple[BeamGrid, ...]:
-        """The Woodward-Lawson beams along each axis. Unequally spaced elements have none."""
-
-    @property
-    @abstractmethod
     def lobe_width(self) -> float:
         """In u, from one null to the next, for equal weights along the longest side."""
-
-    @abstractmethod
-    def factor(self, weights: Complexes) -> Callable[[Points], Complexes]:
-        """The array factor, F = Σ I_n·exp(j2π·position_n·direction)."""
-
-    def total_db(self, weights: Complexes) -> Curve:
-        """The level against u, with the element and in both polarizations."""
-        factor = self.factor(weights)
-        return lambda u: field_db(factor(u)) + self.element_db(u)
-
-    @abstractmethod
-    def at(self, ratio: float) -> Self:
-        """The same array at `ratio` times the design's frequency."""
-
-    def band(self, count: int) -> list[float]:
-        """So many frequencies across the band, relative to the design's, which comes first."""
-        steps = np.linspace(-1, 1, count) * self.bandwidth_percent / 200
-        return [1.0, *(round(1 + step, 12) for step in steps.tolist() if abs(step) > 1e-12)]
+        return min(axis.lobe_width for axis in self.axes)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(grid.array.elements for grid in self.grids)
+        """(Nx, Ny) for a plane's full lattice, and otherwise (N,)."""
+        sides = tuple(axis.elements for axis in self.axes)
+        full = self.lattice is not None and np.prod(sides) == len(self.positions)
+        return sides if full else (len(self.positions),)
+
+    @cached_property
+    def grids(self) -> tuple[BeamGrid, ...]:
+        """The Woodward-Lawson beams along each axis. Only a full rectangular lattice has any."""
+        if self.lattice is None or self.lattice.triangular or len(self.shape) < len(self.axes):
+            return ()
+        return tuple(BeamGrid(axis, self.offset) for axis in self.axes)
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether its pattern is an array factor that repeats, times the element's gain."""
+        return self.lattice is not None and self.embedded is None
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether each element's field is a function of u times one of v, but for `gain`."""
+        return len(self.axes) == 2 and self.embedded is None
+
+    @cached_property
+    def table(self) -> Table | None:
+        """None if the elements share too few rows and columns for it to help."""
+        if not self.is_separable:
+            return None
+        (x, row), (y, column) = (
+            np.unique(part.round(9), return_inverse=True) for part in self.positions.T[:2]
+        )
+        if len(x) * len(y) > _MOST_CELLS_EACH * len(self.positions):
+            return None
+        x[row], y[column] = self.positions.T[:2]
+        return Table(x, y, row, column)
+
+    def at(self, ratio: float) -> Self:
+        """The same array at `ratio` times the design's frequency."""
+        return replace(
+            self,
+            positions=self.positions * ratio,
+            lattice=self.lattice and self.lattice.scaled(ratio),
+            embedded=self.embedded and self.embedded.at(ratio),
+            bandwidth_percent=0.0,
+        )
+
+    def band(self, count: int) -> list[float]:
+        """Frequencies relative to the design's, which comes first: so many across the band, and
+        those of the embedded patterns within it."""
+        steps = np.linspace(-1, 1, count) * self.bandwidth_percent / 200
+        ratios = [1.0, *(round(1 + step, 12) for step in steps.tolist() if abs(step) > 1e-12)]
+        known = self.embedded.ratios.tolist() if self.embedded else []
+        inside = [r for r in known if min(ratios) < r < max(ratios)]
+        thinned = inside[:: len(known) // _MOST_OWN_FREQUENCIES + 1]
+        return ratios + [r for r in thinned if np.abs(np.subtract(ratios, r)).min() > 1e-4]
+
+    @property
+    def polarizations(self) -> int:
+        return self.embedded.own.shape[3] if self.embedded else 1
+
+    def gain(self, directions: Reals) -> Reals:
+        """The field that all the elements share."""
+        return (ISOTROPIC if self.embedded else self.element).gain(directions)
+
+    def element_db(self, u: Reals) -> Reals:
+        """The element factor in the x-z cut. Invisible directions take the nearer end-fire's."""
+        cut_db = self.element.cut_db
+        return np.zeros(u.shape) if cut_db is None else cut_db(np.clip(u, -1, 1))
+
+    def element_fields(self, directions: Reals) -> Complexes:
+        """For a unit weight, but for `gain`: (polarizations, elements, directions)."""
+        phase = np.exp(2j * np.pi * (self.positions @ directions.T))
+        return phase[None] if self.embedded is None else self.embedded.fields(directions) * phase
+
+    def fields(self, weights: Complexes, directions: Reals) -> Complexes:
+        """But for `gain`, with the polarizations along a new first axis, the co-polar one first."""
+        flat, table = directions.reshape(-1, 3), self.table
+        if table is None:
+            parts = [
+                weights @ self.element_fields(flat[k]) for k in in_parts(len(flat), len(weights))
+            ]
+        else:
+            filled = table.filled(weights)
+            parts = [
+                ((phases(flat[k, 0], table.x) @ filled) * phases(flat[k, 1], table.y)).sum(axis=1)
+                for k in in_parts(len(flat), max(filled.shape))
+            ]
+        return np.hstack(parts).reshape(self.polarizations, *directions.shape[:-1])
+
+    def on_grid(self, weights: Complexes, u: Reals, v: Reals) -> Complexes:
+        """A separable array's factor, for each u (row) and v (column)."""
+        if (table := self.table) is not None:
+            return phases(u, table.x) @ table.filled(weights) @ phases(table.y, v)
+        return (phases(u, self.positions[:, 0]) * weights) @ phases(self.positions[:, 1], v)
+
+    def total_db(self, weights: Complexes, directions: Reals) -> Reals:
+        """The level with the element, and in both polarizations."""
+        size = np.linalg.norm(self.fields(weights, directions), axis=0)
+        return field_db(size * self.gain(directions))
+
+    def steered(self, direction: Reals) -> Complexes:
+        """Equal weights, in phase toward a direction."""
+        return np.exp(-2j * np.pi * (self.positions @ direction))
+
+    def invisible_share(self, weights: Complexes) -> float:
+        """The share of a line's Σ|w_n|² that lies in invisible space: half for an end-fire beam,
+        and more for a superdirective one."""
+        radiated = (weights @ isotropic_power(self.positions) @ weights.conj()).real
+        density = min(2 * self.axes[0].spacing, 1)
+        return float(1 - density * radiated / np.vdot(weights, weights).real)
 
     @cached_property
     def network(self) -> Network | None:
-        return dipoles(self.positions.real) if self.coupling == "dipoles" else self.coupling
+        return dipoles(self.positions) if self.coupling == "dipoles" else self.coupling
 
     @property
     def couples(self) -> bool:
         """Whether the network stands between the feed's waves and the weights."""
-        return self.coupling is not None
+        return self.coupling is not None and self.embedded is None
 
     @cached_property
     def driven(self) -> Booleans:
@@ -96,29 +215,6 @@ class Array(ABC):
         """For each drive that reaches any element, the first that it reaches."""
         on = np.flatnonzero(self.driven)
         return on[np.unique(self.groups[on], return_index=True)[1]]
-
-    @cached_property
-    def mean_power(self) -> Complexes:
-        """Q, where w·Q·conj(w) is the mean of the pattern's power over the sphere."""
-        return self._mean_power_from_the_cut()
-
-    def _mean_power_from_the_cut(self) -> Complexes:
-        count = int(max(720, 8 / self.lobe_width))
-        theta = (np.arange(count) + 0.5) * np.pi / count
-        u = np.cos(theta)
-        ring = self.element.ring_power(u) / 10 ** (self.element_db(u) / 10)
-        weights = ring * np.sin(theta) * np.pi / (2 * count)
-        return np.sum([(part * weights) @ part.conj().T for part in self.element_fields(u)], axis=0)
-
-    def element_db(self, u: Reals) -> Reals:
-        """The element factor. Invisible directions take that of the nearer end-fire."""
-        cut_db = self.element.cut_db
-        return np.zeros(u.shape) if cut_db is None else cut_db(np.clip(u, -1, 1))
-
-    def element_fields(self, u: Reals) -> Complexes:
-        """Each element's field for a unit weight: (polarizations, elements, directions)."""
-        phase = 2 * np.pi * np.outer(self.positions, u)
-        return (np.exp(1j * phase) * 10 ** (self.element_db(u) / 20)).astype(complex)[None]
 
     def waves(self, currents: Complexes) -> Complexes:
         """What the feed delivers for each row of currents: with coupling, the incident waves."""
@@ -153,46 +249,3 @@ class Array(ABC):
         for grid in self.grids:
             values = grid.sample(values.T)
         return values.ravel()
-
-
-@dataclass(frozen=True, eq=False)
-class Line(Axis, Array):
-    """Equally spaced elements along x."""
-
-    @cached_property
-    def grid(self) -> BeamGrid:
-        return BeamGrid(Axis(self.elements, self.spacing), self.offset)
-
-    @property
-    def grids(self) -> tuple[BeamGrid]:
-        return (self.grid,)
-
-    def factor(self, weights: Complexes) -> ArrayFactor:
-        return ArrayFactor(weights, self.spacing)
-
-    def total_db(self, weights: Complexes) -> Curve:
-        factor = self.factor(weights)
-        return lambda u: factor.level_db(u) + self.element_db(u)
-
-    def at(self, ratio: float) -> "Line":
-        return replace(self, spacing=self.spacing * ratio, bandwidth_percent=0.0)
-
-    @property
-    def nominal(self) -> "Line":
-        """The line that the ideal design is made for."""
-        return replace(self, failed=(), subarrays=(), bandwidth_percent=0.0)
-
-    @property
-    def has_equivalents(self) -> bool:
-        """Another set of roots would drive failed elements, or split subarrays."""
-        return not self.failed and not self.subarrays
-
-    def invisible_share(self, weights: Complexes) -> float:
-        """The share of Σ|I_n|² that lies in invisible space: half for an end-fire beam, and more
-        for a superdirective one."""
-        size = 32 * self.elements
-        power = np.abs(np.fft.fft(weights, size)) ** 2
-        return float(power[~visible(np.fft.fftfreq(size, self.spacing))].sum() / power.sum())
-
-    def resized(self, elements: int) -> "Line":
-        return replace(self, elements=elements)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth.core.geometry import distances
 from arraysynth.core.numerics import Booleans, Complexes, Reals
 
 REFERENCE_OHM = 50.0
@@ -68,10 +69,9 @@ def dipoles(positions: Reals) -> Network:
         return cosine - 1j * sine
 
     count = len(positions)
-    distances = np.abs(positions[:, None] - positions).round(11).ravel()
-    apart = np.unique(distances)
+    apart, which = np.unique(distances(positions).round(11), return_inverse=True)
     diagonal = np.hypot(apart[1:], 0.5)
     mutual = 2 * integral(apart[1:]) - integral(diagonal + 0.5) - integral(diagonal - 0.5)
     own = np.euler_gamma + np.log(2 * np.pi) - integral(np.ones(1))
-    impedance = (30 * np.concatenate([own, mutual]))[np.searchsorted(apart, distances)]
+    impedance = (30 * np.concatenate([own, mutual]))[which]
     return Network(impedance.reshape(count, count), np.full(count, REFERENCE_OHM, complex))

@@ -1,7 +1,7 @@
-"""Element factors, in dB with the peak near 0.
+"""Element patterns, with their peak near 1.
 
-A line's pattern is designed in one cut, through its axis and broadside. The directivity also
-depends on how the element radiates round the axis, at an angle ψ from that cut.
+A line's pattern is designed in one cut, through its axis and broadside. Its directivity, and a
+plane's whole pattern, also depend on how the element radiates at an angle ψ round the x axis.
 """
 
 from collections.abc import Callable
@@ -10,13 +10,15 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from arraysynth.core.geometry import Angles
+from arraysynth.core.geometry import Angles, toward
 from arraysynth.core.numerics import Curve, Reals, field_db
 
 SPHERE_THETA_DEG, SPHERE_PSI_DEG = np.arange(0, 181, 2), np.arange(-180, 181, 3)
 _DEPTH_DB = 60.0  # a table's nulls are cut off this far down, so that they cannot ring
 _MAX_KNOTS = 721
 _FEWEST_TO_SMOOTH = 20
+_GRAZING = 1e-8  # the least cosine that counts as in front, so that the horizon is not a zero
+_NOTHING_DB = -90.0  # a file that ends at the horizon is filled out with less than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +26,9 @@ class Element:
     basis: str
     """What the directivity rests on, as a report says it."""
     cut_db: Curve | None = None
-    """Against u. None if it is the same all along the cut."""
-    sphere_db: Callable[[Reals, Reals], Reals] | None = None
-    """Against u and ψ in radians, on the cut's scale. None if it is round about the axis."""
+    """In the x-z cut, against u. None if it is the same all along that."""
+    field: Callable[[Reals], Reals] | None = None
+    """Toward any directions, on the cut's scale. None if it is round about the x axis."""
     assumed: bool = False
     """Whether it is only taken as round, for want of more than one cut."""
     samples_db: Reals | None = None
@@ -34,58 +36,73 @@ class Element:
 
     @property
     def is_isotropic(self) -> bool:
-        return self.cut_db is None and self.sphere_db is None
+        return self.cut_db is None and self.field is None
 
-    def level_db(self, u: Reals, psi: Reals) -> Reals:
-        if self.sphere_db is not None:
-            return self.sphere_db(u, psi)
-        return (0 * u if self.cut_db is None else self.cut_db(u)) + 0 * psi
+    @property
+    def is_known_behind(self) -> bool:
+        if self.samples_db is None:
+            return False
+        return bool(self.samples_db[len(SPHERE_THETA_DEG) // 2, [0, 10, -10]].max() > _NOTHING_DB)
+
+    def gain(self, directions: Reals) -> Reals:
+        """The size of its field. An invisible direction takes that of the horizon."""
+        if self.field is not None:
+            return self.field(directions)
+        if self.cut_db is None:
+            return np.ones(directions.shape[:-1])
+        return 10 ** (self.cut_db(np.clip(directions[..., 0], -1, 1)) / 20)
 
     def ring_power(self, u: Reals) -> Reals:
         """The mean power over ψ."""
-        if self.sphere_db is None:
-            return 10 ** (self.level_db(u, np.zeros(1)) / 10)
+        if self.field is None:
+            return self.gain(toward(u)) ** 2
         return np.interp(np.arccos(u), *self._rings)
 
     @cached_property
     def _rings(self) -> tuple[Reals, Reals]:
         theta, psi = np.linspace(0, np.pi, 721), np.radians(np.arange(0.5, 360))
-        return theta, (10 ** (self.level_db(np.cos(theta)[:, None], psi) / 10)).mean(axis=1)
+        return theta, (self.gain(round_the_axis(np.cos(theta)[:, None], psi)) ** 2).mean(axis=1)
+
+
+def round_the_axis(u: Reals, psi: Reals) -> Reals:
+    """The directions at ψ radians from the x-z cut."""
+    across = _other_cosine(u)
+    return np.stack(np.broadcast_arrays(u, across * np.sin(psi), across * np.cos(psi)), axis=-1)
 
 
 def _other_cosine(u: Reals) -> Reals:
-    return np.sqrt(np.maximum(1 - u**2, 1e-16))
+    return np.sqrt(np.maximum(1 - u**2, _GRAZING**2))
 
 
-def _dipole_db(along: Reals) -> Reals:
+def _dipole(along: Reals) -> Reals:
     """cos(πc/2)/√(1 − c²), where c is the direction cosine along a half-wave dipole."""
-    return field_db(np.cos(np.pi * along / 2) / _other_cosine(along))
+    return np.cos(np.pi * np.clip(along, -1, 1) / 2) / _other_cosine(along)
 
 
 ISOTROPIC = Element("isotropic elements")
-COLLINEAR_DIPOLE = Element("collinear half-wave dipoles", _dipole_db)
-PARALLEL_DIPOLE = Element(
-    "half-wave dipoles side by side",
-    None,
-    lambda u, psi: _dipole_db(_other_cosine(u) * np.sin(psi)),
-)
+COLLINEAR_DIPOLE = Element("collinear half-wave dipoles", lambda u: field_db(_dipole(u)))
+PARALLEL_DIPOLE = Element("half-wave dipoles side by side", None, lambda r: _dipole(r[..., 1]))
 
 
 def cosine(power: float) -> Element:
     """Field ∝ cos^power of the angle off broadside, with nothing behind the array."""
 
-    def sphere_db(u: Reals, psi: Reals) -> Reals:
-        return np.where(np.cos(psi) > 0, cut_db(u) + power * field_db(np.cos(psi)), -300)
+    def field(directions: Reals) -> Reals:
+        w = directions[..., 2]
+        return np.where(w > -_GRAZING, np.maximum(w, _GRAZING) ** power, 0)
 
     def cut_db(u: Reals) -> Reals:
         return np.maximum(power * field_db(_other_cosine(u)), -300)
 
     basis = f"cos^{power:g} elements, with nothing behind them"
-    return Element(basis, cut_db if power else None, sphere_db)
+    return Element(basis, cut_db if power else None, field)
 
 
-def measured(cut_db: Curve, samples_db: Reals | None) -> Element:
-    """From a table of one cut and, where a file had it, the whole sphere."""
+def measured(cut_db: Curve, samples_db: Reals | None, *, cut_is_exact: bool) -> Element:
+    """From a table of one cut and, where a file had it, the whole sphere.
+
+    A line is designed in that cut, so there its finer table stands in for the sphere's samples.
+    """
     if samples_db is None:
         basis = "one cut of the element, assumed the same all round the array's axis"
         return Element(basis, cut_db, assumed=True)
@@ -93,27 +110,26 @@ def measured(cut_db: Curve, samples_db: Reals | None) -> Element:
 
     spline = RectBivariateSpline(SPHERE_THETA_DEG, SPHERE_PSI_DEG, 10 ** (samples_db / 20))
 
-    def sphere_db(u: Reals, psi: Reals) -> Reals:
-        return field_db(spline.ev(np.degrees(np.arccos(u)), (np.degrees(psi) + 180) % 360 - 180))
+    def field(directions: Reals) -> Reals:
+        u, v, w = np.moveaxis(np.clip(directions, -1, 1), -1, 0)
+        size = np.abs(spline.ev(np.degrees(np.arccos(u)), np.degrees(np.arctan2(v, w))))
+        return np.where((v == 0) & (w >= 0), 10 ** (cut_db(u) / 20), size) if cut_is_exact else size
 
-    return Element(
-        "the element's whole sphere, from its file", cut_db, sphere_db, False, samples_db
-    )
+    return Element("the element's whole sphere, from its file", cut_db, field, False, samples_db)
 
 
 def round_about_the_normal(cut_db: Curve) -> Element:
     """For a plane, from one cut through its normal: the mean of that cut's two sides."""
-
-    def sphere_db(u: Reals, psi: Reals) -> Reals:
-        sine = np.minimum(np.hypot(u, _other_cosine(u) * np.sin(psi)), 1)
-        level_db = np.interp(np.arcsin(sine), theta, mean_db)
-        return np.where(np.cos(psi) > 0, level_db, -300)
-
     theta = np.linspace(0, np.pi / 2, 1801)
-    mean_db = field_db(10 ** (cut_db(np.sin(theta)) / 10) + 10 ** (cut_db(-np.sin(theta)) / 10)) / 2
-    mean_db -= 10 * np.log10(2)
+    both_sides = 10 ** (cut_db(np.sin(theta)) / 10) + 10 ** (cut_db(-np.sin(theta)) / 10)
+    mean_db = 10 * np.log10(both_sides / 2)
+
+    def field(directions: Reals) -> Reals:
+        w = np.minimum(directions[..., 2], 1)
+        return np.where(w > -_GRAZING, 10 ** (np.interp(np.arccos(w), theta, mean_db) / 20), 0)
+
     basis = "one cut of the element, assumed the same all round the normal, with nothing behind"
-    return Element(basis, cut_db, sphere_db, assumed=True)
+    return Element(basis, cut_db, field, assumed=True)
 
 
 @lru_cache(maxsize=4)

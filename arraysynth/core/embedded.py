@@ -1,67 +1,118 @@
-"""Each port's own complex far field, in the cut along the array."""
+"""Each port's own complex far field: in a line's cut, or over the sphere."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from arraysynth.core.elements import Element
-from arraysynth.core.numerics import Complexes, Reals, field_db
+from arraysynth.core.geometry import toward
+from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
+
+FEWEST_ANGLES = 4
+"""What a cubic spline needs."""
 
 
 @dataclass(frozen=True, eq=False)
 class Embedded:
     """The fields are kept without the phase of their ports' positions, so they vary slowly."""
 
-    off_deg: Reals
-    """Rising angles from broadside, whose sines are u."""
+    theta_deg: Reals
+    """Rising, from z. In a cut they have the sign of u."""
+    phi_deg: Reals | None
+    """From x, rising within one turn. None for a cut."""
     ratios: Reals
     """Rising frequencies, relative to the design's."""
     own: Complexes
-    """Of shape (frequencies, polarizations, ports, angles). The co-polar part is first."""
-    center: complex = 0j
-    """A phase centre that all share and that is taken out too: along u + j·toward broadside."""
+    """Of shape (frequencies, θ, φ, polarizations, ports). The co-polar part is first."""
+    center: Reals = field(default_factory=lambda: np.zeros(3))
+    """A phase centre that all the ports share, and that is taken out too."""
     sphere: Complexes | None = None
     """The mean of E_m·conj(E_n) over the whole sphere at the design's frequency, if known."""
 
     def at(self, ratio: float) -> "Embedded":
         """At another frequency. Past the last that is known, the nearest stands in."""
+        if ratio == 1:
+            return self
         own = self._own_at(ratio)[None]
         return replace(self, ratios=np.ones(1), own=own, center=self.center * ratio, sphere=None)
 
-    def fields(self, u: Reals) -> Complexes:
+    def fields(self, directions: Reals) -> Complexes:
         """Of shape (polarizations, ports, directions), still without the positions' phase."""
-        off = np.arcsin(np.clip(u, -1, 1))
-        return self._spline(np.degrees(off)) * center_phase(self.center, off)
+        values = np.zeros((len(directions), *self.own.shape[3:]), complex)
+        behind = directions[:, 2] < -1e-9
+        for side, chosen in ((1, ~behind), (-1, behind)):
+            if chosen.any() and self._half(side).sum() >= FEWEST_ANGLES:
+                spline = self._front if side > 0 else self._back
+                values[chosen] = spline(directions[chosen])
+        return np.moveaxis(values, 0, -1) * np.exp(2j * np.pi * directions @ self.center)
+
+    @property
+    def is_known_behind(self) -> bool:
+        behind = np.abs(self.theta_deg) > 90.01
+        return bool(behind.sum() >= FEWEST_ANGLES and self.own[:, behind].any())
 
     @property
     def spread(self) -> float:
-        """The most by which a port's field departs from the mean, as a share of the largest."""
-        return float(np.abs(self.own - self.own.mean(axis=2, keepdims=True)).max())
+        """The most by which a port's field in front departs from the mean of them all."""
+        front = self.own[:, self._half(1)]
+        return float(np.abs(front - front.mean(axis=-1, keepdims=True)).max())
 
     @cached_property
     def mean_element(self) -> Element:
         def cut_db(u: Reals) -> Reals:
-            power = (np.abs(self.fields(u.ravel())) ** 2).sum(axis=0).mean(axis=0)
+            power = (np.abs(self.fields(toward(u.ravel()))) ** 2).sum(axis=0).mean(axis=0)
             return field_db(np.maximum(power, 1e-6)).reshape(u.shape) / 2
 
-        basis = "the embedded patterns, over all the directions in their files"
-        if self.sphere is None:
+        if self.sphere is None and self.phi_deg is None:
             basis = "one cut of the embedded patterns, assumed the same all round the array's axis"
+        elif self.sphere is None and not self.is_known_behind:
+            basis = "the embedded patterns, with nothing behind them"
+        else:
+            basis = "the embedded patterns, over all the directions in their files"
         return Element(basis, cut_db, assumed=True)
 
     def _own_at(self, ratio: float) -> Complexes:
         shares = [np.interp(ratio, self.ratios, row) for row in np.eye(len(self.ratios))]
         return np.tensordot(shares, self.own, 1)
 
+    def _half(self, side: int) -> Booleans:
+        return side * (np.abs(self.theta_deg) - 90) <= 0.01
+
+    # A ground plane puts a step at the horizon, so each half space has a spline of its own.
     @cached_property
-    def _spline(self) -> Any:
-        from scipy.interpolate import CubicSpline
+    def _front(self) -> Callable[[Reals], Complexes]:
+        return self._spline(1)
 
-        return CubicSpline(self.off_deg, self._own_at(1.0), axis=-1)
+    @cached_property
+    def _back(self) -> Callable[[Reals], Complexes]:
+        return self._spline(-1)
 
+    def _spline(self, side: int) -> Callable[[Reals], Complexes]:
+        from scipy.interpolate import NdBSpline, make_interp_spline
 
-def center_phase(center: complex, off: Reals) -> Complexes:
-    """For angles from broadside, in radians."""
-    return np.exp(2j * np.pi * (center.real * np.sin(off) + center.imag * np.cos(off)))
+        def from_the_pole(theta_deg: Reals) -> Reals:
+            return theta_deg if side > 0 else theta_deg % 360
+
+        theta, first = np.unique(from_the_pole(self.theta_deg[self._half(side)]), return_index=True)
+        values = np.ascontiguousarray(self._own_at(1.0)[self._half(side)][first]).view(float)
+        along_theta = make_interp_spline(theta, values)
+        if self.phi_deg is None:
+
+            def in_the_cut(r: Reals) -> Complexes:
+                angle_deg = from_the_pole(np.degrees(np.arctan2(r[:, 0], r[:, 2])))
+                return np.ascontiguousarray(along_theta(angle_deg)[:, 0]).view(complex)
+
+            return in_the_cut
+        turns, column = np.divmod(np.arange(-4, len(self.phi_deg) + 5), len(self.phi_deg))
+        wrapped = along_theta.c[:, column].swapaxes(0, 1)
+        along_phi = make_interp_spline(self.phi_deg[column] + 360 * turns, wrapped)
+        spline = NdBSpline((along_theta.t, along_phi.t), along_phi.c.swapaxes(0, 1), 3)
+
+        def on_the_sphere(r: Reals) -> Complexes:
+            theta = np.arctan2(np.hypot(r[:, 0], r[:, 1]), r[:, 2])
+            angles = np.degrees([theta, np.arctan2(r[:, 1], r[:, 0]) % (2 * np.pi)])
+            return np.ascontiguousarray(spline(angles.T)).view(complex)
+
+        return on_the_sphere

@@ -40,19 +40,19 @@ def refine(
 
 
 def highest_between(
-    curve: Curve, fence: Reals, corners: ArrayLike = (), *, smooth: bool = False
+    curve: Curve, bounds: Reals, corners: ArrayLike = (), *, smooth: bool = False
 ) -> tuple[Reals, Reals]:
-    """Find the maximum between each two posts of a rising fence, where corners split a lobe.
+    """Find the maximum between each two of some rising bounds, where corners split a lobe.
 
     On a `smooth` curve a parabola fits sooner.
     """
     inner = np.asarray(corners, float)
-    inner = inner[(inner > fence[0]) & (inner < fence[-1])]
+    inner = inner[(inner > bounds[0]) & (inner < bounds[-1])]
     if not len(inner):
-        return refine(curve, fence[:-1], fence[1:], rounds=3 if smooth else 5)
-    posts = merged(fence, inner)
-    u, values = refine(curve, posts[:-1], posts[1:])
-    owner = np.searchsorted(fence, posts[:-1], side="right") - 1
+        return refine(curve, bounds[:-1], bounds[1:], rounds=3 if smooth else 5)
+    edges = merged(bounds, inner)
+    u, values = refine(curve, edges[:-1], edges[1:])
+    owner = np.searchsorted(bounds, edges[:-1], side="right") - 1
     order = np.lexsort((-values, owner))
     first = order[np.diff(owner[order], prepend=-1) > 0]
     return u[first], values[first]

@@ -1,12 +1,16 @@
-"""Where the elements are, and how an angle maps to the direction cosine u."""
+"""Positions and directions.
+
+A position is (x, y, z) in wavelengths, and a direction is the unit vector (u, v, w). Each lies
+along an array's last axis. A line lies along x, and faces z as a plane does.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
+from arraysynth.core.numerics import Booleans, Complexes, Reals
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
@@ -20,9 +24,36 @@ def visible(u: ArrayLike) -> Booleans:
     return np.abs(u) <= 1 + 1e-9
 
 
-def isotropic_power(positions: Points) -> Reals:
+def toward(u: ArrayLike, v: ArrayLike = 0.0) -> Reals:
+    """The direction in front of the array with these cosines. An invisible one has w = 0."""
+    u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
+    return np.stack([u, v, np.sqrt(np.maximum(1 - u**2 - v**2, 0))], axis=-1)
+
+
+def shifted(directions: Reals, move: Reals) -> Reals:
+    """Add (Δu, Δv)."""
+    return toward(directions[..., 0] + move[..., 0], directions[..., 1] + move[..., 1])
+
+
+def arc_deg(first: Reals, second: Reals) -> Reals:
+    """The angle between two directions."""
+    sine = np.linalg.norm(np.cross(first, second), axis=-1)
+    return np.degrees(np.arctan2(sine, (first * second).sum(axis=-1)))
+
+
+def phases(cosines: Reals, coordinates: Reals) -> Complexes:
+    """exp(j2π·cosine·coordinate), with the coordinates along a new last axis."""
+    return np.exp(2j * np.pi * np.multiply.outer(cosines, coordinates))
+
+
+def distances(positions: Reals) -> Reals:
+    """Between every two elements."""
+    return np.sqrt(sum(np.subtract.outer(part, part) ** 2 for part in positions.T))
+
+
+def isotropic_power(positions: Reals) -> Reals:
     """Q, where w·Q·conj(w) is the mean of |F|² over the sphere, for isotropic elements."""
-    return np.sinc(2 * np.abs(positions[:, None] - positions))
+    return np.sinc(2 * distances(positions))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +64,7 @@ class Axis:
     spacing: float
 
     @property
-    def positions(self) -> Reals:
+    def coordinates(self) -> Reals:
         """z_n = (n − (N+1)/2)·d."""
         return (np.arange(self.elements) - (self.elements - 1) / 2) * self.spacing
 
@@ -49,16 +80,63 @@ class Axis:
 
     def steering(self, cosines: Reals) -> Complexes:
         """exp(j2π·z_n·u), with the elements along a new last axis."""
-        return np.exp(2j * np.pi * cosines[..., None] * self.positions)
+        return phases(cosines, self.coordinates)
 
     def wrap(self, u: ArrayLike, start: float) -> Reals:
         """Move u by whole periods into [start, start + period)."""
         return start + (np.asarray(u, float) - start) % self.period
 
 
+class Lattice(NamedTuple):
+    """Equal spacing along x, or along x and y."""
+
+    axes: tuple[Axis, ...]
+    triangular: bool = False
+    """Whether every other row along x is moved by half a spacing."""
+
+    def positions(self, *, in_a_circle: bool = False) -> Reals:
+        """By rising x, then by rising y. The circle is the largest that the grid holds."""
+        rows = self.axes[1].coordinates if len(self.axes) > 1 else np.zeros(1)
+        x, y = np.meshgrid(self.axes[0].coordinates, rows, indexing="ij")
+        if self.triangular:
+            x = x + self.axes[0].spacing * (np.arange(len(rows)) % 2 - 0.5) / 2
+        at = np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)])
+        if not in_a_circle:
+            return at
+        radius = 0.5 / max(axis.lobe_width for axis in self.axes)
+        return at[np.linalg.norm(at, axis=1) <= radius * (1 + 1e-9)]
+
+    def scaled(self, ratio: float) -> "Lattice":
+        return self._replace(axes=tuple(Axis(a.elements, a.spacing * ratio) for a in self.axes))
+
+    @property
+    def periods(self) -> Reals:
+        """The array factor repeats after any whole multiples of these rows of (Δu, Δv)."""
+        along_u = self.axes[0].period
+        if len(self.axes) == 1:
+            return np.array([[along_u, 0.0]])
+        along_v = self.axes[1].period
+        return np.array([[along_u, along_v / 2 if self.triangular else 0.0], [0.0, along_v]])
+
+    def repeats(self, reach: float) -> Reals:
+        """Every such move that is at most `reach` long, the shortest first. The first is zero."""
+        most = int(1.5 * reach * max(axis.spacing for axis in self.axes)) + 1
+        counts = np.indices([2 * most + 1] * len(self.axes)).reshape(len(self.axes), -1).T - most
+        moves = counts @ self.periods
+        lengths = np.linalg.norm(moves, axis=1)
+        return moves[lengths.argsort(kind="stable")][: np.count_nonzero(lengths <= reach)]
+
+    def nearest_repeat(self, offsets: Reals) -> Reals:
+        """The move that takes each (Δu, Δv) back into the period about zero."""
+        move = np.zeros(offsets.shape)
+        for k, period in enumerate(self.periods):
+            move += np.rint((offsets - move)[..., k, None] / period[k]) * period
+        return move
+
+
 @dataclass(frozen=True)
 class Angles:
-    """An angle convention."""
+    """A convention for angles in a line's cut."""
 
     name: Literal["axis", "broadside"]
 

@@ -1,16 +1,16 @@
 """What was asked: a main beam, and bounds on the levels outside it."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from arraysynth.core.beams import Beam, Difference, Footprint, Pencil, Placed, Sector, Shaped
 from arraysynth.core.contours import Contour
-from arraysynth.core.geometry import Angles
+from arraysynth.core.geometry import Angles, toward
 from arraysynth.core.numerics import Reals
-
-if TYPE_CHECKING:
-    from arraysynth.core.planar.outline import Outline
+from arraysynth.core.view import LineCut, View
+from arraysynth.core.zones import Span, Zone
 
 LOWEST_LEVEL_DB = -70.0
 """Where the search for a least sidelobe level stops."""
@@ -22,64 +22,26 @@ MOST_MARGIN_DB = 10.0
 """Sidelobes lower than asked cost dynamic range, so a margin stops here."""
 
 
-@dataclass(frozen=True)
-class Pencil:
-    peak_u: float
-
-
-@dataclass(frozen=True)
-class Difference:
-    """A monopulse pattern: two main lobes, with a null between them."""
-
-    null_u: float
-
-
-@dataclass(frozen=True)
-class Shaped:
-    """A beam that follows a contour."""
-
-    contour: Contour
-    ripple_db: float | None
-    """None where it is to be minimized, or is not aimed at."""
-    filled_nulls: int | None
-    """None for as few as will do."""
-
-
-@dataclass(frozen=True)
-class Sector(Shaped):
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Placed(Shaped):
-    """Placed by its peak or by its centre, and as wide as its filled nulls make it."""
-
-    u: float
-    by_peak: bool
-
-
-@dataclass(frozen=True)
-class Footprint:
-    """A flat top over an outline in (u, v)."""
-
-    outline: "Outline"
-    ripple_db: float
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A plane's pencil beam."""
-
-    peak: complex
-
-
 class Region(NamedTuple):
-    """A ceiling over an interval of u. Without a level, it is to be as low as possible."""
+    """A level over a zone. Without one, the pattern there is to be as low as possible."""
 
-    low: float
-    high: float
+    zone: Zone
     level_db: float | None
+
+    @classmethod
+    def between(cls, low: float, high: float, level_db: float | None) -> "Region":
+        """Over an interval of u."""
+        return cls(Span(low, high), level_db)
+
+    @property
+    def low(self) -> float:
+        assert isinstance(self.zone, Span)
+        return self.zone.low
+
+    @property
+    def high(self) -> float:
+        assert isinstance(self.zone, Span)
+        return self.zone.high
 
 
 class Sides(NamedTuple):
@@ -93,40 +55,39 @@ class Sides(NamedTuple):
         return len(self.below) + len(self.above)
 
 
-_NO_LEVELS, _FROM_AXIS = Sides(), Angles("axis")
+NO_LEVELS, _FROM_AXIS = Sides(), LineCut(Angles("axis"))
 
 
 @dataclass(frozen=True)
 class Mask:
-    """Levels are in dB relative to the peak. Every direction already includes `steer_u`."""
+    """Levels are in dB relative to the peak. Every direction already includes `steer_u`.
 
-    beam: Pencil | Difference | Sector | Placed | Footprint | Spot | None = None
+    Nothing changes a spec's mask. A method that needs other figures has a `WorkingMask`.
+    """
+
+    beam: Beam | None = None
     """None for given weights, of which nothing is asked."""
     level_db: float | None = None
     """For every sidelobe that has no level of its own."""
     regions: tuple[Region, ...] = ()
-    lobes: Sides = _NO_LEVELS
-    nulls: Sides = _NO_LEVELS
+    lobes: Sides = NO_LEVELS
+    nulls: Sides = NO_LEVELS
     equiphase: bool = False
     nbar: int = 0
     """For a line source: the first zero that stays in place."""
-    angles: Angles = _FROM_AXIS
+    view: View = _FROM_AXIS
     steer_u: float = 0.0
     zeros_u: tuple[float, ...] = ()
     """Where the pattern must be zero."""
     maximize: str = "margin"
     edges: tuple[float, float] | None = None
     """Where `level_db` begins to hold, on each side of the beam, if `regions` come from that."""
-    floors: tuple[Region, ...] = ()
-    """Least levels, where filled nulls are held by angle."""
-    flanks: tuple[tuple[float, float, float], ...] = ()
-    """Each runs from a direction in the beam outward to another, with a ceiling for lobes there."""
-    aim_u: float | None = None
-    """Where a sector's beam must peak."""
-    headroom_db: float = 0.0
-    """How far the pattern may rise above the top of the sector's ripple."""
     seeks_edges: bool = False
     """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
+
+    @property
+    def angles(self) -> Angles:
+        return self.view.angles
 
     @property
     def contour(self) -> Contour | None:
@@ -134,7 +95,7 @@ class Mask:
 
     @property
     def ripple_db(self) -> float | None:
-        return self.beam.ripple_db if isinstance(self.beam, Shaped | Footprint) else None
+        return self.beam.ripple_db if isinstance(self.beam, Shaped) else None
 
     @property
     def filled_nulls(self) -> int | None:
@@ -145,30 +106,51 @@ class Mask:
         return (self.beam.low, self.beam.high) if isinstance(self.beam, Sector) else None
 
     @property
-    def peak_u(self) -> float | None:
-        placed = isinstance(self.beam, Placed) and self.beam.by_peak
-        return self.anchor_u if placed or isinstance(self.beam, Pencil) else None
+    def coverage(self) -> Zone | None:
+        """Where the beam must follow its contour, if that is given."""
+        if isinstance(self.beam, Footprint):
+            return self.beam.area
+        return self.sector and Span(*self.sector)
+
+    def contour_db(self, directions: Reals) -> Reals:
+        u = directions[..., 0]
+        return np.zeros(u.shape) if self.contour is None else self.contour.level_db(u)
+
+    @property
+    def anchor(self) -> Reals:
+        """A direction in the middle of the asked beam; broadside if there is none."""
+        if isinstance(self.beam, Footprint):
+            return toward(*self.beam.area.bounds.mean(axis=0))
+        return np.array(self.beam.peak) if isinstance(self.beam, Pencil) else toward(self.anchor_u)
 
     @property
     def anchor_u(self) -> float:
-        """A direction in the asked beam; broadside if there is none."""
         if isinstance(self.beam, Sector):
             return (self.beam.low + self.beam.high) / 2
         if isinstance(self.beam, Placed):
             return self.beam.u
         if isinstance(self.beam, Difference):
             return self.beam.null_u
-        return self.beam.peak_u if isinstance(self.beam, Pencil) else 0.0
+        return self.beam.peak[0] if isinstance(self.beam, Pencil) else 0.0
+
+    @property
+    def peak_u(self) -> float | None:
+        placed = isinstance(self.beam, Placed) and self.beam.by_peak
+        return self.anchor_u if placed or isinstance(self.beam, Pencil) else None
+
+    @property
+    def peak(self) -> Reals | None:
+        """Where the pattern's maximum must lie."""
+        return None if self.peak_u is None else self.anchor
+
+    @property
+    def zeros(self) -> Reals:
+        return toward(self.zeros_u)
 
     @property
     def extent(self) -> tuple[float, float]:
         """The sector or, for a beam without one, its direction twice."""
         return self.sector or (self.anchor_u, self.anchor_u)
-
-    @property
-    def pin_u(self) -> float | None:
-        """Where the peak must lie, for any kind of beam."""
-        return self.aim_u if self.peak_u is None else self.peak_u
 
     @property
     def ceiling_db(self) -> float:
@@ -213,23 +195,14 @@ class Mask:
         levels = [self.level_db if self.seeks_edges else None, *(r.level_db for r in self.regions)]
         return any(level is not None and level < DEEP_DB for level in levels)
 
-    def with_edges(self, low: float, high: float) -> "Mask":
-        """Hold `level_db` below `low` and above `high`. Sought edges spare the listed regions."""
+    def beyond(self, low: float, high: float) -> tuple[Region, ...]:
+        """`level_db` below `low` and above `high`. Sought edges spare the listed regions."""
         parts = [(-1.0, low), (high, 1.0)]
-        for region in self.regions * self.seeks_edges:
+        for region in self.regions if self.seeks_edges else ():
             parts = [
                 p for a, b in parts for p in ((a, min(b, region.low)), (max(a, region.high), b))
             ]
-        added = tuple(Region(a, b, self.level_db) for a, b in parts if b - a > 1e-9)
-        return replace(self, regions=self.regions + added, edges=(low, high), seeks_edges=False)
-
-    def with_level(self, level_db: float) -> "Mask":
-        """Give the regions that have none a level."""
-        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in self.regions)
-        return replace(self, level_db=level_db, regions=regions)
-
-    def with_beam(self, **changes: object) -> "Mask":
-        return replace(self, beam=replace(self.beam, **changes))  # type: ignore[type-var]
+        return tuple(Region.between(a, b, self.level_db) for a, b in parts if b - a > 1e-9)
 
     def lobe_levels(self, count: int) -> Reals:
         """The levels of `count` sidelobes, round the circle from just above the beam."""

@@ -10,8 +10,8 @@ Reals = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
-Points = NDArray[Any]
-"""Directions or positions: real (u, or z) for a line, complex (u + jv, or x + jy) for a plane."""
+Progress = Callable[[float], None]
+"""Told the share of the work that is done."""
 Curve = Callable[[Reals], Reals]
 """A level in dB as a function of u, for arrays of any shape."""
 
@@ -37,6 +37,12 @@ def merged(*parts: ArrayLike, apart: float = 0.0) -> Reals:
     kept = np.ones(len(values), bool)
     kept[1:] = values[1:] - values[:-1] > apart
     return values[kept]
+
+
+def in_parts(count: int, cost_each: int, most: int = 2**19) -> list[slice]:
+    """Slices over `count` items, each small enough that its work fits in memory."""
+    size = max(most // max(cost_each, 1), 1)
+    return [slice(start, start + size) for start in range(0, max(count, 1), size)]
 
 
 def frozen(values: Complexes) -> Complexes:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.array import Line
+from arraysynth.core.beams import Difference
 from arraysynth.core.contours import NEAR_END_FIRE, Contour
 from arraysynth.core.geometry import visible
-from arraysynth.core.mask import Difference, Mask
+from arraysynth.core.line import Line
 from arraysynth.core.numerics import FLOOR_DB, Curve, Reals, merged, value_at
+from arraysynth.core.working_mask import WorkingMask
 
 ELEMENT_CREDIT_DB = 10.0
 """How far an array-factor lobe may rise above its level where the element is weak."""
@@ -19,7 +20,7 @@ ELEMENT_CREDIT_DB = 10.0
 @dataclass(frozen=True)
 class Target:
     array: Line
-    mask: Mask
+    mask: WorkingMask
 
     def asking(self, **changes: Any) -> "Target":
         return Target(self.array, replace(self.mask, **changes))

@@ -86,5 +86,5 @@ class BeamGrid:
     def _twiddles(self) -> tuple[Complexes, Complexes]:
         count = self.array.elements
         n = np.arange(count)
-        before = np.exp(2j * np.pi * self.array.positions * self.u[0])
+        before = np.exp(2j * np.pi * self.array.coordinates * self.u[0])
         return before, np.exp(-1j * np.pi * (n * (count - 1) % (2 * count)) / count)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arraysynth.core.coupling import Drive
-from arraysynth.core.geometry import Angles, visible
+from arraysynth.core.geometry import toward, visible
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.design import Design
@@ -16,7 +16,7 @@ from arraysynth.formats.table import Table, complex_columns, from_columns, long_
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
     at = design.array.positions.round(12)
-    places = {"x": at.real, "y": at.imag} if design.planar else {"position": at}
+    places = {"x": at[:, 0], "y": at[:, 1]} if design.spec.array.planar else {"position": at[:, 0]}
     cells = complex_columns(design.excitations if values is None else values)
     return from_columns(element=range(1, len(at) + 1), **places, **cells)
 
@@ -29,8 +29,7 @@ def beams(design: Design, values: Complexes | None = None, index: Integers | Non
         place, sign = design.line.grid.fold(index)
         indices, values = [index], values[place] * sign
     cosines = [grid.direction(each) for grid, each in zip(grids, indices, strict=True)]
-    sine = np.hypot(*cosines) if design.planar else cosines[0]
-    angles = Angles("broadside") if design.planar else design.mask.angles
+    sine, angles = np.hypot(*cosines) if len(grids) > 1 else cosines[0], design.mask.angles
     return from_columns(
         **dict(zip("ij", indices, strict=False)),
         **dict(zip("uv", cosines, strict=False)),
@@ -86,8 +85,8 @@ def pattern(design: Design) -> Table:
     return from_columns(
         theta_deg=theta_deg,
         u=u.round(12),
-        level_db=design.level_db(u).round(6) + 0.0,
-        phase_deg=np.angle(design.pattern(u), deg=True).round(6) + 0.0,
+        level_db=design.level_db(toward(u)).round(6) + 0.0,
+        phase_deg=np.angle(design.pattern(toward(u)), deg=True).round(6) + 0.0,
     )
 
 
@@ -110,6 +109,6 @@ def drive(ports: Drive) -> Table:
 def aperture(design: Design, source: LineSource) -> Table:
     z = np.linspace(-0.5, 0.5, max(2000, 16 * design.line.elements) + 1) * source.length
     values = source.distribution(z)
-    at_peak = source.field(np.array([design.cut.peak.real]))[0]
+    at_peak = source.field(np.array([design.measured.peak.u]))[0]
     cells = complex_columns(values * np.exp(-1j * np.angle(at_peak)) / np.abs(values).max())
     return from_columns(position=z.round(12), **cells)

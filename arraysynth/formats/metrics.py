@@ -4,56 +4,61 @@ from collections.abc import Iterable
 from typing import Any
 
 from arraysynth.core.geometry import Angles
-from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
-from arraysynth.measurement.result import Cut, Feature, Measurement
+from arraysynth.measurement.result import Feature, Measurement, Point, highest_db
 from arraysynth.measurement.verdict import worst_ratio
+from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.metrics import dynamic_range, efficiency
 
 
 def metrics(design: Design) -> dict[str, Any]:
-    found = _plane_metrics(design) if design.planar else _line_metrics(design)
+    measured = design.measured
+    found = levels(design) | design.scores
+    found |= _of_an_area(design) if measured.cut is None else _of_a_cut(design)
+    if design.back_lobe is not None:
+        found["back_lobe_db"] = design.back_lobe.level_db
     if design.unrepaired is not None:
         names = ("ripple_db", "sidelobe_db", "directivity_dbi")
         found["unrepaired"] = {name: getattr(design.unrepaired.measured, name) for name in names}
     return found | ({"bound_db": design.limited.bound_db} if design.limited else {})
 
 
-def _plane_metrics(design: Design) -> dict[str, Any]:
-    def figures(measured: Measurement, weights: Complexes) -> dict[str, Any]:
-        names = ("ripple_db", "sidelobe_db", "least_directivity_dbi", "directivity_dbi")
-        column = weights[design.array.driven, None]
-        return {name: getattr(measured, name) for name in names} | {
+def levels(found: Candidate) -> dict[str, Any]:
+    names = ("ripple_db", "sidelobe_db", "directivity_dbi", "least_directivity_dbi")
+    lobes = found.measured.grating_lobes
+    grating = {"grating_lobe_db": highest_db(lobes) if lobes else None}
+    return {name: getattr(found.measured, name) for name in names} | grating
+
+
+def _of_an_area(design: Design) -> dict[str, Any]:
+    plain, measured = None, design.measured
+    if design.plain_samples is not None:
+        column = design.plain_samples.weights[design.array.driven, None]
+        plain = levels(design.plain_samples) | {
             "dynamic_range": float(dynamic_range(column)[0]),
             "efficiency": float(efficiency(column)[0]),
-            "grating_lobe_db": max((db for _, db in measured.grating_lobes), default=None),
         }
-
-    measured, plain = design.map, design.plain_samples
-    return figures(measured, design.excitations) | {
-        "peak_uv": [measured.peak.real, measured.peak.imag],
-        "beamwidths_deg": measured.beamwidths_deg and list(measured.beamwidths_deg),
+    return {
+        "peak_uv": list(measured.peak[:2]),
+        "beamwidths_deg": list(measured.beamwidths_deg) or None,
         "ideal_directivity_dbi": design.ideal_directivity_dbi,
-        "plain_samples": plain and figures(plain.measured, plain.weights),
+        "plain_samples": plain,
     }
 
 
-def _line_metrics(design: Design) -> dict[str, Any]:
-    measured, angles = design.cut, design.mask.angles
+def _of_a_cut(design: Design) -> dict[str, Any]:
+    measured, cut, angles = design.measured, design.cut, design.mask.angles
     metrics = {
         "filled_nulls": design.family and design.family.filled_nulls,
         "solutions": design.equivalents.count if design.family else 1,
-        **design.scores,
-        "directivity_dbi": measured.directivity_dbi,
-        "least_directivity_dbi": measured.least_directivity_dbi,
-        **_pattern_metrics(measured, measured.lobes + measured.stray_lobes, angles),
+        **_lobe_by_lobe(measured, cut.stray_lobes, angles),
         "regions": [
             {
-                "range_deg": list(angles.interval_deg(ceiling.region[:2])),
-                "asked_db": ceiling.region.level_db,
-                "level_db": ceiling.level_db,
+                "range_deg": list(angles.interval_deg((region.low, region.high))),
+                "asked_db": region.level_db,
+                "level_db": level_db,
             }
-            for ceiling in measured.ceilings
+            for region, _, level_db in measured.ceilings
         ],
         "main_lobes": _points(measured.main_lobes, angles),
         "difference": measured.notch
@@ -67,27 +72,30 @@ def _line_metrics(design: Design) -> dict[str, Any]:
     }
     if measured.band:
         metrics["band"] = [
-            {"frequency_ratio": ratio, "peak_deg": float(angles.to_degrees(cut.peak.real))}
-            | {"ripple_db": cut.ripple_db, "sidelobe_db": cut.sidelobe_db}
-            for ratio, cut in measured.band
+            {"frequency_ratio": ratio, "peak_deg": float(angles.to_degrees(there.peak.u))}
+            | {"ripple_db": there.ripple_db, "sidelobe_db": there.sidelobe_db}
+            for ratio, there in measured.band
         ]
         metrics["worst_frequency_ratio"] = worst_ratio(design.mask, measured)
     if design.continuous is not None:
         continuous, departure = design.continuous
-        figures = _pattern_metrics(continuous, continuous.lobes, angles)
-        metrics["line_source"] = figures | departure._asdict()
+        metrics["line_source"] = _lobe_by_lobe(continuous, (), angles) | departure._asdict()
     return metrics
 
 
-def _pattern_metrics(measured: Cut, lobes: tuple[Feature, ...], angles: Angles) -> dict[str, Any]:
+def _lobe_by_lobe(
+    measured: Measurement, strays: tuple[Feature, ...], angles: Angles
+) -> dict[str, Any]:
+    cut = measured.cut
+    assert cut is not None
     return {
         "ripple_db": measured.ripple_db,
-        "coverage_deg": measured.fit and list(angles.interval_deg(measured.fit.coverage)),
-        "peak_deg": float(angles.to_degrees(measured.peak.real)),
-        "beamwidth_deg": measured.beamwidth_deg,
+        "coverage_deg": cut.coverage and list(angles.interval_deg(cut.coverage)),
+        "peak_deg": float(angles.to_degrees(measured.peak.u)),
+        "beamwidth_deg": measured.beamwidths_deg[0],
         "sidelobe_db": measured.sidelobe_db,
-        "sidelobes": [_feature(lobe, angles) for lobe in lobes],
-        "nulls": [_feature(fill, angles) for fill in measured.fills],
+        "sidelobes": [_feature(lobe, angles) for lobe in cut.lobes + strays],
+        "nulls": [_feature(fill, angles) for fill in cut.fills],
     }
 
 
@@ -101,8 +109,5 @@ def _feature(feature: Feature, angles: Angles) -> dict[str, Any]:
     } | ({"repeats": _points(feature.repeats, angles)} if feature.repeats else {})
 
 
-def _points(points: Iterable[tuple[complex, float]], angles: Angles) -> list[dict[str, float]]:
-    return [
-        {"theta_deg": float(angles.to_degrees(u.real)), "level_db": level_db}
-        for u, level_db in points
-    ]
+def _points(points: Iterable[Point], angles: Angles) -> list[dict[str, float]]:
+    return [{"theta_deg": float(angles.to_degrees(p.u)), "level_db": p.level_db} for p in points]

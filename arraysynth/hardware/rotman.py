@@ -31,7 +31,7 @@ class Lens:
 
     @property
     def zeta(self) -> Reals:
-        return self.expansion * self.array.positions / self.focal_length
+        return self.expansion * self.array.coordinates / self.focal_length
 
     def array_ports(self) -> tuple[Reals, Reals, Reals]:
         """x, y and the line length w, which make the three foci perfect."""
@@ -70,7 +70,7 @@ class Lens:
         x, y, w = (part[:, None] for part in self.array_ports())
         _, port_x, port_y = self.beam_ports(u)
         path = np.hypot(x - port_x, y - port_y) + w - np.hypot(1 - port_x, port_y)
-        return self.focal_length * path - self.array.positions[:, None] * u
+        return self.focal_length * path - self.array.coordinates[:, None] * u
 
     def central_path(self, u: Reals) -> Reals:
         """Wavelengths from each beam's port to the middle of the array, less the focal length."""
@@ -79,7 +79,7 @@ class Lens:
 
     def transmission(self, u: Reals) -> Complexes:
         """From each beam port to each element: equal amplitudes, and the phase of the path."""
-        path = self.central_path(u) + self.array.positions[:, None] * u + self.path_error(u)
+        path = self.central_path(u) + self.array.coordinates[:, None] * u + self.path_error(u)
         return np.exp(-2j * np.pi * path) / np.sqrt(self.array.elements)
 
 
@@ -143,7 +143,7 @@ def proportioned(
     widest_u = np.abs(grid.u[fitted]).max() or grid.array.lobe_width
     outermost_deg = min(1.15 * focal_angle_deg, MAX_PORT_ANGLE_DEG - 1)
     expansion = expansion or float(widest_u / np.sin(np.radians(outermost_deg)))
-    focal_length = focal_length or float(2 * expansion * grid.array.positions[-1])
+    focal_length = focal_length or float(2 * expansion * grid.array.coordinates[-1])
     lens = Lens(grid.array, focal_angle_deg, focal_ratio, expansion, focal_length)
     _check_contours(lens, grid.u[fitted])
     return lens

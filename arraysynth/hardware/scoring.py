@@ -1,17 +1,22 @@
-"""The figures of many disturbed copies of a design, over the regions that its measurement found."""
+"""The figures of many disturbed copies of a design, over the zones that its measurement found."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth import overlay
-from arraysynth.core.array import Line
+from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db
+from arraysynth.core.survey import Probe, Samples, Survey, lobes_in
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.hardware.probes import LineProbe, RowProbe
 
-_DEEPEST_DB = -70.0  # what a parabola through the bins beside a null can be trusted to
+_POINTS = 100_000  # the most that are worth having
+_FEWEST_PER_LOBE, _FEWEST_EACH_WAY = 6, 64
+_PATCH = np.linspace(-1, 1, 17)
+_PEAK_REACH, _NULL_REACH = 1.0, 1 / 3  # lobe widths, within which each is followed
+_DEEPEST_DB = -70.0  # what a parabola through the points beside a null can be trusted to
 
 
 class Scores(NamedTuple):
@@ -32,156 +37,159 @@ class Scores(NamedTuple):
 
 
 class _Columns(NamedTuple):
-    """Some columns of the field's table, and what multiplies each."""
+    """Some of a probe's columns, and what multiplies each."""
 
     chosen: Integers
     weights: Reals
-    u: Reals
 
-    def of(self, field: Reals) -> Reals:
-        return field[:, self.chosen] * self.weights
-
-
-class _View(NamedTuple):
-    """The regions at one frequency."""
-
-    beam: _Columns
-    aim: _Columns
-    notch: _Columns
-    fills: list[_Columns]
-    side: Reals
-    excess: Reals
+    def of(self, size: Reals) -> Reals:
+        return size.take(self.chosen, axis=1) * self.weights
 
 
 class Scorer:
-    """Scores at frequencies given as ratios to the design's."""
+    """At `ratio` times the design's frequency. Single precision is good to −130 dB."""
 
-    def __init__(
-        self, design: Design, ratios: tuple[float, ...] = (1.0,), per_lobe: int = 16
-    ) -> None:
-        self.design, array, cut = design, design.linear, design.cut
-        # The worst level is often at an edge, which the even grid need not hit.
-        edges = [cut.peak.real, -1.0, 1.0, *(overlay.contour_interval(design) or ())]
-        edges += [end for region in design.mask.regions for end in region[:2]]
-        self._edges = np.clip(edges, -1, 1)
-        self.probe = (
-            LineProbe(array, ratios, self._edges, per_lobe)
-            if isinstance(array, Line)
-            else RowProbe(array, ratios, self._edges, per_lobe)
+    def __init__(self, design: Design, ratio: float = 1.0, per_lobe: int = 16) -> None:
+        self.design, self.ratio, self.view = design, ratio, design.mask.view
+        array, measured = design.array.at(ratio), design.measured
+        affordable = (_POINTS / lobes_in(array, self.view)) ** (1 / self.view.dimensions)
+        per_lobe = int(np.clip(affordable * per_lobe / 16, _FEWEST_PER_LOBE, per_lobe))
+        survey = Survey(array, self.view, per_lobe, _FEWEST_EACH_WAY, np.complex64)
+
+        covered = (
+            survey.of(measured.fit.covered)
+            if measured.fit
+            else Samples(measured.peak.direction[None])
         )
-        self.width = self.probe.width
-        self._views = [self._view(k, ratio) for k, ratio in enumerate(ratios)]
-        self._pointed = design.mask.pin_u is not None or (not design.mask.beam and cut.crests == 1)
-        self._gain_db = cut.peak_db - float(
-            field_db(np.linalg.norm(design.excitations) * self.probe.scale)
-        )
-
-    @property
-    def sidelobe_columns(self) -> Integers:
-        """Which of the probe's columns lie in the sidelobe region, at the middle frequency."""
-        return np.flatnonzero(self._views[len(self._views) // 2].side)
-
-    def __call__(self, sets: Complexes) -> list[Scores]:
-        """Score each row of `sets` at each frequency."""
-        single = np.ascontiguousarray(sets, np.complex64)
-        field = self.probe(single)
-        parts = single.view(np.float32)
-        drive_db = field_db(np.einsum("ij,ij->i", parts, parts)) / 2
-        return [self._scores(view, field, drive_db) for view in self._views]
-
-    def _scores(self, view: _View, field: Reals, drive_db: Reals) -> Scores:
-        cut, angles, beam = self.design.cut, self.design.mask.angles, view.beam.of(field)
-        peak_db, aim = field_db(beam.max(axis=1)), view.aim.of(field)
-        most_db, least_db = field_db(aim.max(axis=1)), field_db(aim.min(axis=1))
-        side_db = excess_db = null_db = depth_db = moved_deg = absent = np.full(len(field), np.nan)
-        if view.side.any():
-            side_db, excess_db = (
-                field_db((field * w).max(axis=1)) - peak_db for w in (view.side, view.excess)
-            )
-        if view.fills:
-            dips = [-_vertex(each.u, -(each.of(field) ** 2))[1] for each in view.fills]
-            null_db = peak_db - field_db(np.maximum(np.min(dips, axis=0), 0)) / 2
-        if self._pointed:
-            moved_deg = angles.to_degrees(_vertex(view.beam.u, beam**2)[0])
-            moved_deg = moved_deg - angles.to_degrees(cut.peak.real)
-        if cut.notch is not None and len(view.notch.u):
-            place, least = _vertex(view.notch.u, -(view.notch.of(field) ** 2))
-            depth_db = np.maximum(field_db(np.maximum(-least, 0)) / 2 - peak_db, _DEEPEST_DB)
-            moved_deg = angles.to_degrees(place) - angles.to_degrees(cut.notch.u)
-        loss_db = self._gain_db - ((most_db + least_db) / 2 - drive_db)
-        ripple_db = (most_db - least_db) / 2 if cut.fit else absent
-        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, depth_db, moved_deg)
-
-    def _view(self, number: int, ratio: float) -> _View:
-        design, array, cut = self.design, self.design.array, self.design.cut
-        u, column, co_polar, gain_db = self.probe.directions(number)
-
-        def picked(chosen: Booleans, level_db: Reals, columns: Integers = column) -> _Columns:
-            index = np.flatnonzero(chosen)
-            index = index[u[index].argsort()]
-            index = index[np.diff(u[index], prepend=-np.inf) > 0.01 * (u[1] - u[0])]
-            weights = (10 ** (level_db[index] / 20)).astype(np.float32)
-            return _Columns(columns[index], weights, u[index])
-
-        def strongest(chosen: Booleans, level_db: Reals) -> Reals:
-            weights = np.zeros(self.probe.width, np.float32)
-            np.maximum.at(weights, column[chosen], 10 ** (level_db[chosen] / 20))
-            return weights
-
-        in_beam = (u * ratio >= cut.span[0]) & (u * ratio <= cut.span[1])
-        if not in_beam.any():
+        beam = survey.where(lambda r: np.where(self._in_beam(r), 1, np.nan), measured.main_beam)
+        if not len(beam.directions):
             raise SpecError(
                 "at the edge of this band the beam has left visible space. Narrow the band"
             )
-        contour_db, ceiling_db = overlay.contour_db(design, u), self._ceiling_db(u, ratio, in_beam)
-        if cut.fit is None:
-            contour_db[-len(self._edges)] = 0
-        fills = []
-        for fill in cut.fills:
-            near = np.abs(u * ratio - fill.u) <= array.lobe_width / 3
-            fills += [picked(near, gain_db - (fill.asked_db or 0))] * bool(near.any())
-        for low, high, level_db in design.mask.floors:
-            inside = (u >= low) & (u <= high)
-            fills += [picked(inside, gain_db - (level_db or 0))] * bool(inside.any())
-        side = ~np.isnan(ceiling_db)
-        return _View(
-            picked(in_beam, gain_db),
-            picked(~np.isnan(contour_db), gain_db - contour_db, co_polar),
-            picked(
-                np.abs(u * ratio - (cut.notch.u if cut.notch else 9)) < array.lobe_width / 3,
-                gain_db,
-            ),
-            fills,
-            strongest(side, gain_db),
-            strongest(side, gain_db - ceiling_db),
+        edges = [region.zone for region in design.mask.regions]
+        side = survey.where(lambda r: 1 + 0 * self._ceiling(r), *edges)
+        excess = survey.where(self._ceiling, *edges)
+        parts: dict[str, tuple[Samples, Reals | float]] = {
+            "beam": (beam, 1),
+            "covered": (covered, _field(design.mask.contour_db(covered.directions))),
+            "side": (side, 1),
+            "excess": (excess, self._ceiling(excess.directions)),
+        }
+        for k, (zone, level_db) in enumerate(design.mask.floors):
+            parts[f"floor {k}"] = survey.of(zone), _field(level_db or 0)
+        for k, fill in enumerate(measured.cut.fills if measured.cut else ()):
+            parts[f"fill {k}"] = (
+                self._patch(toward(fill.u), _NULL_REACH),
+                _field(fill.asked_db or 0),
+            )
+        self._followed = None
+        if measured.notch is not None:
+            self._followed = toward(measured.notch.u)
+            parts["notch"] = self._patch(self._followed, _NULL_REACH), 1
+        elif self._is_pointed:
+            self._followed = measured.peak.direction
+            parts["peak"] = self._patch(self._followed, _PEAK_REACH), 1
+
+        self.probe = Probe(survey, [samples for samples, _ in parts.values()])
+        self._parts = {
+            name: _Columns(columns, (array.gain(at.directions) / level).astype(np.float32))
+            for (name, (at, level)), columns in zip(parts.items(), self.probe.columns, strict=True)
+        }
+        self.sidelobes = side.directions[: len(side.on_grid)]
+        """Directions that are spread evenly over them."""
+
+    def __call__(self, sets: Complexes) -> Scores:
+        measured, absent = self.design.measured, np.full(len(sets), np.nan)
+        sizes = np.abs(self.probe.radiate(sets))
+        size = sizes[0] if len(sizes) == 1 else np.hypot(*sizes)
+        peak_db = field_db(self._parts["beam"].of(size).max(axis=1))
+        covered = self._parts["covered"].of(sizes[0] if measured.fit else size)
+        most_db, least_db = field_db(covered.max(axis=1)), field_db(covered.min(axis=1))
+        side_db = excess_db = null_db = depth_db = moved_deg = absent
+        if "peak" in self._parts:
+            moved_deg, top = self._vertex(self._parts["peak"].of(size) ** 2, _PEAK_REACH)
+            peak_db = np.maximum(peak_db, field_db(top) / 2)
+        if "notch" in self._parts:
+            moved_deg, least = self._vertex(-(self._parts["notch"].of(size) ** 2), _NULL_REACH)
+            depth_db = np.maximum(field_db(np.maximum(-least, 0)) / 2 - peak_db, _DEEPEST_DB)
+        if len(self._parts["side"].chosen):
+            side_db, excess_db = (
+                field_db(self._parts[name].of(size).max(axis=1)) - peak_db
+                for name in ("side", "excess")
+            )
+        if dips := [
+            self._dip(name, size) for name in self._parts if name.startswith(("fill", "floor"))
+        ]:
+            null_db = peak_db - field_db(np.maximum(np.min(dips, axis=0), 0)) / 2
+        own_db = measured.peak.level_db + (measured.fit.contour_db if measured.fit else 0)
+        drive_db = field_db(np.linalg.norm(sets, axis=1) / np.linalg.norm(self.design.excitations))
+        loss_db = own_db + drive_db - (most_db + least_db) / 2
+        ripple_db = (most_db - least_db) / 2 if measured.fit else absent
+        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, depth_db, moved_deg)
+
+    @property
+    def _is_pointed(self) -> bool:
+        mask, cut = self.design.mask, self.design.measured.cut
+        return mask.peak is not None or (mask.beam is None and (cut is None or cut.crests == 1))
+
+    def _in_beam(self, directions: Reals) -> Booleans:
+        return self.design.measured.main_beam.contains(
+            self.view.squinted(directions, 1 / self.ratio)
         )
 
-    def _ceiling_db(self, u: Reals, ratio: float, in_beam: Booleans) -> Reals:
-        design, cut = self.design, self.design.cut
-        ceiling_db = overlay.ceiling_db(design, u, u * ratio)
+    def _ceiling(self, directions: Reals) -> Reals:
+        """The field that is allowed, against the peak's. NaN outside the sidelobes."""
+        design, measured = self.design, self.design.measured
+        ceiling_db = overlay.ceiling_db(design, directions, self.ratio)
         if design.mask.by_angle:
-            return ceiling_db
-        if cut.sidelobe_db is not None:
-            exact = design.given or design.spec.method == "orchard-elliott"
-            ceiling_db = np.where(np.isnan(ceiling_db) | (not exact), cut.sidelobe_db, ceiling_db)
+            return _field(ceiling_db)
+        if measured.sidelobe_db is not None:
+            aimed = np.isfinite(ceiling_db) & (design.given or design.method.exact)
+            ceiling_db = np.where(aimed, ceiling_db, measured.sidelobe_db)
         # A grating lobe counts too. If the design already has one, that sets its level.
-        for place, level_db in cut.grating_lobes:
-            turns = np.rint((place.real - sum(cut.span) / 2) / cut.period)
-            moved = u * ratio - turns * cut.period
-            ceiling_db[(moved >= cut.span[0]) & (moved <= cut.span[1])] = level_db
-        return np.where(in_beam, np.nan, ceiling_db)
+        if measured.grating_lobes:
+            repeats = self.view.with_repeats(measured.main_beam, design.array)
+            inside = repeats.contains(self.view.squinted(directions, 1 / self.ratio))
+            ceiling_db[inside] = max(lobe.level_db for lobe in measured.grating_lobes)
+        return np.where(self._in_beam(directions), np.nan, _field(ceiling_db))
+
+    def _around(self, centre: Reals, offsets: Reals, reach: float) -> Reals:
+        widths = self.view.lobe_widths(self.design.array)
+        return self.view.around(self.view.squinted(centre, self.ratio), offsets * reach * widths)
+
+    def _patch(self, centre: Reals, reach: float) -> Samples:
+        offsets = np.array(list(product(_PATCH, repeat=self.view.dimensions)))
+        return Samples(self._around(centre, offsets, reach))
+
+    def _dip(self, name: str, size: Reals) -> Reals:
+        power = self._parts[name].of(size) ** 2
+        return (
+            -_top_of(-power, 1)[1] if name.startswith("fill") else power.min(axis=1, initial=np.inf)
+        )
+
+    def _vertex(self, values: Reals, reach: float) -> tuple[Reals, Reals]:
+        """For each row of values on the followed patch: how far its maximum has moved, and that."""
+        assert self._followed is not None
+        offsets, top = _top_of(values, self.view.dimensions)
+        return self.view.moved_deg(
+            self._followed, self._around(self._followed, offsets, reach)
+        ), top
 
 
-def _vertex(u: Reals, values: Reals) -> tuple[Reals, Reals]:
-    """The place and value of each row's maximum, by a parabola through three points."""
-    rows, best = np.arange(len(values)), values.argmax(axis=1)
-    if len(u) < 3:
-        return u[best], values[rows, best]
-    k = np.clip(best, 1, len(u) - 2)
-    left, right = ((values[rows, k + s] - values[rows, k]) / (u[k + s] - u[k]) for s in (-1, 1))
-    bend = np.minimum((right - left) / (u[k + 1] - u[k - 1]), -1e-30)
-    slope = right - bend * (u[k + 1] - u[k])
-    step = np.clip(-slope / (2 * bend), u[k - 1] - u[k], u[k + 1] - u[k])
-    return u[k] + step, np.maximum(
-        values[rows, k] + step * (slope + bend * step), values[rows, best]
+def _top_of(values: Reals, dimensions: int) -> tuple[Reals, Reals]:
+    """Each row's maximum on a patch, by a parabola along each coordinate: its offsets and value."""
+    count, rows = len(_PATCH), np.arange(len(values))
+    strides = count ** np.arange(dimensions)[::-1]
+    index = np.clip(values.argmax(axis=1)[:, None] // strides % count, 1, count - 2)
+    middle = (index @ strides)[:, None]
+    before, here, after = (
+        values[rows[:, None], middle + k * strides].astype(float) for k in (-1, 0, 1)
     )
+    steps = np.clip((after - before) / np.maximum(2 * (2 * here - before - after), 1e-30), -1, 1)
+    rise = steps * (after - before) / 2 - steps**2 * (2 * here - before - after) / 2
+    top = np.maximum(here[:, 0] + rise.sum(axis=1), values.max(axis=1))
+    return _PATCH[index] + steps * (_PATCH[1] - _PATCH[0]), top
+
+
+def _field(level_db: Reals | float) -> Reals:
+    return np.power(10, np.divide(level_db, 20))

@@ -2,18 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.numerics import NEPERS_PER_DB, Booleans, Complexes, Integers, Reals, field_db
+from arraysynth.core.numerics import (
+    NEPERS_PER_DB,
+    Booleans,
+    Complexes,
+    Integers,
+    Reals,
+    field_db,
+    in_parts,
+)
+from arraysynth.core.radiators import radiator
 from arraysynth.design import Design
 from arraysynth.hardware.scoring import Scorer, Scores
 from arraysynth.hardware.steps import nearest
 
-if TYPE_CHECKING:
-    from arraysynth.hardware.plane_scoring import PlaneScorer
-
+_BATCH_VALUES = 2**17  # which fit in a processor's cache
+_FLOOR_DIRECTIONS = 2048
 _ROUNDING = 0.01  # so that a design with no errors passes with no margin
 
 
@@ -54,8 +62,7 @@ USUAL_ERRORS = Errors(amplitude_db=0.25, phase_deg=2.0)
 
 def usual_pointing_deg(design: Design) -> float:
     """A quarter of the beamwidth."""
-    widths = design.map.beamwidths_deg if design.planar else [design.cut.beamwidth_deg]
-    return min(widths or [0]) / 4
+    return min(design.measured.beamwidths_deg, default=0) / 4
 
 
 class Study(NamedTuple):
@@ -89,44 +96,48 @@ class Study(NamedTuple):
 
 def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     """With nothing random, one trial says all."""
-    kind: type[Scorer | PlaneScorer] = Scorer
-    if design.planar:
-        from arraysynth.hardware import plane_scoring
-
-        kind = plane_scoring.PlaneScorer
-    scorer, parts = kind(design, errors.ratios), []
-    batch = max(2 if design.planar else 4, 2**17 // scorer.width)
+    scorers, parts = [Scorer(design, ratio) for ratio in errors.ratios], []
+    batch = max(2, _BATCH_VALUES // scorers[0].probe.size)
     for sets in disturbed(design, errors, trials if errors.random else 1, seed, batch):
-        scores = np.array(scorer(sets))
+        scores = np.array([scorer(sets) for scorer in scorers])
         scores[:, -1] = np.abs(scores[:, -1])
         parts.append(scores.max(axis=0))
-    own = kind(design, tuple(design.array.band(5)))(design.excitations[None])
+    made = dict(zip(errors.ratios, scorers, strict=True))
+    own = [
+        (made.get(r) or Scorer(design, r))(design.excitations[None]) for r in design.array.band(5)
+    ]
+    settled = _currents(design, errors, _settings(design, errors))[None]
     return Study(
         Scores(*np.max(own, axis=0)),
-        scorer(_currents(design, errors, _settings(design, errors))[None]),
+        [scorer(settled) for scorer in scorers],
         Scores(*np.concatenate(parts, axis=1)),
-        _error_floor_db(design, errors, scorer) if errors.random else None,
+        _error_floor_db(design, errors, made[1].sidelobes) if errors.random else None,
     )
 
 
-def _error_floor_db(design: Design, errors: Errors, scorer: "Scorer | PlaneScorer") -> float | None:
-    """Independent errors add in power, each with the pattern of its own element or beam."""
-    settings, groups = _settings(design, errors), _groups(design, errors)
-    if not isinstance(scorer, Scorer):
-        mean = scorer.error_power(settings)
-    elif len(columns := scorer.sidelobe_columns) < 3:
-        mean = None
-    else:
-        firsts = np.arange(0, groups[-1] + 1, 64)
-        alone = ((np.arange(k, k + 64)[:, None] == groups) * settings for k in firsts)
-        mean = sum(scorer.probe.mean_power(_currents(design, errors, a), columns) for a in alone)
-    if mean is None:
+def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float | None:
+    """σ²·Σ|F_k|²/|F_peak|², averaged over the directions, without a gain that all elements share.
+
+    Independent errors add in power, each with the pattern F_k of its own element, subarray or beam.
+    """
+    if len(directions) < 3:
         return None
+    array, settings, groups = design.array, _settings(design, errors), _groups(design, errors)
+    some = np.random.default_rng(0).permutation(directions)[:_FLOOR_DIRECTIONS]
+    if errors.at == "elements" and not (array.embedded or array.couples or array.subarrays):
+        mean = float(np.sum(np.abs(settings) ** 2))
+    else:
+        fields, mean = radiator(array, some, np.complex64), 0.0
+        for part in in_parts(groups[-1] + 1, len(some)):
+            alone = (np.arange(groups[-1] + 1)[part, None] == groups) * settings
+            mean += np.sum(np.abs(fields.radiate(_currents(design, errors, alone))) ** 2) / len(
+                some
+            )
     amplitude = (errors.amplitude_db * NEPERS_PER_DB) ** 2
-    phase = np.radians(errors.phase_deg) ** 2
-    variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - phase)
-    peak = design.pattern(np.array(design.measured.peak if design.planar else design.cut.peak.real))
-    return float(field_db(variance * mean) / 2 - field_db(peak))
+    variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - np.radians(errors.phase_deg) ** 2)
+    return float(
+        field_db(variance * mean) / 2 - field_db(design.pattern(design.measured.peak.direction))
+    )
 
 
 def disturbed(

@@ -1,33 +1,51 @@
-"""The methods. Each is a module with `synthesize(array, mask, thorough) -> Candidate`.
+"""The methods, and which suits which problem. Each is a module with a function `synthesize`."""
 
-Without `thorough`, a method gives up at its first failure: the search for remedies tries many.
-"""
-
+from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
 from arraysynth.core.array import Array
-from arraysynth.core.mask import Mask
+from arraysynth.core.beams import Footprint
+from arraysynth.core.line import Line
+from arraysynth.core.numerics import Progress
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.candidate import Candidate
-from arraysynth.solutions.ranking import Progress
+
+
+class Request(NamedTuple):
+    array: Array
+    mask: WorkingMask
+    name: str | None
+    """Of the method that the spec asks for."""
+    solution: int | str | None = None
+    thorough: bool = True
+    """If not, a method gives up at its first failure: the search for remedies tries many."""
+    progress: Progress | None = None
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it is for an even line that can take any weights, at one frequency."""
+        array = self.array
+        flawed = array.limits or array.failed or array.subarrays or array.bandwidth_percent
+        return isinstance(array, Line) and not flawed and self.mask.maximize != "eirp"
 
 
 class Method(NamedTuple):
     module: str
     """Imported when needed."""
     title: str
-    exact: bool
+    exact: bool = True
     """Whether the array's own pattern must meet the mask."""
+    searches: bool = False
+    """If so it takes the whole `Request`. The others take a `Line`, its mask and `thorough`."""
     doubles_at: int = 128
     growth: int = 1
 
-    def run(
-        self, array: Array, mask: Mask, thorough: bool, *progress: Progress | None
-    ) -> Candidate:
-        """The planar methods search, and so take a `progress` too."""
-        return import_module(f"{__name__}.{self.module}").synthesize(
-            array, mask, thorough, *progress
-        )
+    def run(self, request: Request) -> Candidate:
+        synthesize = import_module(f"{__name__}.{self.module}").synthesize
+        if self.searches:
+            return synthesize(request)
+        return synthesize(request.array, request.mask, request.thorough)
 
     def effort(self, elements: int) -> float:
         """About how many small designs take as long as one of this size."""
@@ -35,16 +53,36 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "orchard-elliott": Method("orchard_elliott", "Orchard-Elliott", exact=True),
+    "orchard-elliott": Method("orchard_elliott", "Orchard-Elliott"),
     "woodward": Method("woodward", "classic Woodward-Lawson", exact=False),
     "line-source": Method("line_source", "sampled Orchard-Elliott line source", exact=False),
     "taylor": Method("taylor", "sampled Taylor line source", exact=False),
     "bayliss": Method("bayliss", "sampled Bayliss line source", exact=False),
-    "convex": Method("convex", "linear program on the mask", True, doubles_at=32, growth=2),
+    "convex": Method("convex", "linear program on the mask", doubles_at=32, growth=2),
 }
-"""By the name that a spec gives."""
-FOOTPRINT = Method("footprint", "optimized", exact=True)
-SPOTS = {
-    "orchard-elliott": Method("spot", "two Dolph-Chebyshev tapers", exact=True),
-    "taylor": Method("spot", "two sampled Taylor tapers", exact=False),
-}
+"""For an ideal line, by the name that a spec gives."""
+
+_CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
+    (
+        lambda asked: isinstance(asked.mask.beam, Footprint),
+        Method("footprint", "optimized", searches=True),
+    ),
+    (
+        lambda asked: asked.mask.view.dimensions == 2 and asked.name == "taylor",
+        Method("tapers", "two sampled Taylor tapers", exact=False, searches=True),
+    ),
+    (
+        lambda asked: asked.mask.view.dimensions == 2,
+        Method("tapers", "two Dolph-Chebyshev tapers", searches=True),
+    ),
+)
+"""For other problems. The first that suits is taken."""
+
+
+def method_for(request: Request) -> Method:
+    """A line that is not ideal is searched, starting from the named method's design."""
+    for suits, method in _CHOICES:
+        if suits(request):
+            return method
+    named = METHODS[request.name or "orchard-elliott"]
+    return named if request.is_ideal else named._replace(module="search.from_ideal", searches=True)

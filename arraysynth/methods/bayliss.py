@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from arraysynth.core.array import Line
-from arraysynth.core.mask import Mask
+from arraysynth.core.line import Line
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.taylor import sampled
 
@@ -18,7 +18,7 @@ _POLYNOMIALS = (
 )
 
 
-def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+def synthesize(array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     """U_n = (n̄ + ½)·ξ_n/√(A² + n̄²) for n < n̄, with ξ_n = √(A² + n²) from n = 5 on."""
     a, *first = np.array(_POLYNOMIALS) @ mask.ceiling_db ** np.arange(5)
     zeros = np.r_[first, np.hypot(a, np.arange(5, mask.nbar))][: mask.nbar - 1]

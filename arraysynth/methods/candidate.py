@@ -5,12 +5,17 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from arraysynth.core.array import Array
+from arraysynth.core.line import Line
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Complexes
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.errors import InfeasibleError
 from arraysynth.measurement import measure
 from arraysynth.measurement.result import Measurement
+from arraysynth.measurement.verdict import faults
+from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.solutions.family import Family
 
 
@@ -32,10 +37,11 @@ class Limited(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """The array and the mask have any quantity that was left to be minimized filled in."""
+    """Any quantity that was left to be minimized is filled in."""
 
     array: Array
-    mask: Mask
+    mask: WorkingMask
+    """What the method aimed at, and what the weights are measured against."""
     weights: Complexes
     family: Family | None = None
     """The roots and equivalent solutions, where the pattern factorizes."""
@@ -60,6 +66,27 @@ class Candidate:
     @property
     def optimized(self) -> bool:
         return self.limited is not None and self.limited.optimized
+
+    def verify(self, asked: Mask) -> None:
+        if missed := faults(self.array, asked, self.measured, optimized=self.optimized):
+            raise InfeasibleError(f"the best pattern found misses the spec: {'; '.join(missed)}")
+
+    def equivalents_by(self, wanted: int | str | None) -> Equivalents:
+        """`wanted` is the spec's `solution`."""
+        assert self.family is not None and isinstance(self.array, Line)
+        sort = wanted if isinstance(wanted, str) else "dynamic_range"
+        return Equivalents(self.array, self.family, sort, self.optimized or self.given)
+
+    def chosen(self, wanted: int | str | None) -> Self:
+        """The solution with this id, or the best by this metric."""
+        if wanted is None or self.family is None:
+            return self
+        options, by_id = self.equivalents_by(wanted), isinstance(wanted, int)
+        if self.limited and (self.line_source or (self.optimized and by_id)):
+            return self.choose(self.family.id)  # an id names an ideal solution, and this is none
+        if isinstance(wanted, str) or (options.allowed and wanted not in options.allowed):
+            return self.choose(options.ranking().ids[0])
+        return self.choose(options.checked(wanted))
 
     def choose(self, number: int) -> Self:
         """The same pattern from another of the equivalent solutions."""

@@ -6,7 +6,7 @@ from arraysynth.core.array import Array
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
-from arraysynth.measurement.line import measure_line
+from arraysynth.measurement import measure
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
@@ -32,7 +32,9 @@ def from_weights(
     """`errors` bounds each weight's rounding error. A `tolerance` overrides their use."""
     scale = np.abs(weights).max()
     weights, errors = weights / scale, errors / scale
-    center_u = sum(measure_line(target, weights, weights[:0]).span) / 2
+    center_u = float(
+        measure(target.array.at(1), target.mask, weights).main_beam.bounds[:, 0].mean()
+    )
     if tolerance is None:
         # Three standard deviations of the pattern's error, or its worst case if that is less.
         noise = float(min(np.sqrt(3) * np.linalg.norm(errors), errors.sum()))

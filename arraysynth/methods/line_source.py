@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.array import Line
+from arraysynth.core.line import Line
 from arraysynth.core.line_source import LineSource, outer_zeros
-from arraysynth.core.mask import Mask
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
-from arraysynth.measurement.line_source import measure_source
+from arraysynth.measurement.cut.line_source import measure_source
 from arraysynth.measurement.verdict import LEVEL_TOLERANCE_DB, faults
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.orchard_elliott.continuous import ContinuousModel
@@ -22,7 +22,7 @@ from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family, inside_counts
 
 
-def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+def synthesize(array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     target = Target(array, mask)
     nbar, order, width = mask.nbar, mask.roots_per_null, array.lobe_width
     least_below, least_above = listed_lobes(target.mask)
@@ -62,7 +62,8 @@ def _sampled(target: Target, source: LineSource, groups: list[list[int]]) -> Can
 def _verify(target: Target, source: LineSource) -> None:
     measured = measure_source(source, target)
     found = faults(target.array, target.mask, measured)
-    far_db = max((lobe.level_db for lobe in measured.stray_lobes), default=-np.inf)
+    assert measured.cut is not None
+    far_db = max((lobe.level_db for lobe in measured.cut.stray_lobes), default=-np.inf)
     if far_db > target.mask.ceiling_db + LEVEL_TOLERANCE_DB:
         found.append(f"the sidelobes beyond nbar = {target.mask.nbar} rise to {far_db:.2f} dB")
     if found:

@@ -4,16 +4,16 @@ from math import ceil, floor
 
 import numpy as np
 
-from arraysynth.core.array import Line
-from arraysynth.core.mask import Mask
+from arraysynth.core.line import Line
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.factorization import factorize
 
 
-def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+def synthesize(array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     target = Target(array, mask)
     low, high = mask.sector or (0.0, 0.0)
     grid = BeamGrid(array, array.offset + mask.steer_u / array.lobe_width)

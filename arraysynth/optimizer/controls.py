@@ -10,44 +10,44 @@ from arraysynth.core.numerics import Complexes, Reals
 Pullback = Callable[[Complexes], Reals]
 """From ∂f/∂Re x + j·∂f/∂Im x to the gradient in z."""
 
+_INSIDE = 0.9995  # the most that |sin a| starts at, since on a bound its derivative is 0
+
 
 @dataclass(frozen=True, eq=False)
 class Polar:
-    """x = (middle + reach·sin a)·exp(jφ). The bounds broadcast over starts and controls."""
+    """x = (least + (most − least)·(1 + sin a)/2)·exp(jφ), and z = (φ, a), or φ alone if every
+    amplitude is fixed. The fields broadcast to (starts, controls)."""
 
     least: Reals
     most: Reals
     phase_is_free: Reals | float = 1.0
-
-    @property
-    def _has_amplitudes(self) -> bool:
-        return bool((self.least < self.most).any())
+    """∂f/∂φ is multiplied by this, so 0 holds a phase."""
 
     def unknowns(self, x: Complexes) -> Reals:
-        if not self._has_amplitudes:
+        if not (self.least < self.most).any():
             return np.angle(x)
-        reach = np.maximum(self.most - self.least, 1e-12)
-        # Just inside the bounds, since on one the amplitude could not move.
-        share = np.clip(2 * (np.abs(x) - self.least) / reach - 1, -0.9995, 0.9995)
-        return np.hstack([np.angle(x), np.arcsin(share)])
+        width = np.maximum(self.most - self.least, 1e-12)
+        sine = np.clip(2 * (np.abs(x) - self.least) / width - 1, -_INSIDE, _INSIDE)
+        return np.hstack([np.angle(x), np.arcsin(sine)])
 
     def controls(self, z: Reals) -> tuple[Complexes, Pullback]:
-        count, reach = self.most.shape[-1], (self.most - self.least) / 2
-        turn, free = np.exp(1j * z[:, :count]), z.shape[1] > count
-        size = self.least + reach * (1 + np.sin(z[:, count:])) if free else self.most
+        count, half_width = self.most.shape[-1], (self.most - self.least) / 2
+        phasor, a = np.exp(1j * z[:, :count]), z[:, count:]
+        amplitude = self.least + half_width * (1 + np.sin(a)) if a.size else self.most
 
-        def pullback(slope: Complexes) -> Reals:
-            along = slope * turn.conj()
-            parts = [along.imag * size * self.phase_is_free]
-            parts += [along.real * reach * np.cos(z[:, count:])] if free else []
-            return np.concatenate(parts, axis=1)
+        def pullback(gradient: Complexes) -> Reals:
+            rotated = gradient * phasor.conj()
+            d_phase = rotated.imag * amplitude * self.phase_is_free
+            if not a.size:
+                return d_phase
+            return np.concatenate([d_phase, rotated.real * half_width * np.cos(a)], axis=1)
 
-        return np.asarray(size * turn, complex), pullback
+        return np.asarray(amplitude * phasor, complex), pullback
 
 
 @dataclass(frozen=True, eq=False)
 class Cartesian:
-    """x = (a + jb)·basis. A basis that evens out the bounds' stiffness speeds up the descent."""
+    """x = (a + jb)·basis, and z = (a, b). The basis is a preconditioner."""
 
     basis: Complexes | None = None
 
@@ -59,9 +59,9 @@ class Cartesian:
         count = z.shape[1] // 2
         x = z[:, :count] + 1j * z[:, count:]
 
-        def pullback(slope: Complexes) -> Reals:
-            slope = slope if self.basis is None else slope @ self.basis.conj().T
-            return np.concatenate([slope.real, slope.imag], axis=1)
+        def pullback(gradient: Complexes) -> Reals:
+            gradient = gradient if self.basis is None else gradient @ self.basis.conj().T
+            return np.concatenate([gradient.real, gradient.imag], axis=1)
 
         return np.asarray(x if self.basis is None else x @ self.basis, complex), pullback
 

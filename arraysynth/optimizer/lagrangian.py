@@ -1,178 +1,240 @@
-"""The augmented Lagrangian of a problem: its goal, plus the squares of its broken bounds."""
+"""A problem's augmented Lagrangian, for the method of multipliers.
 
-from typing import Any
+    L = w·f(x, ln K, t) + ½·Σ max(0, c_i + λ_i)² + ½·Σ |h_k + μ_k|²
+
+f is the objective, and w its weight against the penalty. c_i = sign·weight·(|F_i|/bound_i − 1)
+is at most 0 where a bound holds, and h_k ∝ F_k/(level_k·K) is 0 at a null. λ and μ are their
+multipliers, times w. A name d_v stands for ∂/∂v, or for ∂/∂Re v + j·∂/∂Im v.
+"""
 
 import numpy as np
 
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals
 from arraysynth.optimizer.bfgs import descend
 from arraysynth.optimizer.controls import Controls
-from arraysynth.optimizer.problem import Form, Problem, power
+from arraysynth.optimizer.problem import Form, Problem, magnitude_of, power
 
-_ZERO_WEIGHT = 0.3
-_HIDDEN_COST = 20.0
+_NULL_WEIGHT = 0.3  # light, since a null's low level already makes its term stiff
+_HIDDEN_PENALTY = 20.0  # on the square of the excess power in invisible space, in nepers
+_FLOOR_PENALTY, _FLOOR_OFFSET = 25, 0.01  # these bring t to rest 0.01 below `least_t`
+_FIRST_TOP_BELOW = 0.1  # nepers under the beam's mean level, which a null in it hardly moves
+_FIRST_T_ABOVE = 6  # nepers over `least_t` at most, so that a poor start still feels its bounds
+_LARGEST_LOG = 40  # keeps exp within single precision
+
+_Flank = tuple[slice, slice, Booleans]
+"""The rows before and after each step down a flank, and where the first bounds the second."""
 
 
 class Lagrangian:
-    """A batch of starts. Each one's unknowns are the controls', ln K for each group, and t."""
+    """A batch of starts. Each row of z holds the controls' unknowns, then the `levels`: ln K for
+    each group, and t."""
 
     def __init__(self, problem: Problem, controls: Controls, x: Complexes) -> None:
         self.problem, self.controls = problem, controls
-        z = controls.unknowns(x)
-        x = controls.controls(z)[0]
-        field, size = problem.sizes(x)
-        score, kind = problem.score(x, size), size.dtype
-        blocks = [block for block, _ in problem.bounds]
-        self._counts = np.array([len(block.level) for block in blocks])
-        self._firsts = np.array([rows.start for _, rows in problem.bounds])
-        self._per_level = (1 / np.concatenate([block.level for block in blocks])).astype(kind)
-        self._pull = np.repeat([b.sign * b.weight for b in blocks], self._counts).astype(kind)
-        # Each block's reference, as a sum of ln K, t and the peaks' logarithms.
-        self._terms = np.zeros((2 * problem.groups + 1, len(blocks)))
-        for k, block in enumerate(blocks):
-            self._terms[block.group + block.of_peak * (problem.groups + 1), k] = 1
-            self._terms[problem.groups, k] = block.moves
-        self._zero_weight = np.concatenate(
-            [[], *(_ZERO_WEIGHT / b.level for b in problem.blocks if not b.sign)]
-        )
-        top = score.top.copy()
-        for group in range(problem.groups):  # a start may have nulls in its beam, so take a mean
-            lower = [(b, rows) for b, rows in problem.bounds if b.group == group and b.sign < 0]
-            block, rows = lower[0]
-            top[:, group] = np.maximum(
-                top[:, group], np.log((size[:, rows] / block.level).mean(axis=1)) - 0.1
-            )
-        self.z = np.column_stack([z, top, np.minimum(score.t, problem.least_t + 6)])
+        unknowns = controls.unknowns(x)
+        x = controls.controls(unknowns)[0]
+        field = problem.fields.radiate(x)
+        magnitude = magnitude_of(field)
+        self._split = unknowns.shape[1]
+        self.z = np.column_stack([unknowns, _first_levels(problem, x, magnitude)])
         self.value: Reals = np.zeros(len(x))
-        self.peaks: Integers = problem.peak_rows(size)
-        self.shift = np.zeros((len(x), problem.rows), kind)
-        self.zero_shift = np.zeros_like(field[:, :, problem.rows :])
-        self.urge, self._rough, self._first_size = 0.0, False, size[:1]
+        self._multipliers = np.zeros_like(magnitude[:, : problem.rows])
+        self._null_multipliers = np.zeros_like(field[:, :, problem.rows :])
+        self._peak_rows, self._first_magnitude = problem.peak_rows(magnitude), magnitude[0]
+        self._objective_weight, self._rough = 0.0, False
+
+        blocks, dtype = [block for block, _ in problem.bounds], magnitude.dtype
+        self._counts = np.array([len(block.level) for block in blocks])
+        self._first_rows = np.array([rows.start for _, rows in problem.bounds])
+        self._inverse_level = (1 / np.concatenate([b.level for b in blocks])).astype(dtype)
+        self._weight = np.repeat([b.sign * b.weight for b in blocks], self._counts).astype(dtype)
+        self._null_weight = np.concatenate(
+            [[], *(_NULL_WEIGHT / b.level for b in problem.blocks if not b.sign)]
+        )
+        # (ln K, t, ln peak) @ exponents gives each block's ln(reference) + moves·t.
+        self._exponents = np.zeros((2 * problem.groups + 1, len(blocks)))
+        for k, block in enumerate(blocks):
+            first = problem.groups + 1 if block.of_peak else 0
+            self._exponents[first + block.group, k] = 1
+            self._exponents[problem.groups, k] = block.moves
 
     @property
     def x(self) -> Complexes:
-        return self.controls.controls(self.z[:, : -self.problem.groups - 1])[0]
+        return self.controls.controls(self.z[:, : self._split])[0]
 
-    def descend(self, urge: float, evaluations: int, *, rough: bool = False) -> None:
-        """`urge` weighs the goal against the bounds. A rough descent takes K for the peak."""
-        self.urge, self._rough = urge * self.problem.lobes, rough
-        self.peaks = self.problem.peak_rows(self.problem.sizes(self.x)[1])
+    def descend(self, objective_weight: float, evaluations: int, *, rough: bool = False) -> None:
+        """Minimize L, with w = objective_weight·lobes, since the penalty grows with the number of
+        active bounds. A rough descent takes K for the peak."""
+        self._objective_weight, self._rough = objective_weight * self.problem.lobes, rough
+        self._peak_rows = self.problem.peak_rows(self.problem.magnitudes(self.x))
         self.z, value = descend(self._merit, self.z, evaluations)
-        self.value = value / self.urge
+        self.value = value / self._objective_weight
 
-    def tighten(self) -> None:
-        """Update the multipliers, so that the next descent comes nearer to keeping the bounds."""
-        self._merit(self.z, update=True)
-
-    def rescale(self, urge: float) -> None:
-        """Keep the multipliers as they are, for a descent with another urge."""
-        factor = urge * self.problem.lobes / self.urge
-        self.shift, self.zero_shift = self.shift * factor, self.zero_shift * factor
+    def update_multipliers(self, next_objective_weight: float) -> None:
+        """λ ← max(0, c + λ) and μ ← h + μ, rescaled to the w of the next descent."""
+        field, levels = self.problem.fields.radiate(self.x), self.z[:, self._split :]
+        magnitude = magnitude_of(field)
+        peak = np.take_along_axis(magnitude, self._peak_rows, axis=1)
+        inverse_bound, _ = self._inverse_bounds(magnitude, levels, peak)
+        ratio = inverse_bound * magnitude[:, : self.problem.rows]
+        factor = next_objective_weight * self.problem.lobes / self._objective_weight
+        self._multipliers = factor * self._violations(ratio)
+        self._null_multipliers = factor * self._null_residuals(field, levels)[0]
 
     def keep(self, chosen: Integers) -> None:
-        self.z, self.value, self.shift = self.z[chosen], self.value[chosen], self.shift[chosen]
-        self.zero_shift = self.zero_shift[:, chosen]
+        self.z, self.value = self.z[chosen], self.value[chosen]
+        self._multipliers = self._multipliers[chosen]
+        self._null_multipliers = self._null_multipliers[:, chosen]
 
-    def _merit(self, z: Reals, *, update: bool = False) -> tuple[Reals, Reals]:
-        problem, groups, rows = self.problem, self.problem.groups, self.problem.rows
-        x, pullback = self.controls.controls(z[:, : -groups - 1])
-        field, size = problem.sizes(x)
-        starts, top, t = np.arange(len(z))[:, None], z[:, -groups - 1 : -1], z[:, -1]
-        peak = size[starts, self.peaks]
-        logs = np.concatenate([z[:, -groups - 1 :], top if self._rough else np.log(peak)], axis=1)
-        scale, flanks = self._scales(size, logs)
-        ratio = scale * size[:, :rows]
-        broken = np.maximum(self._pull * (ratio - 1) + self.shift, 0)
-        value: Any = np.einsum("ij,ij->i", broken, broken, dtype=float) / 2
-        if update:
-            self.shift = broken.copy()
-        broken *= self._pull
-        ratio *= broken
-        d_before = [(before, np.where(used, ratio[:, after], 0)) for before, after, used in flanks]
-        for _, after, used in flanks:
-            ratio[:, after] *= ~used
-        d_logs = -np.add.reduceat(ratio, self._firsts, axis=1) @ self._terms.T
-        broken *= scale
-        broken /= size[:, :rows]
-        for before, pull in d_before:
-            broken[:, before] -= pull / size[:, before] ** 2
+    def penalty(self, magnitude: Reals, t: float) -> Reals:
+        """Σ max(0, c)² + Σ |h|² at this t, for patterns near the first start's."""
+        problem = self.problem
+        levels = np.tile(self.z[0, self._split :], (len(magnitude), 1))
+        levels[:, -1] = t
+        for block, rows in problem.bounds:  # K follows the beam's mean level
+            if block.sign < 0 and not block.of_peak:
+                weights = self._inverse_level[rows]
+                gain = magnitude[:, rows] @ weights / (self._first_magnitude[rows] @ weights)
+                levels[:, block.group] += np.log(gain)
+        inverse_bound, _ = self._inverse_bounds(magnitude, levels, magnitude[:, self._peak_rows[0]])
+        c = inverse_bound * magnitude[:, : problem.rows]
+        c -= 1  # in place, since a tabu search spends most of its time here
+        c *= self._weight
+        np.maximum(c, 0, out=c)
+        h = magnitude[:, problem.rows :] * self._null_weight * np.exp(-levels[:, :1])
+        return np.einsum("ij,ij->i", c, c) + (h**2).sum(axis=1)
+
+    def _merit(self, z: Reals) -> tuple[Reals, Reals]:
+        """L and ∂L/∂z, of shapes (starts,) and (starts, unknowns)."""
+        problem, weight = self.problem, self._objective_weight
+        x, pullback = self.controls.controls(z[:, : self._split])
+        levels = z[:, self._split :]
+        field = problem.fields.radiate(x)
+        penalty, factor, d_levels = self._bound_penalty(magnitude_of(field), levels)
+        d_field = field  # overwritten part by part, to spare the largest array a copy
+        d_field[:, :, : problem.rows] *= factor
+        if self._null_multipliers.size:
+            null_penalty, d_nulls, d_log_top = self._null_penalty(field, levels)
+            penalty += null_penalty
+            d_field[:, :, problem.rows :] = d_nulls
+            d_levels[:, 0] += d_log_top
+        objective, objective_d_x, objective_d_levels = _objective(problem, x, levels)
+        d_x = problem.fields.gather(d_field) + weight * objective_d_x
+        gradient = np.concatenate([pullback(d_x), d_levels + weight * objective_d_levels], axis=1)
+        return penalty + weight * objective, gradient
+
+    def _bound_penalty(self, magnitude: Reals, levels: Reals) -> tuple[Reals, Reals, Reals]:
+        """P = ½·Σ max(0, c + λ)²; the factor (∂P/∂|F|)/|F|, which turns F into ∂P/∂F; ∂P/∂levels.
+
+        With ratio = |F|/bound, ∂P/∂ln(bound) = −ratio·∂P/∂ratio. That passes on to what sets the
+        bound: K, t, the peak's row or, on a flank, the row before.
+        """
+        groups, bounded = self.problem.groups, magnitude[:, : self.problem.rows]
+        peaks = np.arange(len(magnitude))[:, None], self._peak_rows
+        peak = magnitude[peaks]
+        inverse_bound, flanks = self._inverse_bounds(magnitude, levels, peak)
+        ratio = inverse_bound * bounded
+        violation = self._violations(ratio)
+        penalty = np.einsum("ij,ij->i", violation, violation, dtype=float) / 2
+
+        # These reuse the arrays' memory, which is much quicker on a plane's many rows.
+        d_ratio = np.multiply(violation, self._weight, out=violation)
+        d_log_ratio = np.multiply(ratio, d_ratio, out=ratio)
+        factor = np.multiply(d_ratio, inverse_bound, out=d_ratio)
+        factor /= bounded
+        for before, after, chained in flanks:
+            passed_on = np.where(chained, d_log_ratio[:, after], 0)
+            factor[:, before] -= passed_on / magnitude[:, before] ** 2
+            d_log_ratio[:, after] -= passed_on
+        d_logs = -np.add.reduceat(d_log_ratio, self._first_rows, axis=1) @ self._exponents.T
+        d_levels, d_log_peak = d_logs[:, : groups + 1], d_logs[:, groups + 1 :]
         if self._rough:
-            d_logs[:, :groups] += d_logs[:, groups + 1 :]
+            d_levels[:, :groups] += d_log_peak
         else:
-            np.add.at(broken, (starts, self.peaks), d_logs[:, groups + 1 :] / peak**2)
-        field[:, :, :rows] *= broken
-        if self.zero_shift.size:
-            zero_scale = self._zero_weight * np.exp(-top[:, :1])
-            zeros = field[:, :, rows:] * zero_scale + self.zero_shift
-            if update:
-                self.zero_shift = zeros
-            value += (np.abs(zeros) ** 2).sum(axis=(0, 2)) / 2
-            d_logs[:, 0] -= (zeros.conj() * (zeros - self.zero_shift)).real.sum(axis=(0, 2))
-            field[:, :, rows:] = zeros * zero_scale
-        goal, d_x, d_goal = self._goal(x, top, t)
-        slope = pullback(problem.fields.gather(field) + self.urge * d_x)
-        d_rest = d_logs[:, : groups + 1] + self.urge * d_goal
-        return value + self.urge * goal, np.concatenate([slope, d_rest], axis=1)
+            np.add.at(factor, peaks, d_log_peak / peak**2)
+        return penalty, factor, d_levels
 
-    def _scales(
-        self, size: Reals, logs: Reals
-    ) -> tuple[Reals, list[tuple[slice, slice, Booleans]]]:
-        """1 over each row's bound. And for each flank: its rows before and after each step, and
-        where the row before is what bounds the one after."""
-        references = np.exp(-np.minimum(np.maximum(logs @ self._terms, -40), 40)).astype(size.dtype)
-        scale, flanks = references.repeat(self._counts, axis=1), []
-        scale *= self._per_level
+    def _inverse_bounds(
+        self, magnitude: Reals, levels: Reals, peak: Reals
+    ) -> tuple[Reals, list[_Flank]]:
+        """1/bound, of shape (starts, rows). On a flank, bound_i is at least fall·|F_(i−1)|."""
+        log_peak = levels[:, :-1] if self._rough else np.log(peak)
+        logs = np.concatenate([levels, log_peak], axis=1) @ self._exponents
+        logs = np.minimum(np.maximum(logs, -_LARGEST_LOG), _LARGEST_LOG)
+        inverse = np.exp(-logs).astype(magnitude.dtype).repeat(self._counts, axis=1)
+        inverse *= self._inverse_level
+        flanks = []
         for block, rows in self.problem.bounds:
             if block.fall:
                 before, after = slice(rows.start, rows.stop - 1), slice(rows.start + 1, rows.stop)
-                used = block.fall * size[:, before] * scale[:, after] > 1
-                scale[:, after] = np.where(
-                    used, 1 / (block.fall * size[:, before]), scale[:, after]
-                )
-                flanks.append((before, after, used))
-        return scale, flanks
+                allowed = block.fall * magnitude[:, before]
+                chained = allowed * inverse[:, after] > 1
+                inverse[:, after] = np.where(chained, 1 / allowed, inverse[:, after])
+                flanks.append((before, after, chained))
+        return inverse, flanks
 
-    def _goal(self, x: Complexes, top: Reals, t: Reals) -> tuple[Reals, Complexes, Reals]:
-        """Its value, and its slopes in x and in (ln K, t)."""
-        problem = self.problem
-        d_x, d_rest = np.zeros(x.shape, complex), np.zeros((len(x), problem.groups + 1))
-        if problem.goal == "t":
-            below = np.minimum(t - problem.least_t - 0.01, 0)
-            goal, d_rest[:, -1] = t + 25 * below**2, 1 + 50 * below
-        else:
-            shares = -1.0 * problem.beam_groups / problem.beam_groups.sum()
-            if problem.goal == "eirp" and problem.drive_group is not None:
-                shares[problem.drive_group] = 1
-            goal, d_rest[:, :-1] = top @ shares, shares
+    def _violations(self, ratio: Reals) -> Reals:
+        """max(0, c + λ), from |F|/bound."""
+        return np.maximum(self._weight * (ratio - 1) + self._multipliers, 0)
 
-        def logarithm(form: Form) -> tuple[Reals, Complexes]:
-            total = power(x, mapped := form(x))
-            return np.log(total), 2 * mapped / total[:, None]
+    def _null_penalty(self, field: Complexes, levels: Reals) -> tuple[Reals, Complexes, Reals]:
+        """½·Σ |h + μ|², and its derivatives in the nulls' fields and in ln K."""
+        residual, scale = self._null_residuals(field, levels)
+        d_log_top = -(residual.conj() * (residual - self._null_multipliers)).real.sum(axis=(0, 2))
+        return (np.abs(residual) ** 2).sum(axis=(0, 2)) / 2, residual * scale, d_log_top
 
-        if problem.goal == "directivity":
-            value, slope = logarithm(problem.radiated)
-            goal, d_x = goal + value / 2, d_x + slope / 2
-        if problem.hidden is not None:
-            (whole, d_whole), (seen, d_seen) = map(logarithm, problem.hidden[:2])
-            over = np.maximum(whole - seen - problem.hidden[2], 0)
-            goal = goal + _HIDDEN_COST * over**2
-            d_x = d_x + 2 * _HIDDEN_COST * over[:, None] * (d_whole - d_seen)
-        return goal, d_x, d_rest
+    def _null_residuals(self, field: Complexes, levels: Reals) -> tuple[Complexes, Reals]:
+        """h + μ, and h/F. Nulls belong to the first group."""
+        scale = self._null_weight * np.exp(-levels[:, :1])
+        return field[:, :, self.problem.rows :] * scale + self._null_multipliers, scale
 
-    def cost(self, size: Reals, t: float) -> Reals:
-        """For fields near the first start's: how far they break the bounds, with t as given."""
-        problem, groups = self.problem, self.problem.groups
-        own = self._first_size
-        peak = np.log(np.maximum(size[:, self.peaks[0]], 1e-15))
-        top = np.tile(self.z[0, -groups - 1 :], (len(size), 1))
-        top[:, -1] = t
-        for block, rows in problem.bounds:  # K follows the beam's mean level
-            if block.sign < 0 and not block.of_peak:
-                level = self._per_level[rows]
-                top[:, block.group] += np.log(size[:, rows] @ level / (own[0, rows] @ level))
-        ratio = self._scales(size, np.hstack([top, peak]))[0] * size[:, : problem.rows]
-        ratio -= 1
-        ratio *= self._pull
-        np.maximum(ratio, 0, out=ratio)
-        zeros = size[:, problem.rows :] * self._zero_weight * np.exp(-top[:, :1])
-        return np.einsum("ij,ij->i", ratio, ratio) + (zeros**2).sum(axis=1)
+
+def _first_levels(problem: Problem, x: Complexes, magnitude: Reals) -> Reals:
+    score = problem.score(x, magnitude)
+    log_top = score.log_top
+    for group in range(problem.groups):
+        block, rows = next((b, r) for b, r in problem.bounds if b.group == group and b.sign < 0)
+        mean = (magnitude[:, rows] / block.level).mean(axis=1)
+        log_top[:, group] = np.maximum(log_top[:, group], np.log(mean) - _FIRST_TOP_BELOW)
+    return np.column_stack([log_top, np.minimum(score.t, problem.least_t + _FIRST_T_ABOVE)])
+
+
+def _objective(problem: Problem, x: Complexes, levels: Reals) -> tuple[Reals, Complexes, Reals]:
+    """f, ∂f/∂x and ∂f/∂levels, for each goal:
+
+        t             f = t
+        eirp          f = −mean ln K, plus the drives' own ln K where no box holds them to 1
+        directivity   f = −mean ln K + ½·ln(radiated power)
+
+    Quadratic penalties keep t from falling below `least_t`, and power out of invisible space.
+    """
+    d_x, d_levels = np.zeros(x.shape, complex), np.zeros(levels.shape)
+    if problem.goal == "t":
+        t = levels[:, -1]
+        below = np.minimum(t - problem.least_t - _FLOOR_OFFSET, 0)
+        value = t + _FLOOR_PENALTY * below**2
+        d_levels[:, -1] = 1 + 2 * _FLOOR_PENALTY * below
+    else:
+        weights = np.where(problem.beam_groups, -1 / problem.beam_groups.sum(), 0)
+        if problem.goal == "eirp" and problem.drive_group is not None:
+            weights[problem.drive_group] = 1
+        value = levels[:, :-1] @ weights
+        d_levels[:, :-1] = weights
+    if problem.goal == "directivity":
+        radiated, d_radiated = _log_power(problem.radiated, x)
+        value, d_x = value + radiated / 2, d_radiated / 2
+    if problem.hidden is not None:
+        whole_form, visible_form, most = problem.hidden
+        whole, d_whole = _log_power(whole_form, x)
+        visible, d_visible = _log_power(visible_form, x)
+        excess = np.maximum(whole - visible - most, 0)
+        value = value + _HIDDEN_PENALTY * excess**2
+        d_x = d_x + 2 * _HIDDEN_PENALTY * excess[:, None] * (d_whole - d_visible)
+    return value, d_x, d_levels
+
+
+def _log_power(form: Form, x: Complexes) -> tuple[Reals, Complexes]:
+    """ln(x*·Q·x), and its gradient 2·Q·x/(x*·Q·x)."""
+    mapped = form(x)
+    total = power(x, mapped)
+    return np.log(total), 2 * mapped / total[:, None]

@@ -1,6 +1,6 @@
-"""A mask as bounds on the sizes of some fields, and how far a set of controls is from it.
+"""A mask as bounds on the magnitudes of fields F, which are linear in the controls x.
 
-Each bound is one row: a field's size is at most, or at least, level·reference·exp(moves·t). The
+Each row i is one bound: |F_i| is at most, or at least, level_i·reference·exp(moves·t). The
 reference is either the top K of a ripple band, which is an unknown, or the pattern's true peak.
 Each frequency is a group with references of its own. t is the figure that is being minimized.
 """
@@ -8,14 +8,15 @@ Each frequency is a group with references of its own. t is the figure that is be
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals
+from arraysynth.core.radiators import Radiator
 
 Goal = Literal["t", "eirp", "directivity"]
-_BREACH = 30.0  # in a score, a broken bound counts this many times as much as the goal
+_VIOLATION_WEIGHT = 30.0  # against the objective in a score, so that keeping the bounds comes first
 
 
 class Block(NamedTuple):
@@ -34,41 +35,20 @@ class Block(NamedTuple):
     """On a beam's flank: a row may also be as high as this share of the row before it."""
 
 
-class Fields(Protocol):
-    """The linear map from controls to each row's field, in one or two polarizations."""
-
-    def radiate(self, x: Complexes) -> Complexes:
-        """From (starts, controls) to (polarizations, starts, rows)."""
-
-    def gather(self, field: Complexes) -> Complexes:
-        """The adjoint."""
-
-
-@dataclass(frozen=True, eq=False)
-class Matrix:
-    entries: Complexes
-    """Of shape (polarizations, controls, rows)."""
-
-    def radiate(self, x: Complexes) -> Complexes:
-        return x.astype(self.entries.dtype) @ self.entries
-
-    def gather(self, field: Complexes) -> Complexes:
-        return (field.conj() @ self.entries.swapaxes(1, 2)).sum(axis=0).conj()
-
-
 Form = Callable[[Complexes], Complexes]
 """Q·x for each row x, where x*·Q·x is a power."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    fields: Fields
+    fields: Radiator
+    """From the controls to each row's field."""
     blocks: Sequence[Block]
     """In the order of the rows, with any zeros last."""
     goal: Goal
     least_t: float
     lobes: float
-    """About how many bounds will be reached at the optimum."""
+    """About how many bounds will be active at the optimum."""
     radiated: Form
     hidden: tuple[Form, Form, float] | None = None
     """Where weights could be superdirective: the power in all, that in visible space, and the
@@ -95,78 +75,83 @@ class Problem:
     def beam_groups(self) -> Booleans:
         return np.arange(self.groups) != self.drive_group
 
-    def sizes(self, x: Complexes) -> tuple[Complexes, Reals]:
-        field = self.fields.radiate(x)
-        size = np.abs(field[0]) if len(field) == 1 else np.hypot(*np.abs(field))
-        return field, np.maximum(size, 1e-15, out=size)
+    def magnitudes(self, x: Complexes) -> Reals:
+        return magnitude_of(self.fields.radiate(x))
 
-    def peak_rows(self, size: Reals) -> Integers:
+    def peak_rows(self, magnitude: Reals) -> Integers:
         """For each start and group, the row with the peak."""
-        found = np.zeros((len(size), self.groups), int)
-        highest, starts = np.zeros(found.shape), np.arange(len(size))
+        found = np.zeros((len(magnitude), self.groups), int)
+        highest, starts = np.zeros(found.shape), np.arange(len(magnitude))
         for block, rows in self.bounds:
             if block.may_peak:
-                best = rows.start + size[:, rows].argmax(axis=1)
-                higher = size[starts, best] > highest[:, block.group]
+                best = rows.start + magnitude[:, rows].argmax(axis=1)
+                higher = magnitude[starts, best] > highest[:, block.group]
                 found[higher, block.group] = best[higher]
-                highest[higher, block.group] = size[starts, best][higher]
+                highest[higher, block.group] = magnitude[starts, best][higher]
         return found
 
-    def score(self, x: Complexes, size: Reals) -> "Score":
-        """The figures as they stand, with no unknown but the controls."""
-        starts = np.arange(len(size))[:, None]
-        peak = np.log(size[starts, self.peak_rows(size)])
-        worst = []
-        for block, rows in self.bounds:
-            relative = size[:, rows] / block.level
-            if block.fall:
-                falling = size[:, rows][:, 1:] <= size[:, rows][:, :-1]
-                relative[:, 1:][falling] = 1e-30
-            extreme = relative.max(axis=1) if block.sign > 0 else relative.min(axis=1)
-            worst.append((block, block.sign * np.log(extreme)))
+    def score(self, x: Complexes, magnitude: Reals) -> "Score":
+        """The figures of these controls, with K and t as good as the bounds allow."""
+        log_peak = np.log(np.take_along_axis(magnitude, self.peak_rows(magnitude), axis=1))
+        worst = [(block, _worst(block, magnitude[:, rows])) for block, rows in self.bounds]
         # K is as high as its lower bounds allow or, where those move, as low as its upper ones do.
-        low, high = np.full((2, *peak.shape), -np.inf)
+        lower, upper = np.full((2, *log_peak.shape), -np.inf)
         for block, excess in worst:
             if not block.of_peak and not block.moves:
-                side = (high if block.sign > 0 else low)[:, block.group]
-                np.maximum(side, excess, out=side)
-        top = np.where(np.isfinite(low), -low, high)
-        t, breach = np.full(len(x), self.least_t), np.zeros(len(x))
+                side = upper if block.sign > 0 else lower
+                side[:, block.group] = np.maximum(side[:, block.group], excess)
+        log_top = np.where(np.isfinite(lower), -lower, upper)
+
+        t, violation = np.full(len(x), self.least_t), np.zeros(len(x))
         for block, excess in worst:
-            excess = excess - block.sign * (peak if block.of_peak else top)[:, block.group]
-            t, breach = (
-                (np.maximum(t, excess), breach)
-                if block.moves
-                else (t, np.maximum(breach, excess * block.weight))
-            )
+            reference = log_peak if block.of_peak else log_top
+            excess = excess - block.sign * reference[:, block.group]
+            if block.moves:
+                t = np.maximum(t, excess)
+            else:
+                violation = np.maximum(violation, excess * block.weight)
         for block in self.blocks:
             if not block.sign:
-                depth = size[:, self.rows :] / block.level / np.exp(peak[:, :1])
-                breach = np.maximum(breach, np.log(depth.max(axis=1, initial=1e-9)))
+                ratio = magnitude[:, self.rows :] / block.level / np.exp(log_peak[:, :1])
+                violation = np.maximum(violation, np.log(ratio.max(axis=1, initial=1)))
+
+        weakest = log_top[:, self.beam_groups].min(axis=1)
         if self.goal == "t":
-            return Score(top, t, t + _BREACH * breach, breach)
-        gain = top[:, self.beam_groups].min(axis=1)
-        if self.goal == "directivity":
-            gain = gain - np.log(power(x, self.radiated(x))) / 2
+            objective = t
+        elif self.goal == "directivity":
+            objective = np.log(power(x, self.radiated(x))) / 2 - weakest
+        elif self.drive_group is None:
+            objective = np.log(np.abs(x).max(axis=1)) - weakest
         else:
-            gain = gain - (
-                np.log(np.abs(x).max(axis=1))
-                if self.drive_group is None
-                else high[:, self.drive_group]
-            )
-        return Score(top, t, _BREACH * breach - gain, breach)
+            objective = upper[:, self.drive_group] - weakest
+        return Score(log_top, t, objective + _VIOLATION_WEIGHT * violation, violation)
 
 
 class Score(NamedTuple):
     """In nepers, for each start."""
 
-    top: Reals
+    log_top: Reals
     """ln K for each group."""
     t: Reals
     value: Reals
     """Lower is better."""
-    breach: Reals
+    violation: Reals
+
+
+def _worst(block: Block, magnitude: Reals) -> Reals:
+    """The largest sign·ln(|F|/level) in a block. On a flank, only rows that rise count."""
+    ratio = magnitude / block.level
+    if block.fall:
+        ratio[:, 1:][magnitude[:, 1:] <= magnitude[:, :-1]] = 1e-30
+    return np.log(ratio.max(axis=1)) if block.sign > 0 else -np.log(ratio.min(axis=1))
+
+
+def magnitude_of(field: Complexes) -> Reals:
+    """|F| over both polarizations, of shape (starts, rows). It is never 0, so it has a log."""
+    magnitude = np.abs(field[0]) if len(field) == 1 else np.hypot(*np.abs(field))
+    return np.maximum(magnitude, 1e-15, out=magnitude)
 
 
 def power(x: Complexes, mapped: Complexes) -> Reals:
+    """x*·Q·x for each row, given Q·x."""
     return np.maximum(np.einsum("ij,ij->i", x.conj(), mapped).real, 1e-300)

@@ -1,4 +1,4 @@
-"""The search: descend from many starts, shake the best, and finish a few exactly."""
+"""The search: descend from many starts, perturb the best, and finish a few exactly."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,7 +11,11 @@ from arraysynth.optimizer.lagrangian import Lagrangian
 from arraysynth.optimizer.problem import Problem
 from arraysynth.optimizer.starts import shaken
 
-_URGES = (0.006, 0.006, 0.006, 0.002, 0.002, 0.002, 0.0006, 0.0006)
+# Weights of the objective against the penalty. A heavy one carries a start past poor minima, but
+# only under a light one does a minimum that can never keep the bounds show itself.
+_HEAVY, _MEDIUM, _LIGHT, _LIGHTEST = 0.2, 0.03, 0.005, 0.003
+_FINISHING_WEIGHTS = (0.006, 0.006, 0.006, 0.002, 0.002, 0.002, 0.0006, 0.0006)
+_STARTS_PER_PARENT = 8
 _SAME = 1e-3  # nepers; two starts whose values agree this well have found one minimum
 
 
@@ -38,44 +42,44 @@ def explore(
     starts: Complexes,
     effort: Effort,
     random: np.random.Generator,
-    tick: Callable[[], None],
+    progress: Callable[[], None],
 ) -> Found:
-    """The best different minima that the starts, and shaken copies of the best, lead to."""
+    """The best distinct minima that the starts, and perturbed copies of the best, lead to."""
+    brief = effort.evaluations // 3
     best = Found(starts[:0], np.empty(0))
     for _ in range(1 + effort.generations):
         batch = Lagrangian(problem, controls, starts / np.abs(starts).max(axis=1, keepdims=True))
-        batch.descend(0.2, effort.evaluations // 3, rough=True)
-        # Only with little urge does a minimum that can never keep the bounds show itself.
-        for urge, share in ((0.03, 2), (0.005, 4)):
-            batch.descend(urge, effort.evaluations // 3, rough=share == 2)
-            batch.keep(different(batch.value, max(len(starts) // share, effort.finalists)))
-        batch.descend(0.003, effort.evaluations)
+        batch.descend(_HEAVY, brief, rough=True)
+        batch.descend(_MEDIUM, brief, rough=True)
+        batch.keep(best_distinct(batch.value, max(len(starts) // 2, effort.finalists)))
+        batch.descend(_LIGHT, brief)
+        batch.keep(best_distinct(batch.value, max(len(starts) // 4, effort.finalists)))
+        batch.descend(_LIGHTEST, effort.evaluations)
         x, value = np.vstack([best.x, batch.x]), np.r_[best.value, batch.value]
-        chosen = different(value, max(effort.starts // 8, effort.finalists))
+        chosen = best_distinct(value, max(effort.starts // _STARTS_PER_PARENT, effort.finalists))
         best = Found(x[chosen], value[chosen])
-        parents = (len(chosen) * random.random(max(effort.starts // 2, 1)) ** 2).astype(int)
-        starts = shaken(best.x[parents], random)
-        tick()
+        rank = random.random(max(effort.starts // 2, 1)) ** 2  # squared, to favour the best
+        starts = shaken(best.x[(len(chosen) * rank).astype(int)], random)
+        progress()
     return best
 
 
 def finish(problem: Problem, controls: Controls, x: Complexes, evaluations: int) -> Found:
     """Bring each row onto its bounds, by the method of multipliers."""
     batch = Lagrangian(problem, controls, x)
-    for urge in _URGES:
-        if batch.urge:
-            batch.tighten()
-            batch.rescale(urge)
-        batch.descend(urge, evaluations)
+    batch.descend(_FINISHING_WEIGHTS[0], evaluations)
+    for objective_weight in _FINISHING_WEIGHTS[1:]:
+        batch.update_multipliers(objective_weight)
+        batch.descend(objective_weight, evaluations)
     return ranked(problem, batch.x)
 
 
 def ranked(problem: Problem, x: Complexes) -> Found:
-    value = problem.score(x, problem.sizes(x)[1]).value
+    value = problem.score(x, problem.magnitudes(x)).value
     order = value.argsort(kind="stable")
     return Found(x[order], value[order])
 
 
-def different(value: Reals, count: int) -> Integers:
+def best_distinct(value: Reals, count: int) -> Integers:
     order = np.nan_to_num(value, nan=np.inf).argsort(kind="stable")
     return order[np.diff(value[order], prepend=-np.inf) > _SAME][:count]

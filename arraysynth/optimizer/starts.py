@@ -1,23 +1,31 @@
 """Where a search begins."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from arraysynth.core.numerics import Complexes, Points, Reals
+from arraysynth.core.numerics import Complexes, Reals
+
+Starts = Callable[[Reals, Reals, Reals, int, np.random.Generator], Complexes]
+"""So many rows of currents, from the positions, directions across the beam, and the power that is
+wanted in each."""
+_NOISES = (0, 0.1, 0.3, 0.6)  # radians
+_TURNING_SHARE = 0.2  # of the chirps
+_USUAL_TAPER, _USUAL_SPREAD = 0.85, 1.05  # which is most often the best on a plane
 
 
 def chirps(
-    positions: Points, directions: Points, power: Reals, count: int, random: np.random.Generator
+    positions: Reals, directions: Reals, power: Reals, count: int, random: np.random.Generator
 ) -> Complexes:
     """Currents whose local phase slope sweeps across the beam, along x and along y.
 
     Each part of the array then serves its own part of the beam, so the amplitudes can be even.
-    `power` is what the beam should have in each of `directions`.
     """
     starts = np.empty((count, len(positions)), complex)
     for row in starts:
         size, phase = np.ones(len(positions)), np.zeros(len(positions))
         taper, spread = random.uniform(0, 1), random.uniform(0.6, 1.35)
-        for at, cosines in ((positions.real, directions.real), (positions.imag, directions.imag)):
+        for at, cosines in zip(positions.T[:2], directions.T, strict=False):
             if np.ptp(at) > 0:
                 along = np.linspace(0, 1, 257)
                 shape = 1 - taper * (2 * along - 1) ** 2
@@ -29,14 +37,14 @@ def chirps(
                 place = (at - at.min()) / np.ptp(at)
                 phase -= np.interp(place, along, np.cumsum(slope)) * 2 * np.pi * np.ptp(at) / 256
                 size *= np.interp(place, along, shape)
-        noise = random.choice([0, 0.1, 0.3, 0.6]) * random.standard_normal(len(positions))
+        noise = random.choice(_NOISES) * random.standard_normal(len(positions))
         row[:] = np.maximum(size, 0.05) * np.exp(1j * (phase + noise))
     return starts
 
 
 def _course(share: Reals, random: np.random.Generator) -> Reals:
     """Mostly from one side of the beam to the other, but now and then there and back."""
-    if random.random() < 0.2:
+    if random.random() < _TURNING_SHARE:
         turn = random.uniform(0.1, 0.9)
         share = np.where(share < turn, share / turn, (1 - share) / (1 - turn))
     return share if random.random() < 0.5 else 1 - share
@@ -55,22 +63,21 @@ def shaken(x: Complexes, random: np.random.Generator) -> Complexes:
 
 
 def quadratic(
-    positions: Points, middle: complex, size: complex, count: int, random: np.random.Generator
+    positions: Reals, directions: Reals, power: Reals, count: int, random: np.random.Generator
 ) -> Complexes:
     """The plainest chirps, for a plane: a quadratic phase that spreads the beam over a box.
 
     The two axes may sweep the same way or opposite ways. With so many elements, noise only harms.
     """
     starts = np.empty((count, len(positions)), complex)
+    centred = positions - positions.mean(axis=0)
     for k, row in enumerate(starts):
         row[:] = np.exp(0.02j * random.standard_normal(len(row)))
         taper, spread = random.uniform(0.4, 0.95), random.uniform(0.8, 1.4)
-        taper, spread = (0.85, 1.05) if k < 2 else (taper, spread)  # which is usually the best
-        for part, sign in ((np.real, 1), (np.imag, (-1) ** k)):
-            at = part(positions) - part(positions).mean()
-            reach = max(np.abs(at).max(), 1e-9)
-            bend = sign * spread * part(size) / 4 * at**2 / reach
-            row *= (1 - taper * (at / reach) ** 2) * np.exp(
-                -2j * np.pi * (part(middle) * at + bend)
-            )
+        if k < 2:
+            taper, spread = _USUAL_TAPER, _USUAL_SPREAD
+        for at, cosines, sign in zip(centred.T, directions.T, (1, (-1) ** k), strict=False):
+            reach, middle = max(np.abs(at).max(), 1e-9), (cosines.min() + cosines.max()) / 2
+            bend = sign * spread * np.ptp(cosines) / 4 * at**2 / reach
+            row *= (1 - taper * (at / reach) ** 2) * np.exp(-2j * np.pi * (middle * at + bend))
     return starts

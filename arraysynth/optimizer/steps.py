@@ -8,14 +8,20 @@ from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.optimizer.controls import Polar
 from arraysynth.optimizer.lagrangian import Lagrangian
 from arraysynth.optimizer.problem import Problem
-from arraysynth.optimizer.search import Effort, Found, different, ranked
+from arraysynth.optimizer.search import Effort, Found, best_distinct, ranked
 
 _TURNS = 16
+_PACE = 0.8  # the share rounded is (turn/_TURNS)^_PACE: fewer a turn as fewer can make up for them
+_COPIES = 3  # of each start that survives a turn
+_OBJECTIVE_WEIGHTS = 0.004, 0.015  # drawn from this range, so that repeated searches differ
 _DITHER = 0.5  # of a step: a setting that is nearly halfway may go either way
-_AMBITION = 0.2  # nepers; a walk aims this far past where it starts
-_TABU_WORK = 2**27  # moves × rows × steps
-_LONGEST_WALK = 40  # steps for each control
-_LARGEST_TABU = 2**18  # controls × rows
+_OFFSETS = 6  # common phases and gains that each start tries
+_OVERSHOOT = 0.2  # nepers; a tabu search aims this far past its best t, to keep bounds active
+_TABU_WORK = 2**21  # moves × rows × iterations, for each start
+_LONGEST_TABU = 40  # iterations for each control
+_LARGEST_TABU = 2**18  # controls × rows; beyond this too few iterations could be afforded
+_LEAST_TENURE = 3  # iterations for which a setting that has moved is tabu
+_SCORED_TOGETHER = 32  # iterations, since the fine problem is quicker in batches
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +34,19 @@ class Steps:
 
     def nearest(self, x: Complexes) -> tuple[Reals, Reals]:
         """The nearest amplitudes and phases that can be set."""
-        size, phase = np.clip(np.abs(x), self.box.least, self.box.most), np.angle(x)
+        amplitude, phase = np.clip(np.abs(x), self.box.least, self.box.most), np.angle(x)
         if self.level:
             deepest = np.floor(-np.log(np.maximum(self.box.least, 1e-5)) / self.level + 1e-9)
-            count = np.minimum(np.rint(-np.log(np.maximum(size, 1e-9)) / self.level), deepest)
-            size = np.where(self.box.least < self.box.most, np.exp(-self.level * count), size)
-        return size, self.phase * np.rint(phase / self.phase) if self.phase else phase
+            count = np.minimum(np.rint(-np.log(np.maximum(amplitude, 1e-9)) / self.level), deepest)
+            adjustable = self.box.least < self.box.most
+            amplitude = np.where(adjustable, np.exp(-self.level * count), amplitude)
+        if self.phase:
+            phase = self.phase * np.rint(phase / self.phase)
+        return amplitude, phase
 
     def rounded(self, x: Complexes) -> Complexes:
-        size, phase = self.nearest(x)
-        return np.asarray(size * np.exp(1j * phase), complex)
+        amplitude, phase = self.nearest(x)
+        return np.asarray(amplitude * np.exp(1j * phase), complex)
 
 
 def on_steps(
@@ -48,83 +57,87 @@ def on_steps(
     effort: Effort,
     random: np.random.Generator,
 ) -> Found:
-    """Round the starts, and walk on from the best by single steps."""
+    """Round the starts, and improve the best by a tabu search."""
     x = _rounded_by_turns(coarse, steps, x / np.abs(x).max(axis=1, keepdims=True), effort, random)
     best = ranked(fine, steps.rounded(x)).x[: effort.finalists]
-    walked = best if x.shape[1] * coarse.rows <= _LARGEST_TABU else best[:0]
-    return ranked(
-        fine,
-        np.vstack([best, *(_tabu(coarse, fine, steps, row, effort, random) for row in walked)]),
-    )
+    if x.shape[1] * coarse.rows <= _LARGEST_TABU:
+        best = np.vstack([best, *(_tabu(coarse, fine, steps, row, effort, random) for row in best)])
+    return ranked(fine, best)
 
 
 def _rounded_by_turns(
     coarse: Problem, steps: Steps, x: Complexes, effort: Effort, random: np.random.Generator
 ) -> Complexes:
-    """Round a few settings at a time, and let the others make up for them. After each turn the
-    best third go on, each three times over."""
-    count, size = 3 * max(effort.starts // 2, 2), x.shape[1]
-    x = _turned(steps, x[np.arange(count) % len(x)], random)
-    done, urge = np.zeros(x.shape, bool), random.uniform(0.004, 0.015)
-    for wanted in np.unique(np.rint(size * np.linspace(0, 1, _TURNS + 1)[1:] ** 0.8)).astype(int):
-        dither = (random.random((2, *x.shape)) - 0.5) * _DITHER * ~done
-        level, phase = steps.nearest(
-            x * np.exp(steps.level * dither[0] + 1j * steps.phase * dither[1])
-        )
-        # The strongest go first: their errors are the largest, and many are left to mend them.
-        urgency = np.abs(x) * random.uniform(0.6, 1, x.shape) + 9 * done
-        done = (-urgency).argsort(axis=1).argsort(axis=1) < wanted
-        set_size, set_phase = done & bool(steps.level), done & bool(steps.phase)
-        x = np.where(set_size, level, np.abs(x)) * np.exp(
-            1j * np.where(set_phase, phase, np.angle(x))
-        )
-        least, most = (
-            np.where(set_size, level, bound) for bound in (steps.box.least, steps.box.most)
-        )
-        batch = Lagrangian(coarse, Polar(least, most, 1.0 - set_phase), x)
-        batch.descend(urge, effort.evaluations // 3)
-        chosen = np.resize(different(batch.value, count // 3 if wanted < size else count), count)
+    """Round a few settings at a time, and let the others make up for them. After each turn,
+    copies of the best starts replace the rest."""
+    survivors, controls = max(effort.starts // 2, 2), x.shape[1]
+    count = _COPIES * survivors
+    x = _aligned(steps, x[np.arange(count) % len(x)], random)
+    done, objective_weight = np.zeros(x.shape, bool), random.uniform(*_OBJECTIVE_WEIGHTS)
+    shares = np.linspace(0, 1, _TURNS + 1)[1:] ** _PACE
+    for wanted in np.unique(np.rint(controls * shares)).astype(int):
+        dither = np.where(done, 0, (random.random((2, *x.shape)) - 0.5) * _DITHER)
+        dithered = x * np.exp(steps.level * dither[0] + 1j * steps.phase * dither[1])
+        amplitude, phase = steps.nearest(dithered)
+        # Roughly the strongest go first: their errors are the largest, and many can mend them.
+        priority = np.where(done, np.inf, np.abs(x) * random.uniform(0.6, 1, x.shape))
+        done = (-priority).argsort(axis=1).argsort(axis=1) < wanted
+        amplitude_held, phase_held = done & (steps.level > 0), done & (steps.phase > 0)
+        phase = np.where(phase_held, phase, np.angle(x))
+        x = np.where(amplitude_held, amplitude, np.abs(x)) * np.exp(1j * phase)
+        least = np.where(amplitude_held, amplitude, steps.box.least)
+        most = np.where(amplitude_held, amplitude, steps.box.most)
+        batch = Lagrangian(coarse, Polar(least, most, np.where(phase_held, 0.0, 1.0)), x)
+        batch.descend(objective_weight, effort.evaluations // 3)
+        kept = best_distinct(batch.value, survivors if wanted < controls else count)
+        chosen = np.resize(kept, count)
         x, done = batch.x[chosen], done[chosen]
-    return x[different(batch.value[chosen], count)]
+    return x[best_distinct(batch.value[chosen], count)]
 
 
-def _turned(steps: Steps, x: Complexes, random: np.random.Generator) -> Complexes:
+def _aligned(steps: Steps, x: Complexes, random: np.random.Generator) -> Complexes:
     """Give each row a common phase and gain: of a few, those that bring it nearest to the steps."""
-    draws = random.random((2, 6, len(x), 1))
-    tried = x * np.exp(2j * np.pi * draws[0] + steps.level * (draws[1] - 0.7))
+    turns, gain = random.random((2, _OFFSETS, len(x), 1))
+    gain -= 0.7  # mostly downward, since the strongest setting is at its bound
+    tried = x * np.exp(2j * np.pi * turns + steps.level * gain)
     error = np.linalg.norm(tried - steps.rounded(tried), axis=2)
     return np.asarray(tried[error.argmin(axis=0), np.arange(len(x))], complex)
 
 
 def _tabu(
-    problem: Problem,
-    judge: Problem,
+    coarse: Problem,
+    fine: Problem,
     steps: Steps,
     x: Complexes,
     effort: Effort,
     random: np.random.Generator,
 ) -> Complexes:
-    """Walk by the best single step that was not made of late, and return the best two stops."""
-    batch = Lagrangian(problem, steps.box, x[None])
-    t = max(batch.z[0, -1], 0) - _AMBITION if problem.least_t else batch.z[0, -1] - _AMBITION / 10
+    """Tabu search: again and again, move one setting by the one step that leaves the least penalty,
+    among the settings that have not moved of late. Return the best two points on the way."""
+    batch = Lagrangian(coarse, steps.box, x[None])
+    t = batch.z[0, -1]
+    # A sidelobe level can fall below t = 0. A ripple cannot, and has less to give.
+    t_is_level = coarse.least_t != 0
+    t = max(t, 0) - _OVERSHOOT if t_is_level else t - _OVERSHOOT / 10
     moves = np.vstack([unit * np.eye(len(x)) for unit in (1j * steps.phase, steps.level) if unit])
     factors = np.exp(np.vstack([moves, -moves]))
-    work = _TABU_WORK * effort.starts // 64 // effort.finalists
-    length = min(work // (len(factors) * problem.rows), _LONGEST_WALK * len(x))
-    barred, best, recent = np.zeros(len(moves)), ranked(judge, x[None]), []
-    for now in range(1, length + 1):
+    work = _TABU_WORK * effort.starts // effort.finalists
+    iterations = min(work // (len(factors) * coarse.rows), _LONGEST_TABU * len(x))
+    tabu_until, best, recent = np.zeros(len(moves)), ranked(fine, x[None]), []
+    for now in range(1, iterations + 1):
         tried = x * factors
-        size = np.abs(tried)
-        inside = ((size > steps.box.least - 1e-9) & (size < steps.box.most + 1e-9)).all(axis=1)
-        allowed = np.flatnonzero(inside & np.tile(barred < now, 2))
+        amplitude = np.abs(tried)
+        inside = (amplitude > steps.box.least - 1e-9) & (amplitude < steps.box.most + 1e-9)
+        allowed = np.flatnonzero(inside.all(axis=1) & np.tile(tabu_until < now, 2))
         if not len(allowed):
             break
-        move = allowed[batch.cost(problem.sizes(tried[allowed])[1], t).argmin()]
-        barred[move % len(moves)] = now + random.integers(3, 4 + len(x) // 2)
-        recent.append(x := tried[move])
-        if now % 32 == 0 or now == length:
-            best, recent = ranked(judge, np.vstack([best.x[:2], *recent])), []
-            score = judge.score(best.x[:1], judge.sizes(best.x[:1])[1])
-            if problem.least_t and not score.breach[0]:
-                t = score.t[0] - _AMBITION
+        move = allowed[batch.penalty(coarse.magnitudes(tried[allowed]), t).argmin()]
+        tabu_until[move % len(moves)] = now + _LEAST_TENURE + random.integers(len(x) // 2 + 1)
+        x = tried[move]
+        recent.append(x)
+        if now % _SCORED_TOGETHER == 0 or now == iterations:
+            best, recent = ranked(fine, np.vstack([best.x[:2], *recent])), []
+            score = fine.score(best.x[:1], fine.magnitudes(best.x[:1]))
+            if t_is_level and score.violation[0] == 0:
+                t = score.t[0] - _OVERSHOOT
     return steps.rounded(best.x[:2])

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from arraysynth.errors import InfeasibleError
-from arraysynth.remedies.line import LineSearch
-from arraysynth.remedies.plane import PlaneSearch
-from arraysynth.remedies.search import Change
+from arraysynth.remedies.changes import finders, proof
+from arraysynth.remedies.search import Change, Search
 from arraysynth.spec.resolved import Resolved
 
 
@@ -22,12 +21,12 @@ def offered(resolved: Resolved) -> Iterator[None]:
 
 def advice(resolved: Resolved) -> str:
     """The remedies, and how the spec's files were read."""
-    search = (PlaneSearch if resolved.spec.array.planar else LineSearch)(resolved)
-    lines = [f"  - {text} ({_settings(change)})" for text, change in search.run()]
+    search = Search(resolved)
+    lines = [f"  - {text} ({_settings(change)})" for text, change in search.run(finders(search))]
     head = "Each of these changes has been tried:"
     if not lines:
         head = "No single change that was tried mends it; several together may."
-    return resolved.with_notes("\n".join(filter(None, [search.proof(), head, *lines])))
+    return resolved.with_notes("\n".join(filter(None, [proof(search), head, *lines])))
 
 
 def _settings(change: Change) -> str:

@@ -1,6 +1,5 @@
 """Trying changes to a spec, within a budget."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import ceil
@@ -11,45 +10,56 @@ from arraysynth.core.numerics import least_that_works
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
+from arraysynth.methods import METHODS
 from arraysynth.report.cautions import cautions_of, flaws_among
 from arraysynth.spec.read import with_changes
 from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.to_array import positions_of
 from arraysynth.spec.to_mask import to_mask
 
 Change = dict[str, Any]
 """Values by dotted key, as --set takes them."""
 Remedy = tuple[str, Change] | None
 
+USUAL_COUNT = 64
+"""Stands in for a number of elements that is left to `min`."""
+_PROGRAMS_FOR_EDGES = 12  # how many are solved to find the narrowest beam
 _WANTED = 3
 # Work is counted in small designs, not in seconds, so that a busy machine gives the same answer.
 _BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
 
 
-class Search(ABC):
+class Search:
     def __init__(self, resolved: Resolved) -> None:
         self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
-        self.count = self.spec.array.elements if isinstance(self.spec.array.elements, int) else 0
+        self.count = len(positions_of(self.spec))
+        """0 where that is left to `min`."""
         self.spent = self.allowed = 0.0
         self.flaws: dict[str, str] = {}
 
-    @abstractmethod
-    def finders(self) -> list[Callable[[], Remedy]]:
-        """The likeliest first."""
+    @property
+    def is_local(self) -> bool:
+        """Whether its design comes from the local search."""
+        return self.spec.limited or self.spec.array.planar
 
-    @abstractmethod
     def trial(self, change: Change) -> tuple[Change, float]:
         """All that is to be changed for a trial, and the work that it takes."""
+        if self.spec.array.planar:
+            return change, (12 + self.count / 250) * (1 if self.spec.footprint else 2)
+        count = change.get("array.elements", self.count or USUAL_COUNT)
+        work = METHODS[change.get("method", self.spec.method or "")].effort(count)
+        if self.mask.seeks_edges or "method" in change:
+            work *= _PROGRAMS_FOR_EDGES
+        if self.spec.limited:
+            work += (3 + (count / 40) ** 2) * (2 if self.spec.array.bandwidth_percent else 1)
+        return change | {"array.elements": count, "solution": 0}, work
 
-    def proof(self) -> str | None:
-        """A sentence that shows the spec to be out of any method's reach, if one can be had."""
-        return None
-
-    def run(self) -> list[tuple[str, Change]]:
+    def run(self, finders: Iterable[Callable[["Search"], Remedy]]) -> list[tuple[str, Change]]:
         found: list[tuple[str, Change]] = []
-        for finder in dict.fromkeys(self.finders()):
+        for finder in dict.fromkeys(finders):
             budget = _BUDGET_WITH_A_REMEDY if found else _BUDGET
             self.allowed = min(budget, self.spent + _BUDGET_FOR_EACH)
-            if len(found) < _WANTED and (remedy := finder()):
+            if len(found) < _WANTED and (remedy := finder(self)):
                 text, change = remedy
                 flaw = self.flaws.get(str(change))
                 found.append((f"{text}, but with {flaw}" if flaw else text, change))
@@ -87,18 +97,3 @@ class Search(ABC):
             ceil((value + more * abs(value)) * 100 + 0.1) / 100 for more in (0, 0.02, 0.08) if value
         )
         return self.first(text, key, reached)
-
-    def limits(self) -> Remedy:
-        """Loosen each limit in turn, by more and more."""
-        limits, changes = self.spec.limits, []
-        for k in (1, 2, 4):
-            if isinstance(limits.dynamic_range, float):
-                changes.append(("dynamic_range", round(limits.dynamic_range * 1.4**k, 1)))
-            if limits.beam_ports:
-                changes.append(("beam_ports", min(limits.beam_ports + 2 * k, self.count)))
-            if limits.phase_bits:
-                changes.append(("phase_bits", limits.phase_bits + k))
-            if limits.attenuator_step_db:
-                changes.append(("attenuator_step_db", limits.attenuator_step_db / 2**k))
-        works = (c for name, value in changes if self.attempt(c := {f"limits.{name}": value}))
-        return next((("a looser limit would work", change) for change in works), None)

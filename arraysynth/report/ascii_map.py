@@ -15,14 +15,14 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     across, up = 8 * quarter + 1, 4 * quarter + 1
 
     def points(cells: int) -> Reals:
-        each = max(3, int(16 * design.map.outline.view / design.array.lobe_width / cells) | 1)
+        each = max(3, int(16 * mask.view.radius / design.array.lobe_width / cells) | 1)
         return (np.linspace(-1, 1, cells)[:, None] + np.linspace(-1, 1, each) / (cells - 1)).ravel()
 
-    view = design.map.outline.view
+    view = mask.view.radius
     u, v = points(across), points(up)
     level_db = np.where(np.hypot(u[:, None], v) <= 1, design.map_db(u * view, v * view), -np.inf)
     cells = level_db.reshape(across, -1, up, len(v) // up).max(axis=(1, 3))
-    side_db = mask.level_db or round(design.map.sidelobe_db or -30)
+    side_db = mask.level_db or round(design.measured.sidelobe_db or -30)
     steps = {
         "#": -2 * (mask.ripple_db or 0.5),
         "+": -3.0,

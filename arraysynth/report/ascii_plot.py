@@ -6,6 +6,7 @@ import numpy as np
 
 from arraysynth import overlay
 from arraysynth.core.extrema import grid, summits
+from arraysynth.core.geometry import toward
 from arraysynth.design import Design
 from arraysynth.report import ascii_map
 from arraysynth.report.layout import WIDTH
@@ -16,7 +17,7 @@ _MOST_ROWS = 25
 
 def draw(design: Design, width: int = WIDTH) -> list[str]:
     """Each column shows the whole range of levels in its angles, so no lobe's peak is lost."""
-    if design.planar:
+    if design.mask.view.dimensions == 2:
         return ascii_map.draw(design, width)
     angles = design.mask.angles
     count = 6 * ((width - _MARGIN - 2) // 6) + 1  # a tick every 30 degrees falls on a column
@@ -25,12 +26,12 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
 
     centres = angles.to_u(first_deg + pitch_deg * np.arange(count))
     u = grid(-1, 1, design.array.lobe_width / 16, centres)
-    u = np.concatenate([u, summits(design.level_db, u)[0]])
+    u = np.concatenate([u, summits(lambda x: design.level_db(toward(x)), u)[0]])
     column = np.rint((angles.to_degrees(u) - first_deg) / pitch_deg).astype(int)
     # Neighbouring columns share the point between them, so that the trace has no gaps.
     between = angles.to_u(first_deg + pitch_deg * (np.arange(count - 1) + 0.5))
     column = np.concatenate([column, np.arange(count - 1), np.arange(1, count)])
-    level_db = design.level_db(np.concatenate([u, between, between]))
+    level_db = design.level_db(toward(np.concatenate([u, between, between])))
     highest, lowest = np.full(count, -np.inf), np.full(count, np.inf)
     np.maximum.at(highest, column, level_db)
     np.minimum.at(lowest, column, level_db)
@@ -43,7 +44,10 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
         return max(round((top_db - level) / step_db - 0.01), 0)  # no level is a tie
 
     canvas = [[" "] * count for _ in range(rows)]
-    ceiling, contour = overlay.ceiling_db(design, centres), overlay.contour_db(design, centres)
+    ceiling, contour = (
+        overlay.drawn_ceiling_db(design, centres),
+        overlay.contour_db(design, toward(centres)),
+    )
     for k in range(count):
         marks = {} if np.isnan(ceiling[k]) else {row(ceiling[k]): "-"}
         marks |= dict.fromkeys(range(row(highest[k]), min(row(lowest[k]) + 1, rows)), ":")

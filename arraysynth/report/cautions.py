@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.geometry import visible
 from arraysynth.design import Design
-from arraysynth.measurement.verdict import (
-    DOUBTFUL_OVERSHOOT_DB,
-)
+from arraysynth.measurement.result import Point
+from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
 from arraysynth.report.layout import fixed, plural
 
 _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
+_HIGH_LOBE_DB = 3.0  # above the regions' level
 _GRAVE_LOBE_DB = -10.0
 
 
@@ -33,15 +32,15 @@ def flaws_among(cautions: Iterable[Caution]) -> str:
     return " and ".join(each.flaw for each in cautions if each.flaw)
 
 
-def lobes_text(design: Design, lobes: Sequence[tuple[complex, float]]) -> str:
-    def place(at: complex) -> str:
-        if design.planar:
-            return f"u = {at.real:z.3f}, v = {at.imag:z.3f}"
-        return f"{float(design.mask.angles.to_degrees(at.real)):z.2f} deg"
-
+def lobes_text(design: Design, lobes: Sequence[Point]) -> str:
     if len(lobes) > _MOST_LISTED:
-        return f"{len(lobes)}, up to {lobes_text(design, [max(lobes, key=lambda each: each[1])])}"
-    return ", ".join(f"{fixed(level_db, 2)} dB at {place(at)}" for at, level_db in lobes)
+        return f"{len(lobes)}, up to {lobes_text(design, [max(lobes, key=_level_db)])}"
+    view = design.mask.view
+    return ", ".join(f"{fixed(top.level_db, 2)} dB at {view.place(top.direction)}" for top in lobes)
+
+
+def _level_db(point: Point) -> float:
+    return point.level_db
 
 
 def cautions_of(design: Design) -> Iterator[Caution]:
@@ -49,16 +48,15 @@ def cautions_of(design: Design) -> Iterator[Caution]:
     lobes = design.measured.grating_lobes
     if design.array.subarrays:  # theirs are always listed, and may be held down by the mask
         top_db = max((r.level_db or 0 for r in design.mask.regions), default=design.mask.ceiling_db)
-        lobes = tuple(lobe for lobe in lobes if lobe[1] > top_db + 0.05)
+        lobes = tuple(lobe for lobe in lobes if lobe.level_db > top_db + 0.05)
     if lobes:
         advice = "A smaller spacing removes it"
-        near_the_axis = design.spec.angles == "axis" and design.mask.anchor_u > 0.8
-        if near_the_axis and not design.planar and not design.doubts:
+        near_the_axis = design.mask.angles.name == "axis" and design.mask.anchor_u > 0.8
+        if near_the_axis and not design.doubts:
             advice += ". If angles were meant from broadside, add angles: broadside"
         text = f"the beam repeats as a grating lobe: {lobes_text(design, lobes)}. {advice}"
         yield Caution(text, "a grating lobe")
-    if not design.planar:
-        yield from _line_cautions(design)
+    yield from _of_the_pattern(design)
     if design.family and (off := len(design.weights) - len(design.family.roots) - 1):
         yield Caution(f"the metrics leave out {plural(off, 'end element')} with no excitation")
     absorbing = np.flatnonzero(design.array.driven & (design.drive.absorbs if design.drive else 0))
@@ -70,31 +68,45 @@ def cautions_of(design: Design) -> Iterator[Caution]:
         )
 
 
-def _line_cautions(design: Design) -> Iterator[Caution]:
-    mask, cut = design.mask, design.cut
-    allowed_db = DOUBTFUL_OVERSHOOT_DB if mask.strong_side else 2 * (cut.ripple_db or 0) + 0.1
-    if cut.overshoot_db > max(allowed_db, 2 * (mask.ripple_db or 0) + 0.1):
+def _of_the_pattern(design: Design) -> Iterator[Caution]:
+    mask, measured = design.mask, design.measured
+    allowed_db = DOUBTFUL_OVERSHOOT_DB if mask.strong_side else 2 * (measured.ripple_db or 0) + 0.1
+    if measured.overshoot_db > max(allowed_db, 2 * (mask.ripple_db or 0) + 0.1):
         advice = ". Add a beam.knee, use more elements, or start further from the horizon"
         yield Caution(
-            f"the pattern peaks outside the sector, {cut.overshoot_db:.1f} dB above any of it, and "
-            f"the sidelobe levels refer to that peak{advice * bool(mask.strong_side)}",
+            f"the pattern peaks outside the sector, {measured.overshoot_db:.1f} dB above any of "
+            f"it, and the sidelobe levels refer to that peak{advice * bool(mask.strong_side)}",
             "its peak outside the sector",
         )
-    if mask.regions:
-        lobes = [(f.u, f.level_db) for f in cut.lobes + cut.stray_lobes if visible(f.u)]
-        worst = max(lobes, key=lambda each: each[1], default=(0.0, -np.inf))
-        if worst[1] > max(region.level_db or 0 for region in mask.regions) + 3:
-            narrow = design.spec.sidelobes.transition is not None
-            advice = f"{'Narrow the transition' if narrow else 'Widen the regions'} to hold it down"
-            if mask.steer_u and not narrow:
-                advice += ", or use sidelobes.transition: steer_u has moved their outer ends too"
-            yield Caution(
-                f"a lobe that lies in no region reaches {lobes_text(design, [worst])}. {advice}",
-                "a high lobe outside the regions" * (worst[1] > _GRAVE_LOBE_DB),
-            )
-    if (hidden := design.linear.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE:
+    top_db = max((region.level_db or 0 for region in mask.regions), default=0)
+    worst = max(measured.sidelobes, key=_level_db, default=None)
+    if mask.regions and worst and worst.level_db > top_db + _HIGH_LOBE_DB:
+        lobe = lobes_text(design, [worst])
+        yield Caution(
+            f"a lobe that lies in no region reaches {lobe}. {_room(design)}",
+            "a high lobe outside the regions" if worst.level_db > _GRAVE_LOBE_DB else "",
+        )
+    if (behind := design.back_lobe) and behind.level_db > _GRAVE_LOBE_DB:
+        yield Caution(
+            f"behind the array the pattern reaches {behind.level_db:.2f} dB. The sidelobe levels "
+            "hold only in front"
+        )
+    if (
+        measured.cut
+        and (hidden := design.array.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE
+    ):
         yield Caution(
             f"{hidden:.0%} of the pattern's power is in invisible space, so the array is "
             "superdirective and sensitive to errors",
             "superdirective weights",
         )
+
+
+def _room(design: Design) -> str:
+    """What to change in a spec that leaves room for a high lobe."""
+    if design.spec.footprint is not None:
+        return "Narrow the guard to hold it down"
+    if design.spec.sidelobes.transition is not None:
+        return "Narrow the transition to hold it down"
+    steered = ", or use sidelobes.transition: steer_u has moved their outer ends too"
+    return f"Widen the regions to hold it down{steered if design.mask.steer_u else ''}"

@@ -1,31 +1,41 @@
-"""The table of what was asked of a line against what it achieves."""
+"""The table of what was asked against what is achieved."""
 
 from collections.abc import Mapping
 from itertools import groupby
 
-from arraysynth.core.mask import Mask, Placed
-from arraysynth.measurement.result import Cut, Feature, Interval, Measurement
+from arraysynth.core.beams import Placed
+from arraysynth.core.mask import Mask
+from arraysynth.core.zones import Span, Zone
+from arraysynth.measurement.result import Feature, Interval, Measurement
 from arraysynth.report.layout import columns, fixed
 
 _MOST_LOBE_ROWS = 40
 _SHORTEST_RUN = 4
 
 
-def table(mask: Mask, measured: Cut, subject: str) -> list[str]:
-    rows = [[subject, "asked", "achieved", "at (deg)"], *_beam_rows(mask, measured)]
-    for ceiling in measured.ceilings:
-        low, high = mask.angles.interval_deg(ceiling.region[:2])
-        levels = [fixed(level, 3) for level in (ceiling.region.level_db, ceiling.level_db)]
-        rows.append([f"region {low:z.4g} to {high:z.4g} (dB)", *levels, _at(mask, ceiling.u)])
-    for floor in measured.floors:
-        low, high = mask.angles.interval_deg(floor.region[:2])
-        levels = [fixed(level, 3) for level in (floor.region.level_db, floor.level_db)]
-        rows.append([f"least, {low:z.4g} to {high:z.4g} (dB)", *levels, _at(mask, floor.u)])
-    for u, level_db in measured.zeros:
-        rows.append(["asked null (dB)", "zero", depth(level_db), _at(mask, u)])
-    if not measured.ceilings:
-        rows += _feature_rows(mask, measured.lobes + measured.stray_lobes, "sidelobe")
-    return columns(rows + _feature_rows(mask, measured.fills, "null"))
+def table(mask: Mask, measured: Measurement, subject: str) -> list[str]:
+    view, cut = mask.view, measured.cut
+    rows = [[subject, "asked", "achieved", f"at ({view.unit})"], *_beam_rows(mask, measured)]
+    for kind, reached in (("region", measured.ceilings), ("least,", measured.floors)):
+        for (zone, asked_db), direction, level_db in reached:
+            name = f"{kind} {_named(mask, zone)} (dB)"
+            rows.append([name, fixed(asked_db, 3), fixed(level_db, 3), view.cell(direction)])
+    for null in measured.zeros:
+        rows.append(["asked null (dB)", "zero", depth(null.level_db), view.cell(null.direction)])
+    if cut is None and not measured.ceilings and measured.sidelobes:
+        top = max(measured.sidelobes, key=lambda lobe: lobe.level_db)
+        levels = fixed(mask.level_db, 3), fixed(top.level_db, 3)
+        rows.append(["highest sidelobe (dB)", *levels, view.cell(top.direction)])
+    if cut is not None:
+        lobes = () if measured.ceilings else cut.lobes + cut.stray_lobes
+        rows += _feature_rows(mask, lobes, "sidelobe") + _feature_rows(mask, cut.fills, "null")
+    return columns(rows)
+
+
+def _named(mask: Mask, zone: Zone) -> str:
+    if isinstance(zone, Span):
+        return "{:z.4g} to {:z.4g}".format(*mask.angles.interval_deg((zone.low, zone.high)))
+    return "beyond the guard"
 
 
 def side_by_side(
@@ -34,13 +44,12 @@ def side_by_side(
     """The main figures of a few versions of one design."""
 
     def figures(measured: Measurement) -> dict[str, float | None]:
-        cut = measured if isinstance(measured, Cut) else None
-        nulls = [each.level_db for each in cut.zeros] if cut else []
-        nulls += [cut.notch.depth_db] if cut and cut.notch else []
-        pointed = cut is not None and (mask.peak_u is not None or mask.beam is None)
+        nulls = [each.level_db for each in measured.zeros]
+        nulls += [measured.notch.depth_db] if measured.notch else []
+        pointed = measured.cut is not None and (mask.peak_u is not None or mask.beam is None)
         return {
-            "peak (deg)": float(mask.angles.to_degrees(measured.peak.real)) if pointed else None,
-            "beamwidth (deg)": cut.beamwidth_deg if cut else None,
+            "peak (deg)": float(mask.angles.to_degrees(measured.peak.u)) if pointed else None,
+            "beamwidth (deg)": max(measured.beamwidths_deg, default=None),
             "ripple (+/- dB)": measured.ripple_db,
             "highest sidelobe (dB)": measured.sidelobe_db,
             "shallowest null (dB)": max([*nulls, -200.0]) if nulls else None,
@@ -63,23 +72,20 @@ def _at(mask: Mask, u: float | None) -> str:
     return "-" if u is None else fixed(mask.angles.degrees_or_none(u), 2, "invisible")
 
 
-def _beam_rows(mask: Mask, measured: Cut) -> list[list[str]]:
+def _beam_rows(mask: Mask, measured: Measurement) -> list[list[str]]:
     def span(interval: Interval | None) -> str:
         ends = mask.angles.interval_deg(interval) if interval else ()
         return " to ".join(fixed(end, 2) for end in ends) or "-"
 
-    rows = [
-        [
-            "peak (deg)",
-            _at(mask, mask.pin_u),
-            _at(mask, measured.peak.real),
-        ]
-    ]
-    if (fit := measured.fit) is not None:
-        if isinstance(mask.beam, Placed) and not mask.beam.by_peak:
-            rows.append(["centre (deg)", _at(mask, mask.beam.u), _at(mask, sum(fit.coverage) / 2)])
-        rows.append(["coverage (deg)", span(mask.sector), span(fit.coverage)])
-        rows.append(["ripple (+/- dB)", fixed(mask.ripple_db, 3), fixed(fit.ripple_db, 3)])
+    view, coverage = mask.view, measured.cut and measured.cut.coverage
+    asked = "-" if mask.peak is None else view.cell(mask.peak)
+    rows = [[f"peak ({view.unit})", asked, view.cell(measured.peak.direction)]]
+    if coverage and isinstance(mask.beam, Placed) and not mask.beam.by_peak:
+        rows.append(["centre (deg)", _at(mask, mask.beam.u), _at(mask, sum(coverage) / 2)])
+    if coverage:
+        rows.append(["coverage (deg)", span(mask.sector), span(coverage)])
+    if measured.fit is not None:
+        rows.append(["ripple (+/- dB)", fixed(mask.ripple_db, 3), fixed(measured.ripple_db, 3)])
     return rows
 
 

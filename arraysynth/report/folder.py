@@ -51,7 +51,7 @@ def _contents(design: Design) -> dict[str, bytes]:
         tables |= design_tables.solution_files(
             design, design.equivalents.ranking().ids, _MOST_BYTES_OF_SETS
         )
-    if not design.planar:
+    if design.measured.cut is not None:
         tables["pattern.csv"] = design_tables.pattern(design)
     if design.drive is not None:
         tables["drive.csv"] = design_tables.drive(design.drive)

@@ -1,7 +1,6 @@
 """The lines that open a report: what kind of beam, on what array."""
 
 from arraysynth.design import Design
-from arraysynth.pipeline import method_of
 
 
 def title(design: Design) -> str:
@@ -12,25 +11,37 @@ def title(design: Design) -> str:
 
 def heading(design: Design) -> list[str]:
     spec = design.spec
-    if design.planar:
-        return _plane(design) + _hardware(design)
-    size = f"{design.array.shape[0]} elements, {spec.array.pitch:.6g} wavelengths apart"
-    size += " on average" * bool(spec.array.positions)
-    if spec.beam is None:
-        lines = [f"Given weights: {size}"]
-    else:
-        title = method_of(spec).title
-        if design.optimized:
-            title = "optimized within limits" if design.array.limits else "optimized as built"
-        title = "given weights" if design.given else title
-        kind = f"{'equiphase ' * design.mask.equiphase}{spec.beam.shape}"
-        lines = [f"{kind} beam: {size} ({title})"]
-    lines.append(f"Angles: {design.mask.angles.description}")
+    name = "Footprint" if spec.footprint else "Given weights"
+    if spec.beam is not None:
+        name = f"{'equiphase ' if design.mask.equiphase else ''}{spec.beam.shape} beam"
+    how = design.method.title
+    if design.optimized:
+        how = "optimized within limits" if design.array.limits else "optimized as built"
+    how = "" if spec.beam is None else f" ({'given weights' if design.given else how})"
+    lines = [f"{name}: {_array(design)}{how}", design.mask.view.description]
     if spec.steer_u:
         lines.append(
             f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
         )
+    if spec.footprint and (longitude := spec.footprint.satellite_longitude) is not None:
+        lines.append(
+            f"The array is geostationary at {abs(longitude):g} deg "
+            f"{'west' if longitude < 0 else 'east'}, and faces nadir with x east "
+            "and y north. Sidelobes and grating lobes count on the Earth's disc only."
+        )
     return lines + _hardware(design)
+
+
+def _array(design: Design) -> str:
+    array, size = design.array, f"{' x '.join(map(str, design.array.shape))} elements"
+    spacings = " by ".join(dict.fromkeys(f"{axis.spacing:.6g}" for axis in array.axes))
+    if array.lattice is None and len(array.axes) > 1:
+        return f"{size} at given positions"
+    if array.lattice is None:
+        return f"{size}, {spacings} wavelengths apart on average"
+    size += " in a circle" if design.spec.array.outline == "circle" else ""
+    kind = " on a triangular lattice" if array.lattice.triangular else ""
+    return f"{size}, {spacings} wavelengths apart{kind}"
 
 
 def _hardware(design: Design) -> list[str]:
@@ -74,27 +85,3 @@ def _as_built(design: Design) -> str:
         ),
     }
     return "; ".join(text for text, used in parts.items() if used)
-
-
-def _plane(design: Design) -> list[str]:
-    spec, lattice = design.spec, design.plane.lattice
-    size = f"{' x '.join(map(str, design.array.shape))} elements"
-    if lattice is None:
-        size += " at given positions"
-    else:
-        spacings = dict.fromkeys(f"{axis.spacing:.6g}" for axis in design.plane.axes)
-        size += " in a circle" * (spec.array.outline == "circle")
-        size += f", {' by '.join(spacings)} wavelengths apart"
-        size += " on a triangular lattice" * lattice.triangular
-    if spec.beam is not None:
-        title = "optimized" if design.optimized else method_of(spec).title
-        size += f" ({'given weights' if design.given else title})"
-    kind = "Footprint" if spec.footprint else "pencil beam" if spec.beam else "Given weights"
-    lines = [f"{kind}: {size}", "Directions: u and v are the direction cosines along x and y"]
-    if spec.footprint and (longitude := spec.footprint.satellite_longitude) is not None:
-        lines.append(
-            f"The array is geostationary at {abs(longitude):g} deg "
-            f"{'west' if longitude < 0 else 'east'}, and faces nadir with x east "
-            "and y north. Sidelobes and grating lobes count on the Earth's disc only."
-        )
-    return lines

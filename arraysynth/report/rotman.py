@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.core.geometry import SPEED_OF_LIGHT, toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
@@ -80,7 +80,7 @@ def rotman_report(design: Design, lens: rotman.Lens, fed: LensFeed, permittivity
     cases = {name: design.currents(waves * design.array.driven) for name, waves in cases.items()}
     places = np.r_[outer.place, inner.place]
     size = lengths(length=np.ptp(places.real)[None], width=np.ptp(places.imag)[None])
-    scores = Scorer(design, per_lobe=128)(np.array(list(cases.values())))[0]
+    scores = Scorer(design, per_lobe=128)(np.array(list(cases.values())))
     patterns = {
         name: dict(zip(scores._fields[:3], map(number_or_none, values), strict=False))
         for name, *values in zip(cases, *scores, strict=True)
@@ -188,7 +188,7 @@ def _pattern_table(design: Design, cases: dict[str, Complexes]) -> Table:
     theta_deg, u = design_tables.pattern_directions(design)
     levels = {}
     for name, currents in cases.items():
-        level_db = design.array.total_db(currents)(u)
+        level_db = design.array.total_db(currents, toward(u))
         levels[f"{name}_db"] = (level_db - level_db.max()).round(6)
     return from_columns(theta_deg=theta_deg, u=u.round(12), **levels)
 

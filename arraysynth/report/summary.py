@@ -3,12 +3,13 @@
 import numpy as np
 
 from arraysynth.design import Design
+from arraysynth.formats.metrics import metrics
 from arraysynth.measurement import measure
 from arraysynth.measurement.verdict import worst_ratio
-from arraysynth.report import comparison, planar
+from arraysynth.report import comparison
 from arraysynth.report.cautions import lobes_text
 from arraysynth.report.heading import heading
-from arraysynth.report.layout import columns, fixed, paragraphs, sections
+from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
 from arraysynth.report.verdict import verdict
 
 _MOST_ROOT_ROWS = 16
@@ -20,43 +21,26 @@ def report(design: Design) -> list[str]:
 
 def blocks(design: Design) -> list[list[str]]:
     """The heading, the verdict, the main figures, any further tables, and last the notes."""
-    details = planar.details(design) if design.planar else _linear_details(design)
     basis = f"The directivity is for {design.array.element.basis}."
-    two_sided = design.planar and design.spec.element == "isotropic"
+    two_sided = design.spec.array.planar and design.spec.element == "isotropic"
     return [
         paragraphs(heading(design)),
         paragraphs([verdict(design)]),
         columns(_figures(design), left=(0, 1)),
-        *details,
+        *_details(design),
         _repair(design),
         paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * two_sided]),
     ]
 
 
 def _figures(design: Design) -> list[list[str]]:
-    measured, rows = design.measured, []
-    if not design.planar:
-        cut = design.cut
-        width = f"{cut.beamwidth_deg:.2f} deg at -3 dB"
-        if np.abs(cut.half_power).min() >= 1:
-            width = "none: the pattern never falls by 3 dB"
-        elif np.abs(cut.half_power).max() >= 1:
-            width += ", across the whole cone about end-fire"
-        rows.append(["beamwidth", width])
-        if len(cut.main_lobes) > 1:
-            rows.append([f"{len(cut.main_lobes)} main lobes", lobes_text(design, cut.main_lobes)])
-        if cut.notch is not None:
-            where = float(design.mask.angles.to_degrees(cut.notch.u))
-            rows.append(
-                ["null between", f"{comparison.depth(cut.notch.depth_db)} dB at {where:z.2f} deg"]
-            )
-            rows.append(["slope there", f"{cut.notch.slope_per_deg:.4g} of the peak field per deg"])
+    measured, rows = design.measured, _beam(design)
     side_db, ratio = measured.sidelobe_db, design.scores["dynamic_range"]
     directivity = f"{measured.directivity_dbi:.2f} dBi"
     if (least_dbi := measured.least_directivity_dbi) is not None:
         directivity += (
             f", and at least {least_dbi:.2f} dBi over the "
-            f"{'footprint' if design.planar else 'sector'}"
+            f"{'footprint' if design.spec.footprint else 'sector'}"
         )
     rows.append(["directivity", directivity])
     if (ideal_dbi := design.ideal_directivity_dbi) is not None and least_dbi is not None:
@@ -66,20 +50,48 @@ def _figures(design: Design) -> list[list[str]]:
         ["highest sidelobe", "none" if side_db is None else f"{side_db:z.2f} dB"],
         ["grating lobes", lobes_text(design, measured.grating_lobes) or "none"],
     ]
+    if design.back_lobe is not None:
+        rows.append(["back lobe", f"{design.back_lobe.level_db:z.2f} dB"])
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
     rows.append(["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"])
-    if design.planar:
-        rows = planar.first_rows(design) + rows
-        rows.append(["efficiency", f"{design.scores['efficiency']:.1%} of full power"])
+    rows.append(["efficiency", f"{design.scores['efficiency']:.1%} of full power"])
     if design.limited:
         rows.append(
             ["least power", f"{design.least_power_db:.2f} dB over one element at full drive"]
         )
     if design.array.bandwidth_percent:
-        rows.append(["worst frequency", _frequency(design, worst_ratio(design.mask, design.cut))])
+        rows.append(
+            ["worst frequency", _frequency(design, worst_ratio(design.mask, design.measured))]
+        )
     if "active_vswr" in design.scores:
         rows.append(["worst active VSWR", f"{design.scores['active_vswr']:.2f}"])
+    return rows
+
+
+def _beam(design: Design) -> list[list[str]]:
+    measured, cut = design.measured, design.measured.cut
+    if cut is None and not measured.beamwidths_deg:
+        return []
+    if cut is None:
+        u, v = np.round(measured.peak[:2], 6) + 0
+        theta, phi = np.degrees([np.arcsin(min(np.hypot(u, v), 1)), np.arctan2(v, u)])
+        widths = "{:.2f} deg along u and {:.2f} deg along v, at -3 dB".format(
+            *measured.beamwidths_deg
+        )
+        return [["peak", f"theta = {theta:.2f} deg, phi = {phi:z.2f} deg"], ["beamwidth", widths]]
+    width = f"{measured.beamwidths_deg[0]:.2f} deg at -3 dB"
+    if np.abs(cut.half_power).min() >= 1:
+        width = "none: the pattern never falls by 3 dB"
+    elif np.abs(cut.half_power).max() >= 1:
+        width += ", across the whole cone about end-fire"
+    rows = [["beamwidth", width]]
+    if len(tops := measured.main_lobes) > 1:
+        rows.append([f"{len(tops)} main lobes", lobes_text(design, tops)])
+    if (notch := measured.notch) is not None:
+        where = float(design.mask.angles.to_degrees(notch.u))
+        rows.append(["null between", f"{comparison.depth(notch.depth_db)} dB at {where:z.2f} deg"])
+        rows.append(["slope there", f"{notch.slope_per_deg:.4g} of the peak field per deg"])
     return rows
 
 
@@ -103,7 +115,7 @@ def _choice(design: Design) -> str:
     return f"{text}, the best{' found' * (not best.exhaustive)} by {options.sort}"
 
 
-def _linear_details(design: Design) -> list[list[str]]:
+def _details(design: Design) -> list[list[str]]:
     parts = []
     if design.continuous is not None:
         continuous, (in_beam, at_lobes) = design.continuous
@@ -111,13 +123,38 @@ def _linear_details(design: Design) -> list[list[str]]:
             f"The array departs from the line source by up to {in_beam:.3f} dB in the beam, and "
             f"{at_lobes:.3f} dB at the near sidelobes."
         )
-        parts += [comparison.table(design.mask, continuous, "line source"), paragraphs([departure])]
-    parts.append(comparison.table(design.mask, design.cut, "array" if parts else ""))
-    if band := design.cut.band:
-        shown = (band[0][0], 1, worst_ratio(design.mask, design.cut), band[-1][0])
+        parts += [
+            comparison.table(design.asked, continuous, "line source"),
+            paragraphs([departure]),
+        ]
+    parts.append(comparison.table(design.asked, design.measured, "array" if parts else ""))
+    if band := design.measured.band:
+        shown = (band[0][0], 1, worst_ratio(design.mask, design.measured), band[-1][0])
         cuts = {_frequency(design, ratio): cut for ratio, cut in band if ratio in shown}
         parts.append(comparison.side_by_side(cuts, design.mask, directivity=False))
-    return [*parts, _filled_roots(design)] if design.given and design.family else parts
+    if design.given and design.family:
+        parts.append(_filled_roots(design))
+    return parts + _plain_samples(design)
+
+
+def _plain_samples(design: Design) -> list[list[str]]:
+    if design.start is None:
+        return []
+    achieved, rows = metrics(design), [["", "plain samples", "achieved"]]
+    for title, key, places in (
+        ("ripple (+/- dB)", "ripple_db", 3),
+        ("highest sidelobe (dB)", "sidelobe_db", 2),
+        ("least directivity (dBi)", "least_directivity_dbi", 2),
+        ("dynamic range", "dynamic_range", 1),
+        ("efficiency", "efficiency", 3),
+    ):
+        rows.append(
+            [title, *(fixed(m[key], places) for m in (achieved["plain_samples"], achieved))]
+        )
+    kind = "real" if (design.start.roots.imag < 0).any() else "complex"
+    filled = plural(int((design.start.roots.imag != 0).sum()), "filled root")
+    note = f"The plain samples are those of a {kind} circular Taylor pattern with {filled}."
+    return [columns(rows), paragraphs([note])]
 
 
 def _filled_roots(design: Design) -> list[str]:
@@ -136,7 +173,7 @@ def _repair(design: Design) -> list[str]:
     if design.intact is None or design.unrepaired is None:
         return []
     cases = {
-        "none failed": measure(design.array, design.unrepaired.mask, design.intact, None),
+        "none failed": measure(design.array, design.unrepaired.mask, design.intact),
         "not repaired": design.unrepaired.measured,
         "repaired": design.measured,
     }

@@ -89,9 +89,11 @@ def _yield_lines(figures: dict[str, Any], margins: Margins) -> list[str]:
 
 def _remarks(design: Design, figures: dict[str, Any]) -> list[str]:
     lines, band = [], figures["without_random_errors"]
-    if len(band) > 1 and not design.planar and band[0]["pointing_deg"] is not None:
+    if len(band) > 1 and design.measured.cut and band[0]["pointing_deg"] is not None:
         peak_deg = float(
-            design.mask.angles.to_degrees((design.cut.notch or design.cut.main_lobes[0]).u)
+            design.mask.angles.to_degrees(
+                (design.measured.notch or design.measured.main_lobes[0]).u
+            )
         )
         low, high = sorted(peak_deg + band[end]["pointing_deg"] for end in (0, -1))
         lines.append(f"Across the band the beam moves between {low:z.2f} and {high:z.2f} deg.")

@@ -5,11 +5,9 @@ import numpy as np
 from arraysynth.design import Design
 from arraysynth.measurement.verdict import (
     LEVEL_TOLERANCE_DB,
-    excesses,
     faults,
     sidelobe_excess_db,
 )
-from arraysynth.pipeline import method_of
 from arraysynth.report.cautions import cautions_of, flaws_among
 from arraysynth.spec.method_rules import TAPERS
 
@@ -18,7 +16,7 @@ _PRINTED = 2e-3  # how far a weight's printed digits may put it from a limit
 
 def verdict(design: Design) -> str:
     if design.mask.beam is None:
-        if design.planar:
+        if design.measured.cut is None:
             return "The main beam is taken to end at its first deep minima."
         low, high = design.mask.angles.interval_deg(design.cut.span)
         return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
@@ -26,7 +24,7 @@ def verdict(design: Design) -> str:
         return f"The weights miss the spec: {'; '.join(missed)}."
     cautions = list(cautions_of(design))
     flaws = flaws_among(cautions)
-    if not design.given and not design.optimized and not method_of(design.spec).exact:
+    if not design.given and not design.optimized and not design.method.exact:
         return _departure(design) + f" It has {flaws}: see the warnings." * bool(flaws)
     if flaws:
         return f"The asked levels hold, but the design has {flaws}. See the warnings before use."
@@ -36,7 +34,7 @@ def verdict(design: Design) -> str:
 def misses(design: Design) -> list[str]:
     """How given weights miss their spec. One of our own designs that does is never reported."""
     held = design.given and design.mask.beam is not None
-    found = faults(design.array, design.mask, design.measured, given=True) if held else []
+    found = faults(design.array, design.asked, design.measured, given=True) if held else []
     if held and not design.array.keeps_limits(design.weights[None], _PRINTED)[0]:
         found.append(
             "they break the spec's limits" + " or subarrays" * bool(design.array.subarrays)
@@ -50,12 +48,10 @@ def _departure(design: Design) -> str:
         text = "The line source has the asked levels. The array only samples it."
     if design.spec.method in TAPERS:
         text = "A textbook taper only comes near its level, and the array only samples it."
-    mask, measured = design.mask, design.measured
+    mask, measured = design.asked, design.measured
     excess = {
         "ripple": (measured.ripple_db or 0) - (mask.ripple_db or np.inf),
-        "sidelobes": excesses(mask, measured)[1]
-        if design.planar
-        else sidelobe_excess_db(mask, design.cut),
+        "sidelobes": sidelobe_excess_db(mask, measured),
     }
     over = [f"the {name} by {by:.2f} dB" for name, by in excess.items() if by > LEVEL_TOLERANCE_DB]
     return text + f" The array exceeds {' and '.join(over)}." * bool(over)

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from arraysynth.core.array import Line
 from arraysynth.core.limits import Limits
-from arraysynth.core.numerics import Complexes, Reals, frozen
+from arraysynth.core.line import Line
+from arraysynth.core.numerics import Complexes, Progress, Reals, frozen
 from arraysynth.errors import SpecError
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.solutions.metrics import COUPLED_METRICS, METRICS, Metric
-from arraysynth.solutions.ranking import Progress, describe_count, rank, sorted_by
+from arraysynth.solutions.ranking import describe_count, rank, sorted_by
 
 KEPT_SOLUTIONS = 64
 _MOST_TRIED = 2**13  # against the limits
@@ -139,5 +139,5 @@ class Equivalents:
 
     def normalized(self, sets: Complexes, phase_u: float) -> Complexes:
         """Scale the largest amplitude to 1, and make F real and positive at `phase_u`."""
-        at_peak = sets @ np.exp(2j * np.pi * self.array.positions * phase_u)
+        at_peak = sets @ np.exp(2j * np.pi * self.array.coordinates * phase_u)
         return sets * (np.exp(-1j * np.angle(at_peak)) / np.abs(sets).max(axis=-1))[..., None]

@@ -1,11 +1,11 @@
 """Ranking the solutions: all of them where the work allows, else by local search."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from math import prod
 
 import numpy as np
 
-from arraysynth.core.numerics import Integers, Reals
+from arraysynth.core.numerics import Integers, Progress, Reals
 from arraysynth.errors import SpecError
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.solutions.metrics import Metric
@@ -17,7 +17,6 @@ MAX_EXHAUSTIVE = 2**40
 _EXHAUSTIVE_BUDGET = 2**28  # solutions × elements × effort: about a second
 _BLOCK_VALUES = 2**16  # excitations in one block, which should stay in the cache
 
-Progress = Callable[[float], None]
 """Told the share of the work that is done."""
 
 

@@ -7,7 +7,6 @@ from arraysynth.core.coupling import Network
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import (
     Coupling,
-    Footprint,
     Places,
     Positions,
     Ring,
@@ -29,10 +28,10 @@ def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
     return replace(spec, array=replace(spec.array, positions=coerce(at, Positions | Places, key)))
 
 
-def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
+def with_outline(spec: Spec, resolved: Resolved) -> Spec:
     """Give a polygon as a list of corners."""
-    key = ("footprint", "polygon")
-    if isinstance(footprint.polygon, str):
+    key, footprint = ("footprint", "polygon"), spec.footprint
+    if footprint is not None and isinstance(footprint.polygon, str):
         from arraysynth.readers.outlines import read_outline
 
         with resolved.reading(footprint.polygon, key) as path:
@@ -44,7 +43,9 @@ def with_outline(spec: Spec, footprint: Footprint, resolved: Resolved) -> Spec:
     return replace(spec, footprint=footprint)
 
 
-def with_amplitudes(spec: Spec, name: str, resolved: Resolved) -> Spec:
+def with_amplitudes(spec: Spec, resolved: Resolved) -> Spec:
+    if not isinstance(name := spec.limits.amplitudes, str):
+        return spec
     from arraysynth.readers.weights import read_weights
 
     with resolved.reading(name, ("limits", "amplitudes")) as path:

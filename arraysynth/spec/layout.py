@@ -95,7 +95,7 @@ def _with_positions(array: Array, given: Any) -> Array:
         )
     if array.elements not in (0, len(at)) or abs((array.pitch or spacing) - spacing) > 1e-4:
         raise Problem(key, "these take the place of elements and spacing. Remove those keys")
-    plain = np.abs(at - Axis(len(at), spacing).positions).max() < SAME_PLACE
+    plain = np.abs(at - Axis(len(at), spacing).coordinates).max() < SAME_PLACE
     return replace(
         array,
         elements=len(at),

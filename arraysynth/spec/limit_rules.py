@@ -6,7 +6,7 @@ from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, MAX_LIMITED_WAVELENGTHS
 from arraysynth.spec.layout import subarray_sizes
 from arraysynth.spec.model import Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
-from arraysynth.spec.to_array import places_of
+from arraysynth.spec.to_array import positions_of
 
 
 def check_limits(spec: Spec) -> None:
@@ -14,7 +14,7 @@ def check_limits(spec: Spec) -> None:
     if not spec.limited:
         return
     if spec.array.planar:
-        count = len(places_of(spec))
+        count = len(positions_of(spec))
     elif isinstance(count, int) and (
         count > MAX_LIMITED_ELEMENTS or count * spec.array.pitch > MAX_LIMITED_WAVELENGTHS
     ):

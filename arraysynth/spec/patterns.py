@@ -12,7 +12,6 @@ from arraysynth.readers.patterns import Choice, read_pattern
 from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.model import (
-    Beam,
     Element,
     PatternFile,
     Points,
@@ -20,20 +19,21 @@ from arraysynth.spec.model import (
 )
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import angles_of, places_of, positions_of
+from arraysynth.spec.to_array import angles_of, positions_of
 
 _LOPSIDED_DB = 0.5
 Table = list[tuple[float, float]]
 
 
-def with_contour(spec: Spec, beam: Beam, resolved: Resolved) -> Beam:
+def with_contour(spec: Spec, resolved: Resolved) -> Spec:
     """Give any contour as a sorted list of points."""
-    if beam.contour is None:
-        return beam
-    return replace(beam, contour=_points(spec, beam.contour, ("beam", "contour"), resolved))
+    if (beam := spec.beam) is None or beam.contour is None:
+        return spec
+    points = _points(spec, beam.contour, ("beam", "contour"), resolved)
+    return replace(spec, beam=replace(beam, contour=points))
 
 
-def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
+def with_element(spec: Spec, resolved: Resolved) -> Spec:
     """Give an element's file as a sorted list of points."""
     element = spec.element
     if not isinstance(element, Element):
@@ -41,7 +41,7 @@ def with_element(spec: Spec, beam: Beam, resolved: Resolved) -> Spec:
     kinds = element.cos, element.file, element.table, element.embedded
     if sum(each is not None for each in kinds) != 1:
         raise Problem("element", "give exactly one of cos, file, table and embedded")
-    asked_u = angles_of(spec).to_u(list(beam.placed_by.values()))
+    asked_u = angles_of(spec).to_u(list(spec.beam.placed_by.values()) if spec.beam else [])
     beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
     if element.embedded is not None:
         return _with_embedded(spec, element, element.embedded, beam_u, resolved)
@@ -65,14 +65,13 @@ def _with_embedded(
 ) -> Spec:
     from arraysynth.readers.embedded import read_embedded
     from arraysynth.readers.embedded.files import files_of
-    from arraysynth.readers.embedded.plane import read_hemisphere
     from arraysynth.readers.embedded.ports import Setting
 
     if spec.array.elements == "min":
         raise Problem("array.elements", "embedded patterns fix the number of elements")
     array, choice = spec.array, Choice(*(getattr(element, name) for name in Choice._fields))
     setting = Setting(
-        places_of(spec) if array.planar else positions_of(spec),
+        positions_of(spec),
         angles_of(spec),
         array.frequency,
         array.bandwidth_percent or 0,
@@ -81,9 +80,7 @@ def _with_embedded(
     try:
         paths = files_of(resolved.folder, names)
         resolved.inputs += paths
-        read = (read_hemisphere if array.planar else read_embedded)(
-            paths, choice, element.phase_origin, setting
-        )
+        read = read_embedded(paths, choice, element.phase_origin, setting)
     except SpecError as error:
         raise Problem("element.embedded", str(error)) from None
     resolved.embedded = read.embedded

@@ -12,7 +12,6 @@ from arraysynth.errors import SpecError
 from arraysynth.spec import layout, rules, yaml_tree
 from arraysynth.spec.coerce import SPELLINGS, coerce, fields_of, is_section, options, suggestion
 from arraysynth.spec.model import Array, Spec
-from arraysynth.spec.plane_rules import check_planar
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import resolve
 from arraysynth.spec.resolved import Resolved
@@ -55,11 +54,8 @@ def restored(data: dict[str, Any]) -> Spec:
     if "frequency" in array:
         array["frequency"] = f"{array['frequency']} Hz"
     spec: Spec = coerce(data | {"array": array}, Spec)
-    if spec.array.planar or spec.footprint is not None:
-        if spec.footprint is not None or spec.beam is not None:
-            check_planar(spec)
-    elif spec.beam is not None and spec.method is not None:  # given weights have no method
-        rules.check_linear(spec, spec.beam)
+    if spec.footprint is not None or (spec.beam is not None and spec.method is not None):
+        rules.check(spec)  # given weights have no method
     return spec
 
 

@@ -2,21 +2,17 @@
 
 from pathlib import Path
 
-import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core.geometry import Angles
-from arraysynth.core.mask import Footprint
 from arraysynth.spec import layout, rules
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Beam, Element, Nulls, Spec
-from arraysynth.spec.plane_rules import MAX_LOBES, check_planar
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import places_of
-from arraysynth.spec.to_mask import to_mask
+from arraysynth.spec.to_array import angles_of
 
-_NBAR = 4
+_NBAR = 4  # for a plane's Taylor tapers
+_NEAR_THE_AXIS_DEG = 30
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
@@ -28,35 +24,25 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
 
 
 def _completed(spec: Spec, result: Resolved) -> Resolved:
+    """The readers are imported only for a spec that names a file."""
     if isinstance(spec.array.positions, str):
         from arraysynth.spec.attachments import with_positions
 
         spec = with_positions(spec, spec.array.positions, result)
     spec = _with_negative_levels(replace(spec, array=layout.completed(spec.array)))
-    if isinstance(spec.limits.amplitudes, str):
-        from arraysynth.spec.attachments import with_amplitudes
+    rules.check_keys(spec)
+    if spec.footprint or spec.limits.amplitudes:
+        from arraysynth.spec.attachments import with_amplitudes, with_outline
 
-        spec = with_amplitudes(spec, spec.limits.amplitudes, result)
-    if spec.array.planar or spec.footprint is not None:
-        result.spec = _planar(spec, result)
-        return result
-    if (beam := spec.beam) is None:
-        raise Problem("beam", "this key is missing. Add it, such as beam: {shape: pencil}")
-    if beam.contour is not None or isinstance(spec.element, Element):
+        spec = with_outline(with_amplitudes(spec, result), result)
+    if (spec.beam and spec.beam.contour is not None) or isinstance(spec.element, Element):
         from arraysynth.spec.patterns import with_contour, with_element
 
-        beam, spec = with_contour(spec, beam, result), with_element(spec, beam, result)
-    asked = list(beam.placed_by.values()) or [90.0]
-    stated = ("angles",) in (*result.origin.lines, *result.origin.overridden) or not result.inputs
-    if beam.shape.startswith("csc2") and beam.horizon is None and min(asked) < 30 and not stated:
-        result.doubts.append(
-            f"angles are counted from end-fire, so this cosecant lies {90 - max(asked):g} to "
-            f"{90 - min(asked):g} deg from its horizon. If they are elevations, add angles: "
-            "broadside"
-        )
-    beam = _with_place(beam, Angles(spec.angles))
-    spec = _with_method(replace(spec, beam=beam), beam)
-    rules.check_linear(spec, beam)
+        spec = with_element(with_contour(spec, result), result)
+    if spec.beam is not None:
+        result.doubts += _doubts_of_the_angles(spec.beam, result)
+        spec = _with_method(replace(spec, beam=_with_place(spec, spec.beam)), spec.beam)
+    rules.check(spec)
     if spec.coupling is not None:
         from arraysynth.spec.attachments import read_network
 
@@ -70,30 +56,16 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
     return result
 
 
-def _planar(spec: Spec, result: Resolved) -> Spec:
-    from arraysynth.spec import attachments, patterns
-
-    if (beam := spec.beam) is not None and spec.footprint is None:
-        nbar = spec.sidelobes.nbar or (_NBAR if spec.method == "taylor" else None)
-        spec = replace(
-            spec,
-            beam=replace(beam, peak=beam.peak or (0.0, 0.0)),
-            method=spec.method or "orchard-elliott",
-            sidelobes=replace(spec.sidelobes, nbar=nbar),
-        )
-    check_planar(spec)
-    if spec.footprint is not None:
-        spec = attachments.with_outline(spec, spec.footprint, result)
-    places, mask = places_of(spec), to_mask(spec)
-    view = mask.beam.outline.view if isinstance(mask.beam, Footprint) else 1
-    length = max(np.ptp(places.real), np.ptp(places.imag))
-    if (spec.array.positions or spec.embedded) and 2 * view * length > MAX_LOBES:
-        raise Problem(
-            "array",
-            f"this is {length:.4g} wavelengths across. With given positions or embedded patterns, "
-            f"the most is {MAX_LOBES / 2 / view:.0f}",
-        )
-    return patterns.with_element(spec, Beam("pencil"), result)
+def _doubts_of_the_angles(beam: Beam, result: Resolved) -> list[str]:
+    asked, origin = list(beam.placed_by.values()) or [90.0], result.origin
+    stated = ("angles",) in (*origin.lines, *origin.overridden) or not result.inputs
+    is_steep = beam.shape.startswith("csc2") and min(asked) < _NEAR_THE_AXIS_DEG
+    if stated or not is_steep or beam.horizon is not None:
+        return []
+    return [
+        f"angles are counted from end-fire, so this cosecant lies {90 - max(asked):g} to "
+        f"{90 - min(asked):g} deg from its horizon. If they are elevations, add angles: broadside"
+    ]
 
 
 def _with_negative_levels(spec: Spec) -> Spec:
@@ -130,10 +102,10 @@ def _with_negative_levels(spec: Spec) -> Spec:
     )
 
 
-def _with_place(beam: Beam, angles: Angles) -> Beam:
-    broadside = float(angles.to_degrees(0.0))
-    if not beam.placed_by and beam.shape == "pencil":
-        beam = replace(beam, peak=broadside)
+def _with_place(spec: Spec, beam: Beam) -> Beam:
+    broadside = float(angles_of(spec).to_degrees(0.0))
+    if beam.peak is None and not beam.placed_by and beam.shape == "pencil":
+        beam = replace(beam, peak=(0.0, 0.0) if spec.array.planar else broadside)
     elif not beam.placed_by and beam.shape == "difference":
         beam = replace(beam, center=broadside)
     elif not beam.placed_by and isinstance(beam.contour, list):
@@ -148,7 +120,9 @@ def _with_method(spec: Spec, beam: Beam) -> Spec:
         spec.sidelobes.regions or spec.sidelobes.transition or spec.maximize not in (None, "eirp")
     )
     method = spec.method or ("convex" if by_angle else "orchard-elliott")
-    solution = spec.solution
-    if solution is None:
+    solution, lobes = spec.solution, spec.sidelobes
+    if spec.array.planar:
+        lobes = replace(lobes, nbar=lobes.nbar or (_NBAR if method == "taylor" else None))
+    elif solution is None:
         solution = 0 if beam.phase == "real" or method in ("woodward", *TAPERS) else "dynamic_range"
-    return replace(spec, method=method, solution=solution)
+    return replace(spec, method=method, solution=solution, sidelobes=lobes)

@@ -8,7 +8,6 @@ from pathlib import Path
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.numerics import Reals
-from arraysynth.core.planar.hemisphere import Hemisphere
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
@@ -32,7 +31,7 @@ class Resolved:
     sphere_db: Reals | None = None
     element_file: Element | None = None
     """The spec's own keys for the file that gave `sphere_db`."""
-    embedded: Embedded | Hemisphere | None = None
+    embedded: Embedded | None = None
 
     @contextmanager
     def reading(self, name: str, key: Key) -> Iterator[Path]:

@@ -1,20 +1,109 @@
-"""Rules that span several keys of a line's spec."""
+"""Rules that span several keys of a spec."""
 
 from typing import Any
 
-from arraysynth.core.geometry import Angles
+import numpy as np
+
+from arraysynth.core.geometry import MAX_PLANAR_SIDE, Angles
 from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
-from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.model import Beam, Footprint, Limits, Spec
 from arraysynth.spec.problem import Key, Problem, refuse
-from arraysynth.spec.to_array import angles_of
+from arraysynth.spec.to_array import angles_of, positions_of
+from arraysynth.spec.to_mask import to_mask, view_of
 
 _PLACED_BY = {"pencil": "peak", "difference": "center"}
+_MOST_LOBES = 128  # across the view each way, where there is no period to be sampled in its place
 
 
-def check_linear(spec: Spec, beam: Beam) -> None:
-    if isinstance(beam.peak, tuple):
+def check_keys(spec: Spec) -> None:
+    """Whether the keys suit the array. This can be told before any file is read."""
+    if spec.footprint is not None:
+        _check_footprint(spec, spec.footprint)
+    elif spec.beam is None:
+        other = ", or a footprint" if spec.array.planar else ""
+        raise Problem(
+            "beam", f"this key is missing. Add it, such as beam: {{shape: pencil}}{other}"
+        )
+    if spec.array.planar:
+        _check_plane(spec)
+    elif spec.beam is not None and isinstance(spec.beam.peak, tuple):
         raise Problem("beam.peak", "[theta, phi] is for a planar array. Give one angle")
+
+
+def _check_plane(spec: Spec) -> None:
+    array, sidelobes, beam = spec.array, spec.sidelobes, spec.beam
+    if isinstance(array.elements, tuple) and max(array.elements) > MAX_PLANAR_SIDE:
+        raise Problem("array.elements", f"a planar array has at most {MAX_PLANAR_SIDE} a side")
+    if len(positions := positions_of(spec)) < 3:
+        raise Problem("array.outline", "the circle holds fewer than 3 elements")
+    length, most = np.ptp(positions, axis=0).max(), _MOST_LOBES / 2 / view_of(spec).radius
+    if (array.positions or spec.embedded) and length > most:
+        raise Problem(
+            "array",
+            f"this is {length:.4g} wavelengths across. With given positions or embedded patterns, "
+            f"the most is {most:.0f}",
+        )
+    refuse(
+        {"solution": spec.solution},
+        "a two-dimensional polynomial does not factorize, so a planar design has no "
+        "equivalent solutions to choose from",
+    )
+    refuse(
+        {
+            "steer_u": spec.steer_u != 0,
+            "coupling": spec.coupling,
+            "nulls": spec.nulls.left + spec.nulls.right + spec.nulls.at,
+            "limits.beam_ports": spec.limits.beam_ports,
+            "array.subarrays": array.subarrays,
+            "array.bandwidth_percent": array.bandwidth_percent,
+            "sidelobes.transition": sidelobes.transition,
+            "sidelobes.left": sidelobes.left,
+            "sidelobes.right": sidelobes.right,
+            "sidelobes.regions": sidelobes.regions,
+            "beam.phase": beam and beam.phase == "real",
+        },
+        "this applies to linear arrays, not to a planar one",
+    )
+    if beam is None:
+        return
+    if beam.shape != "pencil":
+        raise Problem("array.elements", "a planar array takes a footprint, or a pencil beam")
+    if beam.peak is not None and not (isinstance(beam.peak, tuple) and abs(beam.peak[0]) < 90):
+        raise Problem("beam.peak", "write [theta, phi], with theta from the normal and under 90")
+    if spec.method not in (None, "orchard-elliott", "taylor"):
+        raise Problem("method", "a planar pencil is Dolph-Chebyshev, or else method: taylor")
+    if spec.maximize not in (None, "eirp"):
+        raise Problem("maximize", "a planar pencil takes only eirp")
+    if spec.method == "taylor" and (spec.limits != Limits() or array.failed or spec.maximize):
+        raise Problem("method", "a textbook taper keeps no limits and mends nothing. Remove it")
+
+
+def _check_footprint(spec: Spec, footprint: Footprint) -> None:
+    if not spec.array.planar:
+        raise Problem("array.elements", "a footprint needs a planar array. Write [Nx, Ny]")
+    if spec.sidelobes.level_db is None:
+        raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -28")
+    if (footprint.ellipse is None) == (footprint.polygon is None):
+        raise Problem("footprint", "give exactly one of ellipse and polygon")
+    if footprint.ellipse and footprint.satellite_longitude is not None:
+        raise Problem("footprint.satellite_longitude", "this goes with a polygon on the ground")
+    refuse({"beam": spec.beam}, "a footprint takes the place of the beam. Keep one")
+    refuse(
+        {"method": spec.method, "sidelobes.nbar": spec.sidelobes.nbar},
+        "this applies to linear arrays and pencils, not to a planar footprint",
+    )
+    if spec.maximize and spec.sidelobes.level_db == "min":
+        raise Problem("maximize", "sidelobes.level_db is min, which leaves no room to spare")
+
+
+def check(spec: Spec) -> None:
+    """Of a spec with its defaults and files filled in."""
+    check_keys(spec)
+    if (beam := spec.beam) is None:
+        check_limits(spec)
+        to_mask(spec)  # which finds any fault in the outline
+        return
     _check_angles(spec, beam)
     check_method(spec, beam)
     check_limits(spec)
@@ -155,6 +244,8 @@ def _check_zeros(spec: Spec, beam: Beam) -> None:
 def _check_tables(spec: Spec, beam: Beam) -> None:
     """The beam must lie where its contour and its element are known, and in visible space."""
     angles, asked = Angles(spec.angles), beam.placed_by
+    if not asked:
+        return
     middle = float(angles.to_u(list(asked.values())).mean()) + spec.steer_u
     if abs(middle) > 1 + 1e-9:
         raise Problem(

@@ -1,50 +1,48 @@
-"""From a resolved spec to its `Mask`. This is where angles become u."""
+"""From a resolved spec to its `Mask`. This is where angles become directions."""
 
 import dataclasses
 
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core import contours
+from arraysynth.core import contours, earth
 from arraysynth.core.array import Array
-from arraysynth.core.geometry import Angles
-from arraysynth.core.mask import (
-    LEAST_RIPPLE_DB,
-    LOWEST_LEVEL_DB,
-    Difference,
-    Footprint,
-    Mask,
-    Pencil,
-    Placed,
-    Region,
-    Sector,
-    Sides,
-    Spot,
-)
+from arraysynth.core.beams import Beam as AskedBeam
+from arraysynth.core.beams import Difference, Footprint, Pencil, Placed, Sector
+from arraysynth.core.geometry import Angles, toward
+from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Mask, Region, Sides
+from arraysynth.core.view import Disc, LineCut, View
+from arraysynth.core.zones import Outside, Repeated, Zone
 from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.to_array import lattice_of
 
 
 def to_mask(spec: Spec) -> Mask:
     """A quantity that is to be minimized becomes None."""
-    angles, lobes = Angles(spec.angles), spec.sidelobes
+    view, lobes, beam = view_of(spec), spec.sidelobes, _beam(spec)
 
     def sides(left: list[float], right: list[float]) -> Sides:
-        below, above = (right, left) if angles.side(1) == "left" else (left, right)
+        below, above = (right, left) if view.angles.side(1) == "left" else (left, right)
         return Sides(tuple(below), tuple(above))
 
     level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
+    regions = [
+        Region.between(*_directions(spec, r.from_, r.to), r.level_db or level_db)
+        for r in lobes.regions
+    ]
+    if isinstance(beam, Footprint):  # a lattice's repeats of it are not held to the level
+        lattice = lattice_of(spec)
+        free: Zone = Repeated(beam.guarded, lattice, view.radius) if lattice else beam.guarded
+        regions.append(Region(Outside((free,)), level_db))
     mask = Mask(
-        _beam(spec, spec.beam) if spec.beam and not spec.array.planar else _planar_beam(spec),
+        beam,
         level_db,
-        tuple(
-            Region(*_directions(spec, r.from_, r.to), r.level_db or level_db) for r in lobes.regions
-        ),
+        tuple(regions),
         sides(lobes.left, lobes.right),
         sides(spec.nulls.left, spec.nulls.right),
         spec.beam is not None and spec.beam.phase == "real",
         lobes.nbar or 0,
-        angles,
+        view,
         spec.steer_u,
         tuple(_directions(spec, angle)[0] for angle in sorted(set(spec.nulls.at))),
         spec.maximize or ("directivity" if spec.array.planar else "margin"),
@@ -52,10 +50,18 @@ def to_mask(spec: Spec) -> Mask:
     if lobes.transition is not None and spec.beam is not None:
         asked = spec.beam.placed_by.values()
         ends = min(asked) - lobes.transition, max(asked) + lobes.transition
-        return mask.with_edges(*_directions(spec, *np.clip(ends, *angles.limits_deg)))
+        edges = _directions(spec, *np.clip(ends, *view.angles.limits_deg))
+        return dataclasses.replace(mask, regions=mask.regions + mask.beyond(*edges), edges=edges)
     by_angle = bool(lobes.regions) or spec.method == "convex"
     unused = level_db is not None and all(region.level_db for region in lobes.regions)
     return dataclasses.replace(mask, seeks_edges=by_angle and unused)
+
+
+def view_of(spec: Spec) -> View:
+    if not spec.array.planar:
+        return LineCut(Angles(spec.angles))
+    in_orbit = spec.footprint is not None and spec.footprint.satellite_longitude is not None
+    return Disc(radius=earth.DISC if in_orbit else 1.0)
 
 
 def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
@@ -64,27 +70,32 @@ def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
     return min(u), max(u)
 
 
-def _beam(spec: Spec, beam: Beam) -> Pencil | Difference | Sector | Placed:
+def _beam(spec: Spec) -> AskedBeam | None:
+    if (footprint := spec.footprint) is not None:
+        from arraysynth.spec.to_outline import to_area
+
+        area = to_area(footprint, lattice_of(spec))
+        return Footprint(
+            contours.flat(), footprint.ripple_db, None, area, area.widened(footprint.guard)
+        )
+    if (beam := spec.beam) is None:
+        return None
+    if isinstance(beam.peak, tuple):
+        theta, phi = np.radians(beam.peak)
+        return Pencil(
+            tuple(toward(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)).tolist())
+        )
     low, high = _directions(spec, *beam.placed_by.values())
     contour = _contour(beam, Angles(spec.angles))
     if contour is None:
-        return Difference(low) if beam.shape == "difference" else Pencil(low)
+        return (
+            Difference(low) if beam.shape == "difference" else Pencil(tuple(toward(low).tolist()))
+        )
     ripple_db = beam.ripple_db if isinstance(beam.ripple_db, float) else None
     shape = contour.moved(spec.steer_u), ripple_db, beam.filled_nulls
     if beam.from_ is None:
         return Placed(*shape, low, by_peak=beam.peak is not None)
     return Sector(*shape, low, high)
-
-
-def _planar_beam(spec: Spec) -> Footprint | Spot | None:
-    if spec.beam is not None and isinstance(spec.beam.peak, tuple):
-        theta, phi = np.radians(spec.beam.peak)
-        return Spot(complex(np.sin(theta) * np.exp(1j * phi)))
-    if spec.footprint is None:
-        return None
-    from arraysynth.spec.to_outline import to_outline
-
-    return Footprint(to_outline(spec.footprint, lattice_of(spec)), spec.footprint.ripple_db)
 
 
 def with_minimum(

@@ -1,11 +1,11 @@
-"""From a spec's footprint to an `Outline`."""
+"""From a spec's footprint to its `Area`."""
 
 import numpy as np
 
+from arraysynth.core import earth, outline
+from arraysynth.core.geometry import Lattice
 from arraysynth.core.numerics import Complexes
-from arraysynth.core.planar import earth, outline
-from arraysynth.core.planar.outline import Area, Outline
-from arraysynth.core.planar.plane import Lattice
+from arraysynth.core.outline import Area
 from arraysynth.spec.model import Footprint
 from arraysynth.spec.problem import Problem
 
@@ -14,7 +14,7 @@ _MOST_CHECKED = 1000  # corners; a longer ring is a map's, whose slips are mende
 _STEP_DEG = 0.25
 
 
-def to_outline(footprint: Footprint, lattice: Lattice | None) -> Outline:
+def to_area(footprint: Footprint, lattice: Lattice | None) -> Area:
     if footprint.ellipse is not None:
         rings = [outline.ellipse(complex(*footprint.ellipse.center), footprint.ellipse.radii)]
     else:
@@ -36,7 +36,7 @@ def to_outline(footprint: Footprint, lattice: Lattice | None) -> Outline:
     if not area.rings:
         raise Problem(_KEY, "the outline encloses nothing")
     for axis, width in zip(
-        lattice[:2] if lattice else (), (area.size.real, area.size.imag), strict=False
+        lattice.axes if lattice else (), (area.size.real, area.size.imag), strict=False
     ):
         if width >= axis.period:
             raise Problem(
@@ -44,7 +44,7 @@ def to_outline(footprint: Footprint, lattice: Lattice | None) -> Outline:
                 f"the pattern repeats every {axis.period:.3g}, and the outline is {width:.3g} "
                 f"wide. Use a spacing below {1 / (width + 2 * footprint.guard):.2f}",
             )
-    return Outline(area, footprint.guard, 1.0 if longitude is None else earth.DISC)
+    return area
 
 
 def _ring(given: Complexes, mended: bool) -> Complexes:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from oracle import FIXTURES, PAPER, ROOT, column, db, field, rows, spec, values
+from scipy.ndimage import maximum_filter
 
 import arraysynth
 from arraysynth.cli.main import COMMANDS
@@ -47,8 +48,9 @@ def test_a_newcomers_first_commands(run):
 )
 def test_the_examples_work_and_load_again(run, here, path):
     result = run("synth", path, "-o", "d")
-    assert "meets its spec." in result.stdout
-    assert "warning" not in result.stderr
+    assert "meets its spec" in result.stdout
+    if path.stem not in ("footprint_l", "satellite"):  # each has a lobe in its guard
+        assert "warning" not in result.stderr
     assert run("plot", "d").stdout == (here / "d/pattern.txt").read_text()
 
 
@@ -185,6 +187,19 @@ def test_help_and_completion(run):
     assert subprocess.check_output(COMMAND, env=os.environ | words).split() == [b"plain,solutions"]
 
 
+def lobe_in_the_guard_db(design, reach, power):
+    """The highest sidelobe, which these stored figures leave out."""
+
+    def level(u, v):
+        return db(design.pattern(u, v) * np.maximum(1 - u**2 - v**2, 0) ** (power / 2))
+
+    u, v = np.meshgrid(*[np.linspace(-reach, reach, 201)] * 2)
+    grid, peak = level(u, v), level(*design.metrics["peak_uv"])
+    tops = (grid == maximum_filter(grid, 3)) & (np.hypot(u, v) < reach) & (grid < peak - 6)
+    best, near = np.where(tops, grid, -999).argmax(), np.linspace(-1, 1, 101) * reach / 100
+    return level(u.flat[best] + near[:, None], v.flat[best] + near).max() - peak
+
+
 @pytest.mark.parametrize(
     "path", sorted((FIXTURES / "format1").glob("*.json")), ids=lambda path: path.stem
 )
@@ -196,6 +211,8 @@ def test_format_1_still_opens(run, path):
     np.testing.assert_allclose(design.excitations.ravel(), currents, atol=1e-15)
     if path.stem == "base_station":  # stored as if its cos element were round: π/2 of 2π
         stored["metrics"]["directivity_dbi"] += 10 * np.log10(4)
+    if path.stem == "planar":
+        stored["metrics"]["sidelobe_db"] = lobe_in_the_guard_db(design, 1, 0)
     for name, value in stored["metrics"].items():
         if isinstance(value, int | float):
             assert design.metrics[name] == pytest.approx(value, abs=1e-3), name
@@ -208,6 +225,9 @@ def test_format_1_still_opens(run, path):
 def test_each_kind_of_stored_design_still_opens(run, path):
     stored, design = json.loads(path.read_text()), arraysynth.load(path)
     assert design.excitations.ravel().real.tolist() == pytest.approx(stored["excitations"]["real"])
+    if path.stem == "satellite":
+        power = stored["spec"]["element"]["cos"]
+        stored["metrics"]["sidelobe_db"] = lobe_in_the_guard_db(design, 0.151, power)
     for name, value in stored["metrics"].items():
         if isinstance(value, int | float):
             assert design.metrics[name] == pytest.approx(value, abs=1e-3), name

@@ -5,7 +5,7 @@ from oracle import PAPER, column, spec, values
 
 from arraysynth import SpecError, load, synthesize
 from arraysynth.core.coupling import dipoles
-from arraysynth.core.geometry import Axis
+from arraysynth.core.line import Line
 
 Z = np.array([[60 + 10j, 15 - 8j, -4], [15 - 8j, 55, 12 - 9j], [-4, 12 - 9j, 62 - 5j]])
 
@@ -20,7 +20,7 @@ def with_file(here, frequency="2 GHz", elements=3):
 
 
 def test_induced_emf_matches_the_textbook():
-    row = dipoles(Axis(3, 0.25).positions).impedance[0]
+    row = dipoles(Line(3, 0.25).positions).impedance[0]
     np.testing.assert_allclose(row, [73.1 + 42.5j, 40.8 - 28.3j, -12.5 - 29.9j], atol=0.07)
 
 
@@ -50,7 +50,7 @@ def test_a_file_that_does_not_fit(here, change, cause):
 
 def test_ranking_by_the_worst_port():
     design = synthesize(PAPER | {"coupling": "dipoles", "solution": "active_vswr"})
-    matrix, worst = dipoles(Axis(16, 0.5).positions).impedance, []
+    matrix, worst = dipoles(Line(16, 0.5).positions).impedance, []
     for each in design.solutions():
         active = matrix @ each.excitations / each.excitations
         worst.append(np.abs((active - 50) / (active + 50)).max())

@@ -5,7 +5,7 @@ import pytest
 from oracle import PAPER, db, field, maxima, ripple_db, sector, spec, values
 
 from arraysynth.core.coupling import dipoles
-from arraysynth.core.geometry import Axis
+from arraysynth.core.line import Line
 from arraysynth.hardware.tolerance import Errors, disturbed
 
 FLAT = spec(24, sector("flat", 10, 35))
@@ -90,7 +90,7 @@ def test_with_coupling_the_steps_act_on_the_incident_waves(synth, study):
     synth(FLAT | {"coupling": "dipoles"})
     waves = values("out/spec/drive.csv", "incident_")
     coarse = np.abs(waves) * np.exp(1j * np.round(np.angle(waves) * 8 / np.pi) * np.pi / 8)
-    currents = np.linalg.solve(dipoles(Axis(24, 0.5).positions).impedance + 50 * np.eye(24), coarse)
+    currents = np.linalg.solve(dipoles(Line(24, 0.5).positions).impedance + 50 * np.eye(24), coarse)
     expected = ripple_db(FLAT, lambda u: db(field(currents, 0.5, u)))
     assert study("--phase-bits", 4)["ripple_db"]["p50"] == pytest.approx(expected, abs=0.02)
 

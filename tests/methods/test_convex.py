@@ -19,7 +19,7 @@ from scipy.optimize import linprog
 
 from arraysynth import InfeasibleError, SpecError, load, synthesize
 from arraysynth.methods.convex import exchange, working_set
-from arraysynth.methods.convex.simplex import NumericalTrouble
+from arraysynth.methods.convex.interior import NumericalTrouble
 
 
 def case(name):
@@ -52,6 +52,11 @@ def check(asked, design, gain=np.ones_like):
             <= (design.metrics["ripple_db"] if limit == "min" else limit) + 0.005
         )
     return max(free)
+
+
+def require_the_exchange(monkeypatch):
+    """Leave the working set only the rounds that may start the exchange, too few to settle."""
+    monkeypatch.setattr(working_set, "_MOST_ROUNDS", working_set._EXCHANGE_ROUNDS)
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("endfire", -23.99), ("flat", -36.35)])
@@ -142,7 +147,6 @@ def test_a_solver_failure_is_not_called_impossible(monkeypatch):
     def fail(*arguments):
         raise NumericalTrouble("stalled")
 
-    monkeypatch.setattr(exchange, "from_sketch", lambda *_: None)
     monkeypatch.setattr(working_set, "minimize", fail)
     with pytest.raises(InfeasibleError, match="numerical trouble") as caught:
         synthesize(MASKS["least ripple"])
@@ -215,24 +219,55 @@ def test_a_contour_that_no_array_can_follow_is_shown_to_be_impossible():
 @pytest.mark.parametrize(
     "name", ["least ripple", "cosecant", "pencil", "real, odd", "deep least level"]
 )
-def test_the_exchange_and_highs_agree(name, monkeypatch):
+def test_the_exchange_and_the_working_set_agree(name, monkeypatch):
     def figures(design):
         return check(MASKS[name], design), design.metrics["ripple_db"] or 0
 
     with monkeypatch.context() as patch:
-        patch.setattr(exchange, "from_sketch", lambda *_: None)
+        patch.setattr(exchange, "solve", lambda *_: None)
         level, ripple = figures(synthesize(MASKS[name]))
-    monkeypatch.delattr(working_set, "solve")
+    require_the_exchange(monkeypatch)
     assert figures(synthesize(MASKS[name])) == (
         pytest.approx(level, abs=0.05),
         pytest.approx(ripple, abs=0.002),
     )
 
 
+def dense_rows(count, *spans_deg):
+    """|F|² at λ/2 over each span, as rows on its cosine and sine coefficients."""
+    for span in spans_deg:
+        u = np.linspace(*np.sin(np.radians(span)), 1500)
+        phase = np.pi * np.outer(u, np.arange(count))
+        yield np.hstack([np.cos(phase), np.sin(phase[:, 1:])])
+
+
+def dense_optimum(*bounds):
+    """The least s for which rows·x ≤ limit + factor·s, for each (rows, limit, factor), by HiGHS."""
+    matrix = np.vstack([np.c_[rows, np.full(len(rows), -factor)] for rows, _, factor in bounds])
+    limits = np.concatenate([np.full(len(rows), limit) for rows, limit, _ in bounds])
+    return linprog(np.eye(matrix.shape[1])[-1], matrix, limits, bounds=(None, None)).fun
+
+
+@pytest.mark.parametrize("with_exchange", [True, False])
+def test_the_optima_are_those_of_a_dense_program(with_exchange, monkeypatch):
+    if not with_exchange:
+        monkeypatch.setattr(exchange, "solve", lambda *_: None)
+    beam, below, above, anywhere = dense_rows(24, (-10, 15), (-90, -18), (24, 90), (-90, 90))
+    sides, always = 1e3 * np.vstack([below, above]), [(anywhere, 1, 0), (-1e3 * anywhere, 0, 0)]
+
+    asked = masked(24, sector("flat", -10, 15, 0.1), "min", -18, 24)
+    power = dense_optimum((sides, 0, 1), (-beam, -(10**-0.02), 0), *always) / 1e3
+    assert check(asked, synthesize(asked)) == pytest.approx(10 * np.log10(power), abs=0.05)
+
+    trough = 1 - dense_optimum((sides, 1, 0), (-beam, -1, 1), *always)
+    reached = synthesize(MASKS["least ripple"]).metrics["ripple_db"]
+    assert reached == pytest.approx(-5 * np.log10(trough), abs=0.002)
+
+
 @pytest.mark.parametrize(
     ("count", "filled", "level"), [(256, 48, -30), (400, 40, -30), (200, 30, -65)]
 )
-def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, level, monkeypatch):
+def test_a_large_mask_is_finished_by_the_exchange(count, filled, level, monkeypatch):
     beam = {"shape": "flat", "center": 0, "filled_nulls": filled, "ripple_db": 0.1}
     flat = synthesize(spec(count, beam, level, solution=0))
     degrees = np.linspace(0, 15, 150_001)
@@ -241,7 +276,7 @@ def test_a_large_mask_is_solved_by_the_exchange_alone(count, filled, level, monk
         float(degrees[np.argmax(pattern < pattern.max() + drop)]) for drop in (-0.2001, level)
     )
     asked = masked(count, sector("flat", -edge, edge, 0.1), "min", -start, start, solution=0)
-    monkeypatch.delattr(working_set, "solve")
+    require_the_exchange(monkeypatch)
     assert check(asked, synthesize(asked)) == pytest.approx(level, abs=0.05)
 
 
@@ -289,6 +324,7 @@ NOTCH = {"regions": [{"from": 55, "to": 65, "level_db": -55}]}
         (64, sector("flat", -15, 15, 0.5), -50, {}, -60),
         (64, sector("csc2", 8, 30), "min", {}, -70),
         (64, {"shape": "pencil", "peak": 10}, "min", {}, -70),
+        (48, sector("csc2", 10.5, 31.1, 0.5), "min", {"transition": 6.7}, -70),
         (48, sector("flat", -15, 15, 0.5), -30, NOTCH, -30),
         (64, sector("flat", -15, 15, 0.5), -40, NOTCH, -50),
         (130, sector("flat", -15, 15, 0.5), -25, NOTCH, -35),
@@ -303,6 +339,13 @@ def test_a_wide_transition_grows_no_lobe_of_its_own(count, beam, asked_db, lobes
     assert tops[(degrees < low - 3) | (degrees > high + 3)].max() < highest_db + 0.01
 
 
+def test_a_notch_below_the_beam_is_not_drawn_over_the_transition():
+    notch = {"from": -70, "to": -62, "level_db": -100}
+    beam = sector("flat", 12.2, 25, 1, phase="real")
+    asked = spec(24, beam, "min", lobes={"transition": 17.1, "regions": [notch]})
+    assert synthesize(asked).metrics["sidelobe_db"] < -69.99
+
+
 def test_room_to_spare_gives_the_lobe_by_lobe_design():
     beam = sector("flat", -10, 15, 0.3)
     asked = masked(48, beam, -25, -19, 24)
@@ -310,10 +353,9 @@ def test_room_to_spare_gives_the_lobe_by_lobe_design():
     assert design.excitations == pytest.approx(synthesize(spec(48, beam, -35)).excitations)
 
 
-def test_the_least_level_stops_at_its_floor_in_a_tight_transition(monkeypatch):
+def test_the_least_level_stops_at_its_floor_in_a_tight_transition():
     """An Orchard-Elliott beam is too wide for this mask."""
     asked = masked(56, sector("flat", -10.2, 10.2, 0.3), "min", -15.1, 15.1)
-    monkeypatch.delattr(working_set, "solve")
     assert -70.2 < check(asked, synthesize(asked)) < -70.001
 
 

@@ -19,6 +19,7 @@ from scipy.signal.windows import chebwin
 
 from arraysynth import InfeasibleError, synthesize
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.convex import least_ripple
 from arraysynth.spec.read import read_spec
 from arraysynth.spec.to_array import to_array
@@ -220,4 +221,5 @@ def test_no_design_beats_the_bound_on_its_ripple(count, spacing, beam, level):
     asked = spec(count, beam, level, spacing)
     currents, read = synthesize(asked).excitations, read_spec(asked).spec
     reached = ripple_db(asked, lambda u: db(field(currents, spacing, u)))
-    assert 0 < least_ripple.least_ripple_db(Target(to_array(read), to_mask(read))) <= reached
+    target = Target(to_array(read), WorkingMask.of(to_mask(read)))
+    assert 0 < least_ripple.least_ripple_db(target) <= reached

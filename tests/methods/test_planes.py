@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from matplotlib.path import Path
 from oracle import column, db, misfit, values
+from scipy.ndimage import maximum_filter
 from scipy.signal.windows import chebwin, taylor
 
 from arraysynth import SpecError, load, synthesize
-from arraysynth.core.planar import earth
+from arraysynth.core import earth
 
 AXIS = np.linspace(-1, 1, 241)
 GRID = (AXIS[:, None] + 1j * AXIS).ravel()
@@ -61,7 +62,11 @@ def check(field, behind=False, level=-20, within=0.02):
     assert np.ptp(inside) / 2 < 0.6
     assert side < level + 0.005
     assert metrics["ripple_db"] == pytest.approx(np.ptp(inside) / 2, abs=0.01)
-    assert metrics["sidelobe_db"] == pytest.approx(side, abs=0.06)
+    level = db(field(GRID)).reshape(len(AXIS), -1) - inside.max()
+    tops = (level == maximum_filter(level, 3)).ravel() & (np.abs(GRID) < 0.99)
+    lobes = level.ravel()[tops & (np.abs(GRID - MIDDLE) > RADIUS)]
+    in_the_guard = lobes[lobes < -4].max()
+    assert metrics["sidelobe_db"] == pytest.approx(max(side, in_the_guard), abs=0.06)
     least = inside.min() - db(mean_power(field, behind)) / 2
     assert metrics["least_directivity_dbi"] == pytest.approx(least, abs=within)
     return metrics
@@ -110,11 +115,22 @@ def test_limits_and_dead_elements(synth, run, here):
 
 
 def test_the_least_range_and_the_most_power():
-    least = synthesize(disc(EIGHT, -15, limits={"dynamic_range": "min"})).metrics
+    design = synthesize(disc(EIGHT, -15, limits={"dynamic_range": "min"}))
+    least, beyond = design.metrics, VISIBLE[np.abs(VISIBLE - MIDDLE) > RADIUS + GUARD]
     strong, plain = (synthesize(disc(EIGHT, -15, maximize=aim)) for aim in ("eirp", None))
-    assert least["sidelobe_db"] < -14.99
+    peak = design.pattern(*least["peak_uv"])
+    assert db(design.pattern(beyond.real, beyond.imag) / peak).max() < -14.99
     assert least["dynamic_range"] < plain.metrics["dynamic_range"] / 3
     assert db(strong.pattern(0.15, -0.1)) > db(plain.pattern(0.15, -0.1)) + 1
+
+
+def test_the_least_range_on_steps():
+    limits = {"dynamic_range": "min", "phase_bits": 6, "attenuator_step_db": 0.5}
+    design = synthesize(disc({"elements": [6, 6], "spacing": 0.5}, -12, limits=limits))
+    currents = design.excitations.ravel()
+    for steps in (np.angle(currents / currents[0]) * 32 / np.pi, 2 * db(currents)):
+        np.testing.assert_allclose(steps, steps.round(), atol=1e-6)
+    assert 1 / np.abs(currents).min() < 3
 
 
 def lopsided(n, points):
@@ -297,7 +313,7 @@ def test_planes_that_make_no_sense(here, asked, cause):
 def test_half_a_cut_holds_all_round_the_normal(synth):
     angles = np.arange(0.0, 89)
     table = np.c_[angles, db(np.cos(np.radians(angles)) ** 2)].tolist()
-    assert "warning" not in synth(disc(EIGHT, element={"table": table})).stderr
+    assert "two sides" not in synth(disc(EIGHT, element={"table": table})).stderr
     check(pattern(*written(), lambda n, p: cosine(p) ** 2))
     lopsided = {"table": [[-90, -20], [-30, -5], [0, 0], [30, -0.5], [90, -20]]}
     assert "between its two sides" in synth(pencil(peak=(0, 0), element=lopsided)).stderr

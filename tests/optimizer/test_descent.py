@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
+from arraysynth.core.radiators import Matrix
 from arraysynth.optimizer.bfgs import descend
 from arraysynth.optimizer.controls import Cartesian, Polar
 from arraysynth.optimizer.lagrangian import Lagrangian
-from arraysynth.optimizer.problem import Block, Matrix, Problem
+from arraysynth.optimizer.problem import Block, Problem
 
 
 @pytest.mark.parametrize(("size", "evaluations"), [(3, 300), (160, 1500)])
@@ -41,7 +42,7 @@ def test_the_gradient_is_that_of_the_merit(goal, polar):
     controls = Polar(np.full(5, 0.2), np.ones(5)) if polar else Cartesian(noise(5, 5))
     batch = Lagrangian(problem, controls, noise(3, 5) / 3)
     batch.descend(0.1, 2)
-    batch.tighten()
+    batch.update_multipliers(0.1)
     step = 1e-6 * random.normal(size=batch.z.shape)
     change = batch._merit(batch.z + step)[0] - batch._merit(batch.z - step)[0]
     np.testing.assert_allclose(change, 2 * (batch._merit(batch.z)[1] * step).sum(axis=1), rtol=1e-4)

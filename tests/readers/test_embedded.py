@@ -12,6 +12,7 @@ import pytest
 from oracle import ROOT, column, db, sector, spec, values
 
 from arraysynth import SpecError, load, synthesize
+from arraysynth.core.geometry import toward
 from arraysynth.spec.read import read_spec
 from arraysynth.spec.to_array import to_array
 
@@ -128,7 +129,7 @@ def test_every_format_and_origin_gives_the_same_pattern(here, writer, origin):
     array, read = array_of(written(here, writer, origin=origin))
     drives = np.exp(1j * np.arange(COUNT) ** 2)
     true = np.linalg.norm(true_fields(drives)[: 1 if writer is plain else 2], axis=0)
-    found = 10 ** (array.total_db(drives)(np.sin(np.radians(OFF))) / 20)
+    found = 10 ** (array.total_db(drives, toward(np.sin(np.radians(OFF)))) / 20)
     np.testing.assert_allclose(found / found.max(), true / true.max(), atol=2e-4)
     assert "port1.txt, port2.txt, port3.txt" in read.notes[0]
     assert ("common origin" in read.notes[0]) == (origin == "common")
@@ -146,7 +147,9 @@ def test_one_table_for_all_the_ports(here):
     wide += lines(off, *(f(each) for each in fields for f in (db, degrees)), gap=",")
     for text in (long, wide):
         (here / "all.csv").write_text(text)
-        found = array_of({"embedded": "all.csv"})[0].total_db(drives)(np.sin(np.radians(off)))
+        found = array_of({"embedded": "all.csv"})[0].total_db(
+            drives, toward(np.sin(np.radians(off)))
+        )
         assert np.ptp(found - db(drives @ fields)) < 1e-4
 
 
@@ -222,7 +225,10 @@ def test_what_is_unclear_is_refused(here, keys, more, cause):
 def test_a_stated_origin_settles_it(here):
     array, _ = array_of(written(here, plain, at=0.5 * AT) | {"phase_origin": "common"})
     true = db(true_fields(np.ones(COUNT), at=0.5 * AT)[0])
-    assert np.ptp((array.total_db(np.ones(COUNT))(np.sin(np.radians(OFF))) - true)[true > 0]) < 0.02
+    assert (
+        np.ptp((array.total_db(np.ones(COUNT), toward(np.sin(np.radians(OFF)))) - true)[true > 0])
+        < 0.02
+    )
 
 
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")

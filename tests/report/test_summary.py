@@ -19,7 +19,7 @@ def test_a_grating_lobe_is_never_called_a_success(synth):
     assert "has a grating lobe" in report
 
 
-def test_a_planar_grating_lobe_stands_in_the_table(synth):
+def test_a_planar_grating_lobe_stands_among_the_figures(synth):
     footprint = {"ellipse": {"center": [0.7, 0], "radii": [0.05, 0.05]}, "ripple_db": 1.5}
     asked = {
         "array": {"elements": [8, 8], "spacing": 0.5},
@@ -27,8 +27,7 @@ def test_a_planar_grating_lobe_stands_in_the_table(synth):
         "sidelobes": {"level_db": -25},
     }
     report = synth(asked).stdout
-    assert re.search(r"grating lobe \(dB\) .* -1?\d\.\d+\n", report)
-    assert re.search(r"grating lobes .* at u = -0\.9", report)
+    assert re.search(r"grating lobes +-1?\d\.\d+ dB at u = -0\.9", report)
     assert "meets its spec" not in report
 
 
@@ -40,9 +39,9 @@ def test_the_report_says_what_the_directivity_rests_on(synth):
 
 def test_a_listed_level_is_drawn_only_on_its_own_side():
     design = synthesize(ROOT / "specs/base_station.yaml")._design
-    drawn = overlay.ceiling_db(design, np.sin(np.radians(np.arange(5.0, 90))))
+    drawn = overlay.drawn_ceiling_db(design, np.sin(np.radians(np.arange(5.0, 90))))
     assert set(drawn[~np.isnan(drawn)]) == {-25, -20}
-    assert overlay.ceiling_db(design, np.sin(np.radians([-18.0])))[0] == -13
+    assert overlay.drawn_ceiling_db(design, np.sin(np.radians([-18.0])))[0] == -13
 
 
 def test_a_figure_has_a_title_a_scale_in_dbi_and_the_angles_asked(synth, run, here):

@@ -4,18 +4,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from arraysynth.core.mask import Mask, Region, Sector, Shaped, Sides
+from arraysynth.core.beams import Sector, Shaped
+from arraysynth.core.mask import NO_LEVELS, Region
+from arraysynth.core.working_mask import Flank, WorkingMask
 
 FORMAT = 1
 NAME = "design.json"
 
 
-class HeldByAngle(NamedTuple):
-    """The mask of an optimized design, which the spec alone may not give. Directions are in u."""
+_Region = tuple[float, float, float | None]
 
-    regions: tuple[Region, ...]
-    floors: tuple[Region, ...]
-    flanks: tuple[tuple[float, float, float], ...]
+
+class HeldByAngle(NamedTuple):
+    """The working mask of a line's optimized design. Directions are in u."""
+
+    regions: tuple[_Region, ...]
+    floors: tuple[_Region, ...]
+    flanks: tuple[Flank, ...]
     sector: tuple[float, float] | None
     ripple_db: float | None
     edges: tuple[float, float] | None
@@ -24,16 +29,21 @@ class HeldByAngle(NamedTuple):
     level_db: float | None
 
     @classmethod
-    def of(cls, mask: Mask) -> "HeldByAngle":
-        return cls(*(getattr(mask, name) for name in cls._fields))
+    def of(cls, mask: WorkingMask) -> "HeldByAngle":
+        regions, floors = (
+            tuple((r.low, r.high, r.level_db) for r in each) for each in (mask.regions, mask.floors)
+        )
+        return cls(regions, floors, *(getattr(mask, name) for name in cls._fields[2:]))
 
-    def applied_to(self, mask: Mask) -> Mask:
+    def applied_to(self, mask: WorkingMask) -> WorkingMask:
         parts = self._asdict()
         sector, ripple_db = parts.pop("sector"), parts.pop("ripple_db")
         if isinstance(mask.beam, Shaped):
             parts["beam"] = Sector(mask.beam.contour, ripple_db, None, *sector)
+        for name in ("regions", "floors"):
+            parts[name] = tuple(Region.between(*each) for each in parts[name])
         return replace(
-            mask, lobes=Sides(), nulls=Sides(), equiphase=False, seeks_edges=False, **parts
+            mask, lobes=NO_LEVELS, nulls=NO_LEVELS, equiphase=False, seeks_edges=False, **parts
         )
 
 

@@ -9,12 +9,13 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
-from arraysynth.core.array import Array, Line
+from arraysynth.core.array import Array
 from arraysynth.core.coupling import Network
-from arraysynth.core.embedded import Embedded
+from arraysynth.core.embedded import FEWEST_ANGLES, Embedded
+from arraysynth.core.line import Line
 from arraysynth.core.line_source import LineSource
-from arraysynth.core.numerics import Complexes
-from arraysynth.core.planar.hemisphere import Hemisphere
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.formats.design_json.layout import FORMAT, HeldByAngle, design_file
@@ -25,7 +26,7 @@ from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Cosine, Coupling, Element, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
-from arraysynth.spec.to_array import places_of, positions_of, to_array
+from arraysynth.spec.to_array import positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.text import read_text, shown
 
@@ -56,7 +57,7 @@ def read_design(path: str | PathLike[str]) -> Design:
 
 
 def _load_design(data: dict[str, Any], spec: Spec) -> Design:
-    array, mask = _load_array(data, spec), to_mask(spec)
+    array, mask = _load_array(data, spec), WorkingMask.of(to_mask(spec))
     notes, doubts = (msgspec.convert(data.get(k, ()), tuple[str, ...]) for k in ("notes", "doubts"))
     count = len(array.positions)
     weights = _values(data, "excitations", count)
@@ -68,23 +69,22 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:
         found = replace(found, intact=_values(data, "intact_excitations", count))
-    if not spec.array.planar:
-        return _load_line(data, found)
     if "circular_roots" in data:
         plain = _values(data, "plain_excitations", count)
         found = replace(found, start=TaylorStart(_values(data, "circular_roots"), plain))
-    return replace(found, given=msgspec.convert(data.get("given", False), bool))
+    given = data.get("given", spec.method is None and spec.footprint is None)
+    found = replace(found, given=msgspec.convert(given, bool))
+    return found if spec.array.planar else _load_line(data, found)
 
 
 def _load_array(data: dict[str, Any], spec: Spec) -> Array:
-    sphere_db, network = None, None
+    sphere_db, network, count = None, None, len(positions_of(spec))
     if "element_sphere_db" in data:
         sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
     if isinstance(spec.coupling, Coupling):
-        count = len(positions_of(spec))
         impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
         network = Network(impedance, _values(data["network"], "reference_ohm", count))
-    embedded = _load_embedded(data["embedded"], spec) if spec.embedded else None
+    embedded = _load_embedded(data["embedded"], count) if spec.embedded else None
     return to_array(spec, network, sphere_db, embedded)
 
 
@@ -104,25 +104,30 @@ def _load_line(data: dict[str, Any], found: Design) -> Design:
         mask=mask,
         family=_load_family(data, found.weights) if rooted else None,
         line_source=source,
-        given=spec.method is None,
         stored_phase_u=msgspec.convert(data["phase_u"], Cosine),
     )
 
 
-def _load_embedded(data: dict[str, Any], spec: Spec) -> Embedded | Hemisphere:
-    planar = spec.array.planar
-    count = len(places_of(spec) if planar else positions_of(spec))
-    keys = ("theta_deg", "phi_deg") if planar else ("from_broadside_deg", "frequency_ratios")
-    first, second = (np.array(msgspec.convert(data[key], list[_Level])) for key in keys)
-    shape = (len(first), len(second), -1, count) if planar else (len(second), -1, count, len(first))
-    own = _values(data, "fields").reshape(shape)
-    rising = (np.diff(first) > 0).all() and (np.diff(second) > 0).all()
-    if not rising or len(first) < 4 or own.shape[shape.index(-1)] > 2 or not own.any():
+def _load_embedded(data: dict[str, Any], count: int) -> Embedded:
+    def rising(key: str, fewest: int) -> Reals:
+        values = np.array(msgspec.convert(data[key], list[_Level]))
+        if len(values) < fewest or (np.diff(values) <= 0).any():
+            raise ValueError("the embedded patterns are incomplete")
+        return values
+
+    ratios = rising("frequency_ratios", 1) if "frequency_ratios" in data else np.ones(1)
+    own, phi = _values(data, "fields"), None
+    if "phi_deg" in data:
+        theta, phi = rising("theta_deg", FEWEST_ANGLES), rising("phi_deg", FEWEST_ANGLES)
+        own = own.reshape(len(ratios), len(theta), len(phi), -1, count)
+    else:
+        theta = rising("from_broadside_deg", FEWEST_ANGLES)
+        own = np.moveaxis(own.reshape(len(ratios), 1, -1, count, len(theta)), -1, 1)
+    if own.shape[3] > 2 or not own.any():
         raise ValueError("the embedded patterns are incomplete")
+    center = _values(data, "center")[0] if "center" in data else 0j
     sphere = _values(data, "sphere", count**2).reshape(count, count) if "sphere" in data else None
-    if planar:
-        return Hemisphere(first, second, own, sphere)
-    return Embedded(first, second, own, complex(_values(data, "center")[0]), sphere)
+    return Embedded(theta, phi, ratios, own, np.array([center.real, 0, center.imag]), sphere)
 
 
 def _load_family(data: dict[str, Any], weights: Complexes) -> Family:

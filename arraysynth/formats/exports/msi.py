@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from arraysynth.core.numerics import Reals
+from arraysynth.core.elements import round_the_axis
+from arraysynth.core.geometry import toward
+from arraysynth.core.numerics import Reals, field_db
 from arraysynth.design import Design
 from arraysynth.formats.exports.ports import Ports
 from arraysynth.text import ascii_line
@@ -15,13 +17,13 @@ def msi_file(ports: Ports) -> str:
     design = ports.linear("an MSI file holds two cuts")
     element, turn = design.array.element, np.radians(np.arange(360))
     u = -np.sin(turn)
-    vertical_db = design.level_db(u) + _turned_db(design, u, np.pi * (np.cos(turn) < -1e-9))
-    horizontal_db = _turned_db(design, np.full(360, design.cut.peak.real), turn)
+    vertical_db = design.level_db(toward(u)) + _turned_db(design, u, np.pi * (np.cos(turn) < -1e-9))
+    horizontal_db = _turned_db(design, np.full(360, design.measured.peak.u), turn)
     if (missed_db := -vertical_db.max()) > _NOTICEABLE_DB:
         ports.warnings.append(
             f"an MSI file has whole degrees, and they miss the peak of this "
-            f"{design.cut.beamwidth_deg:.2f} deg beam by {missed_db:.2f} dB. A planning tool will "
-            "see that much less gain; pattern.csv has finer steps"
+            f"{design.measured.beamwidths_deg[0]:.2f} deg beam by {missed_db:.2f} dB. A planning "
+            "tool will see that much less gain; pattern.csv has finer steps"
         )
     if element.assumed:
         ports.warnings.append(
@@ -42,5 +44,5 @@ def msi_file(ports: Ports) -> str:
 
 
 def _turned_db(design: Design, u: Reals, psi: Reals) -> Reals:
-    level_db = design.array.element.level_db
-    return level_db(u, psi) - level_db(u, 0 * psi)
+    turned, in_the_cut = (design.array.element.gain(round_the_axis(u, at)) for at in (psi, 0 * psi))
+    return field_db(turned) - field_db(in_the_cut)

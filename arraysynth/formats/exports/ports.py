@@ -34,8 +34,7 @@ class Ports:
     @property
     def positions(self) -> Reals:
         """x, y and z in wavelengths, a row for each element. A linear array lies along x."""
-        at = self.design.array.positions
-        return np.column_stack([at.real, at.imag, np.zeros(len(at))])
+        return self.design.array.positions
 
     @property
     def waves(self) -> Complexes:
@@ -76,7 +75,7 @@ class Ports:
         return self.positions * SPEED_OF_LIGHT / self.needed_frequency(kind)
 
     def linear(self, reason: str) -> Design:
-        if self.design.planar:
+        if self.design.spec.array.planar:
             raise SpecError(
                 f"{reason}, so it does not suit a planar design. Use hfss, hfss-terminal, cst, "
                 "feko, mat or settings"

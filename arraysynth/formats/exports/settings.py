@@ -26,11 +26,11 @@ def table(ports: Ports) -> str:
             round(v / step) if step and used else None for v, used in zip(values, on, strict=True)
         ]
 
-    ports.rounded = measure(design.array, design.mask, design.currents(settings.values), None)
+    ports.rounded = measure(design.array, design.mask, design.currents(settings.values))
     if not (bits or step_db):
         ports.warnings.append("codes need steps. Give --phase-bits and --attenuator-step-db")
     elif design.mask.beam and (
-        missed := faults(design.array, design.mask, ports.rounded, given=True)
+        missed := faults(design.array, design.asked, ports.rounded, given=True)
     ):
         ports.warnings.append(f"with these steps the pattern misses the spec: {'; '.join(missed)}")
     attenuation_db, phase_deg = ((each.round(10) + 0.0).tolist() for each in settings)

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysynth.core.array import Line
-from arraysynth.core.mask import Mask
+from arraysynth.core.line import Line
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
-from arraysynth.measurement.result import Cut
 from arraysynth.measurement.verdict import sidelobe_excess_db
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.deep_levels import with_deep_levels
@@ -21,16 +20,19 @@ from arraysynth.methods.convex.spare_room import (
     with_spare_room,
 )
 
-_STRAY_DB = 0.05
+_STRAY_DB = 0.05  # by which a lobe beside the narrowest beam may pass the level
+_SECTOR_POINTS = 201  # at which the beam's repeats are tried
+_SAMPLING_DB = 0.1  # what those samples may miss
+_HIGHEST_FREE_DB = -1.2  # a `min` any higher leaves no beam
 
 
-def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+def synthesize(array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     if mask.is_deep and not mask.equiphase:
         return with_deep_levels(_design, array, mask, thorough)
     return _design(array, mask)
 
 
-def _design(array: Line, mask: Mask) -> Candidate:
+def _design(array: Line, mask: WorkingMask) -> Candidate:
     target = Target(array, mask)
     if _repeats_in_a_region(target):
         raise Impossible(
@@ -48,7 +50,7 @@ def _design(array: Line, mask: Mask) -> Candidate:
     return with_spare_room(target)
 
 
-def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
+def _with_narrowest_beam(array: Line, mask: WorkingMask) -> Candidate:
     notes: tuple[str, ...] = ()
     if mask.regions and (array.elements == 0 or mask.seeks_ripple):
         # The listed regions alone settle the `min`.
@@ -58,7 +60,6 @@ def _with_narrowest_beam(array: Line, mask: Mask) -> Candidate:
         mask = replace(listed.mask, seeks_edges=True)
     edges = narrowest_edges(Target(array, mask))
     found = _design(array, mask.with_edges(*edges))
-    assert isinstance(found.measured, Cut)
     if (over_db := sidelobe_excess_db(mask, found.measured)) > _STRAY_DB:
         raise InfeasibleError(
             f"the narrowest beam that was found has a sidelobe beside it, {over_db:.1f} dB above "
@@ -77,15 +78,14 @@ def _repeats_in_a_region(target: Target) -> bool:
     mask = target.mask
     u, level_db = np.array([mask.anchor_u]), np.zeros(1)
     if mask.sector and mask.contour:
-        u = np.linspace(*mask.sector, 201)
+        u = np.linspace(*mask.sector, _SECTOR_POINTS)
         wanted_db = mask.contour.level_db(u)
         level_db = wanted_db - wanted_db.max() - 2 * (mask.ripple_db or MOST_RIPPLE_DB)
     seen, gain_db = target.appearances(u)
     repeat_db = level_db + gain_db - target.array.element_db(u)
-    return any(
-        (
-            repeat_db[(seen >= low) & (seen <= high)]
-            > (ceiling_db or -1.2 - 2 * (mask.ripple_db or 0)) + 0.1
-        ).any()
-        for low, high, ceiling_db in mask.regions
-    )
+    for region in mask.regions:
+        ceiling_db = region.level_db or _HIGHEST_FREE_DB - 2 * (mask.ripple_db or 0)
+        inside = (seen >= region.low) & (seen <= region.high)
+        if (repeat_db[inside] > ceiling_db + _SAMPLING_DB).any():
+            return True
+    return False

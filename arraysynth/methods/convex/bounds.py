@@ -5,96 +5,125 @@ weight(u)·V(u) ≤ a·K + b·R + c·s, where K is the contour's level, R the le
 refer to, and s the quantity being minimized. Weights make every bound about 1 in size.
 """
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from arraysynth.core.extrema import grid, highest
-from arraysynth.core.mask import Mask, Region
+from arraysynth.core.mask import Region
 from arraysynth.core.numerics import Curve, Reals
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 
 Goal = Literal["margin", "level", "ripple", "directivity"]
 """What s is: a factor on every ceiling, the level of the regions that have none, the ripple, or the
 radiated power."""
 
+_CONTOUR_STEP_U = 1e-3  # a contour is smooth between its corners
+_NEAREST_ZERO = 1e-12  # keeps a division by the zeros' factor finite
+
+# Beside a low region, V is expected to stay low for half a lobe, and then to rise as a cube.
+_LOW_LOBES = 0.5
+_RISE_DB_PER_DECADE = 30
+
+# The midpoint rule for the radiated power: enough for the array's lobes, and for the element's.
+_POWER_POINTS_PER_LOBE = 24
+_LEAST_POWER_POINTS = 400
+_INVISIBLE_POINTS_PER_ELEMENT = 4
+
+
+class Terms(NamedTuple):
+    """a, b and c: the factors of K, R and s."""
+
+    contour: float = 0.0
+    reference: float = 0.0
+    s: float = 0.0
+
 
 class Bound(NamedTuple):
     low: float
     high: float
-    weight: Callable[[Reals], Reals]
-    terms: tuple[float, float, float]
-    seed: tuple[float, float]
-    """The first working points: how many for each lobe's width, and at what offset."""
+    weight: Curve
+    terms: Terms
+    points_per_lobe: int = 2
+    """In the first working set. A power pattern has two unknowns for each lobe."""
+    staggered: bool = False
+    """Whether those points lie midway between the usual ones."""
 
 
-def decibels(mask: Mask) -> int:
+def decibels(mask: WorkingMask) -> int:
     """dB for a factor of ten in V."""
     return 20 if mask.equiphase else 10
 
 
-def mask_bounds(target: Target, goal: Goal, scale_db: float, outside: Region | None) -> list[Bound]:
-    """s = 1 stands for `scale_db`: the margin, or the level. For the ripple, s is ±s in V.
-
-    `outside` is a further ceiling, on credited levels, that runs round the circle.
-    """
-    mask = target.mask
-    per_decade = decibels(target.mask)
-    middle = mask.anchor_u
-    circle = middle - target.array.period / 2, middle + target.array.period / 2
+def mask_bounds(target: Target, goal: Goal, scale_db: float) -> list[Bound]:
+    """s = 1 stands for `scale_db`: the margin, or the level. For the ripple, s is ±s in V."""
+    mask, array = target.mask, target.array
+    signs = (1, -1) if mask.equiphase else (1,)  # a field is bounded on both sides
 
     def weight(level_db: Curve, sign: float = 1.0, offset_db: float = 0.0) -> Curve:
-        return lambda u: sign * 10 ** ((level_db(u) - offset_db) / per_decade)
+        return lambda u: sign * 10 ** ((level_db(u) - offset_db) / decibels(mask))
 
+    # Nowhere may the pattern top the beam.
     top, bottom = band(target, goal)
     low, high = beam_zone(target)
     bounds = []
-    for sign in (1, -1) if mask.equiphase else (1,):
+    for sign in signs:
         credited = weight(target.credit_db, sign, mask.headroom_db)
-        bounds.append(Bound(low, high, credited, top, (1, 0)))
-        if high < low + target.array.period:
-            bounds.append(Bound(high, low + target.array.period, credited, (0, 1, 0), (1, 0)))
-        if outside:
-            held = weight(target.credit_db, sign, (outside.level_db or 0.0) + scale_db)
-            bounds.append(Bound(outside.low, outside.high, held, (0, 0, 1), (2, 0)))
+        bounds.append(Bound(low, high, credited, top, points_per_lobe=1))
+        if high < (repeat := low + array.period):
+            bounds.append(Bound(high, repeat, credited, Terms(reference=1), points_per_lobe=1))
+
     if mask.sector and (contour := mask.contour):
-        strongest_db = highest(contour.level_db, grid(*mask.sector, 1e-3, contour.corners))[1]
+        sector_u = grid(*mask.sector, _CONTOUR_STEP_U, contour.corners)
+        strongest_db = highest(contour.level_db, sector_u)[1]
 
         def over_contour(u: Reals) -> Reals:
-            return target.array.element_db(u) - contour.level_db(u) + strongest_db
+            return array.element_db(u) - contour.level_db(u) + strongest_db
 
-        bounds.append(Bound(*mask.sector, weight(over_contour), top, (2, 0)))
-        bounds.append(Bound(*mask.sector, weight(over_contour, -1), bottom, (2, 0)))
+        bounds.append(Bound(*mask.sector, weight(over_contour), top))
+        bounds.append(Bound(*mask.sector, weight(over_contour, -1), bottom))
 
-    for low, high, asked_db in mask.regions:
-        free = goal == "margin" or asked_db is None
-        level_db = (asked_db or 0.0) + scale_db * free
-        if (low := max(low, -1)) < (high := min(high, 1)):
-            terms = (0.0, 0.0, 1.0) if free else (0.0, 1.0, 0.0)
-            for sign in (1, -1) if mask.equiphase else (1,):
-                bounds.append(
-                    Bound(low, high, weight(target.array.element_db, sign, level_db), terms, (2, 0))
-                )
+    for region in mask.regions:
+        low, high = max(region.low, -1), min(region.high, 1)
+        if low < high:
+            terms = Terms(s=1) if _is_lowered(region, goal) else Terms(reference=1)
+            level_db = _ceiling_db(region, goal, scale_db)
+            for sign in signs:
+                bounds.append(Bound(low, high, weight(array.element_db, sign, level_db), terms))
+
     if not mask.equiphase:
-        scale = local_scale(target, goal, scale_db, outside)
+        scale = local_scale(target, goal, scale_db)
 
         def not_negative(u: Reals) -> Reals:
             return -zeros_factor(target, u, blurred=True) / zeros_factor(target, u) / scale(u)
 
-        bounds.append(Bound(*circle, not_negative, (0, 0, 0), (2, 0.5)))
+        circle = mask.anchor_u - array.period / 2, mask.anchor_u + array.period / 2
+        bounds.append(Bound(*circle, not_negative, Terms(), staggered=True))
     return bounds
+
+
+def _is_lowered(region: Region, goal: Goal) -> bool:
+    """Whether the region's ceiling is a multiple of s."""
+    return goal == "margin" or region.level_db is None
+
+
+def _ceiling_db(region: Region, goal: Goal, scale_db: float) -> float:
+    """The region's ceiling where s = 1."""
+    asked_db = region.level_db or 0.0
+    return asked_db + scale_db if _is_lowered(region, goal) else asked_db
 
 
 def zeros_factor(target: Target, u: Reals, *, blurred: bool = False) -> Reals:
     """The factor of V that makes the asked nulls, so that they are exact. It is 1 in the beam.
 
+    Each null u₀ gives sin πd(u − u₀) / sin πd(u_beam − u₀) to a field, and its square to a power.
     Blurred, it is positive and has only its size over half a lobe.
     """
     array, factor = target.array, np.ones(u.shape)
     for zero in target.zeros_u:
         here, beam = (np.sin(np.pi * array.spacing * (x - zero)) for x in (u, target.mask.anchor_u))
-        least = 1 / array.elements if blurred else 1e-12
+        least = 1 / array.elements if blurred else _NEAREST_ZERO
         part = np.copysign(np.hypot(here, least), here) / beam
         factor *= (np.abs(part) if blurred else part) ** (2 // target.mask.roots_per_null)
     return factor
@@ -111,37 +140,34 @@ def beam_zone(target: Target) -> tuple[float, float]:
     )
 
 
-def transitions(target: Target, goal: Goal) -> Reals | None:
-    """The gaps in u below and above the beam. None if the regions that s lowers are only notches,
-    between directions that were left free on purpose."""
+def has_transitions(target: Target, goal: Goal) -> bool:
+    """Whether the regions that s lowers flank the beam. If not they are only notches, between
+    directions that were left free on purpose."""
     mask, period = target.mask, target.array.period
+    if not mask.regions:
+        return False
     low, high = mask.extent
-    each = [((low - r.high) % period, (r.low - high) % period) for r in mask.regions]
-    gaps = np.min([(period, period), *each], axis=0)
-    lowered = sum(r.high - r.low for r in mask.regions if goal == "margin" or r.level_db is None)
-    return gaps if mask.regions and (mask.edges or lowered > gaps.sum()) else None
+    below = min((low - r.high) % period for r in mask.regions)
+    above = min((r.low - high) % period for r in mask.regions)
+    lowered = sum(r.high - r.low for r in mask.regions if _is_lowered(r, goal))
+    return mask.edges is not None or lowered > below + above
 
 
-def local_scale(
-    target: Target, goal: Goal, scale_db: float, outside: Region | None = None
-) -> Curve:
+def local_scale(target: Target, goal: Goal, scale_db: float) -> Curve:
     """The size that V can be expected to have: a region's ceiling, or a sloping contour's level at
     its weak end, rising away from there."""
     array, mask = target.array, target.mask
-    lows = [
-        (low, high, (asked_db or 0.0) + scale_db * (goal == "margin" or asked_db is None))
-        for low, high, asked_db in (*mask.regions, *filter(None, [outside]))
-    ]
+    lows = [(r.low, r.high, _ceiling_db(r, goal, scale_db)) for r in mask.regions]
     if mask.sector and mask.contour and mask.strong_side:
-        weak, strong = mask.sector[:: mask.strong_side]
-        lows.append((weak, weak, -float(np.ptp(mask.contour.level_db(np.array([weak, strong]))))))
+        weak = mask.sector[0] if mask.strong_side > 0 else mask.sector[1]
+        lows.append((weak, weak, -float(np.ptp(mask.contour.level_db(np.array(mask.sector))))))
 
     def scale(u: Reals) -> Reals:
         level_db = np.zeros_like(u)
         for low, high, low_db in lows:
             off = np.abs(array.wrap(u - (low + high) / 2, -array.period / 2)) - (high - low) / 2
-            lobes = np.maximum(off / array.lobe_width - 0.5, 0)
-            level_db = np.minimum(level_db, low_db + 30 * np.log10(1 + lobes))
+            lobes = np.maximum(off / array.lobe_width - _LOW_LOBES, 0)
+            level_db = np.minimum(level_db, low_db + _RISE_DB_PER_DECADE * np.log10(1 + lobes))
         return 10 ** ((level_db - target.credit_db(u)) / decibels(mask))
 
     return scale
@@ -150,28 +176,30 @@ def local_scale(
 def radiated_power(target: Target) -> tuple[Reals, Reals]:
     """Directions and weights that sum V to the mean radiated power, on the bounds' scale.
 
+    The mean is ½∫V(cos θ)·g(θ)·sin θ dθ, where g is the element's mean power on the ring at θ.
     Power in invisible space counts as radiated, so that the optimum is not superdirective.
     """
     array = target.array
-    count = int(max(400, 24 / array.lobe_width))
+    count = int(max(_LEAST_POWER_POINTS, _POWER_POINTS_PER_LOBE / array.lobe_width))
     theta = (np.arange(count) + 0.5) * np.pi / count
     u = np.cos(theta)
     weights = array.element.ring_power(u) * np.sin(theta) * np.pi / count / 2
-    hidden = (
-        np.linspace(1, array.period - 1, 4 * array.elements + 2)[1:-1]
-        if array.period > 2
-        else u[:0]
-    )
-    each = weights.sum() * (array.period - 2) / 2 / max(len(hidden), 1)
-    return np.r_[u, hidden], np.r_[weights, np.full(len(hidden), each)]
+    if array.period <= 2:
+        return u, weights
+    count = _INVISIBLE_POINTS_PER_ELEMENT * array.elements
+    invisible = np.linspace(1, array.period - 1, count + 2)[1:-1]
+    each = weights.sum() * (array.period - 2) / 2 / count
+    return np.r_[u, invisible], np.r_[weights, np.full(count, each)]
 
 
-def band(target: Target, goal: Goal) -> tuple[tuple[float, float, float], ...]:
-    """The terms of the beam's upper and lower bounds."""
+def band(target: Target, goal: Goal) -> tuple[Terms, Terms]:
+    """The beam's bounds, on V and on −V: K ± s if the ripple is sought, else from K downward."""
     if goal == "ripple":
-        return (1, 0, 1), (-1, 0, 1)
-    return (1, 0, 0), (-(10 ** (-2 * (target.mask.ripple_db or 0) / decibels(target.mask))), 0, 0)
+        return Terms(contour=1, s=1), Terms(contour=-1, s=1)
+    trough = 10 ** (-2 * (target.mask.ripple_db or 0) / decibels(target.mask))
+    return Terms(contour=1), Terms(contour=-trough)
 
 
 def ripple_db(target: Target, s: float) -> float:
+    """The ± dB of a band from 1 − s to 1 + s."""
     return float(decibels(target.mask) * np.log10((1 + s) / (1 - s)) / 2) if s < 1 else np.inf

@@ -8,16 +8,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from arraysynth.core.array import Line
-from arraysynth.core.mask import DEEP_DB, Mask
+from arraysynth.core.line import Line
+from arraysynth.core.mask import DEEP_DB
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.fewest import FEWEST_FOUND
 
-Designer = Callable[[Line, Mask], Candidate]
+Designer = Callable[[Line, WorkingMask], Candidate]
 
 
-def with_deep_levels(design: Designer, array: Line, mask: Mask, thorough: bool) -> Candidate:
+def with_deep_levels(design: Designer, array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     if thorough and _seeks_an_optimum(mask):
         with suppress(InfeasibleError):
             return design(array, mask)
@@ -36,7 +37,7 @@ def with_deep_levels(design: Designer, array: Line, mask: Mask, thorough: bool) 
     )
 
 
-def _equiphase(design: Designer, array: Line, mask: Mask) -> Candidate:
+def _equiphase(design: Designer, array: Line, mask: WorkingMask) -> Candidate:
     """The radiated power is not linear in the field, so directivity cannot be the goal."""
     found = design(array, replace(mask, equiphase=True, maximize="margin"))
     note = f"To hold a level below {DEEP_DB:g} dB, an equiphase pattern was designed. "
@@ -48,7 +49,7 @@ def _equiphase(design: Designer, array: Line, mask: Mask) -> Candidate:
     return replace(found, mask=reached, notes=(note, *found.notes))
 
 
-def _with_fewer(design: Designer, found: Candidate, mask: Mask) -> Candidate:
+def _with_fewer(design: Designer, found: Candidate, mask: WorkingMask) -> Candidate:
     """Drop elements for as long as a complex pattern is found."""
     array = found.array
     assert isinstance(array, Line)
@@ -59,11 +60,11 @@ def _with_fewer(design: Designer, found: Candidate, mask: Mask) -> Candidate:
     return found
 
 
-def _seeks_an_optimum(mask: Mask) -> bool:
+def _seeks_an_optimum(mask: WorkingMask) -> bool:
     return mask.seeks_level or mask.seeks_ripple or mask.maximize == "directivity"
 
 
-def _raised(mask: Mask) -> Mask:
+def _raised(mask: WorkingMask) -> WorkingMask:
     regions = (r._replace(level_db=r.level_db and max(r.level_db, DEEP_DB)) for r in mask.regions)
     level_db = mask.level_db and max(mask.level_db, DEEP_DB)
     return replace(mask, level_db=level_db, regions=tuple(regions))

@@ -4,8 +4,8 @@ import numpy as np
 
 from arraysynth.core.target import Target
 from arraysynth.measurement.verdict import MOST_OVERSHOOT_DB
-from arraysynth.methods.convex.optimum import flattered
-from arraysynth.methods.convex.simplex import NumericalTrouble
+from arraysynth.methods.convex.interior import NumericalTrouble
+from arraysynth.methods.convex.optimum import relaxed_optimum
 
 
 def least_ripple_db(target: Target) -> float:
@@ -19,7 +19,7 @@ def least_ripple_db(target: Target) -> float:
         return 0.0
     relaxed = target.asking(headroom_db=MOST_OVERSHOOT_DB).with_beam(ripple_db=None)
     try:
-        optimum = flattered(relaxed, "ripple", 0, np.inf)
+        optimum = relaxed_optimum(relaxed, "ripple", 0, np.inf)
     except NumericalTrouble:
         return 0.0
     return optimum.value_db if optimum else 0.0

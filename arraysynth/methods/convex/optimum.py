@@ -7,26 +7,30 @@ from itertools import pairwise
 import numpy as np
 
 from arraysynth.core.extrema import grid
-from arraysynth.core.mask import MOST_MARGIN_DB, Mask
+from arraysynth.core.mask import MOST_MARGIN_DB
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
-from arraysynth.methods.convex import bounds, exchange, widening, working_set
+from arraysynth.methods.convex import bounds, working_set
 from arraysynth.methods.convex.bounds import Goal
+from arraysynth.methods.convex.interior import NumericalTrouble
 from arraysynth.methods.convex.program import Optimum, Program
-from arraysynth.methods.convex.simplex import LARGE, NumericalTrouble
 
-SLACK_DB = 0.002
-MOST_RIPPLE_DB = 6.0
-_DEEP_DB = -45.0
-_MOST_CRESTS = 8
-_MOST_PEAKS = 200
+SLACK_DB = 0.002  # twice the program's tolerance: a mask is impossible only if missed by more
+MOST_RIPPLE_DB = 6.0  # beyond this a beam no longer follows its contour
+_MOST_CRESTS = 8  # that are tried as the peak, since each costs several programs
+_MOST_PEAK_MOVES = 6  # the peak mostly settles in two
+_MOST_BRANCHES = 200  # more are needed only where the mask is within a hair of the optimum
+_SPAN_LOBES = 0.25  # across which a field falls little, so that the first bounds are useful
+_SECTOR_POINTS, _SPAN_POINTS = 1025, 17  # at which the contour is sampled
+_SAMPLING_DB = 0.1  # what those samples may miss
 
 
 class Impossible(InfeasibleError):
     """The linear program has shown that no excitation meets the mask."""
 
     @classmethod
-    def for_mask(cls, mask: Mask, goal: Goal = "margin") -> "Impossible":
+    def for_mask(cls, mask: WorkingMask, goal: Goal = "margin") -> "Impossible":
         within = f" with a ripple under +/-{MOST_RIPPLE_DB:g} dB" if goal == "ripple" else ""
         kind = "equiphase excitation" if mask.equiphase else "excitation"
         return cls(f"no {kind} of this array can meet the mask{within}")
@@ -50,7 +54,7 @@ def optimize(
     if len(target.zeros_u) >= target.array.elements - 1:
         raise Impossible("there are too few elements for so many nulls")
     try:
-        optimum = flattered(target, goal, most_db, give_up_db)
+        optimum = relaxed_optimum(target, goal, most_db, give_up_db)
         if optimum and optimum.shortfall_db > SLACK_DB:
             if not settle and optimum.value_db > SLACK_DB:
                 return optimum._replace(value_db=optimum.value_db + optimum.shortfall_db)
@@ -65,10 +69,15 @@ def optimize(
     return optimum
 
 
-def flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
-    """With the ceilings referred to the most that the beam may reach. None if even that fails."""
+def relaxed_optimum(
+    target: Target, goal: Goal, most_db: float, give_up_db: float
+) -> Optimum | None:
+    """Of the relaxation whose ceilings refer to the most that the beam may reach.
+
+    None if even that exceeds `give_up_db`.
+    """
     try:
-        optimum = _solved(Program(target, goal, None, most_db), give_up_db)
+        optimum = working_set.solve(Program(target, goal, None, most_db), give_up_db)
     except NumericalTrouble:
         if _part_is_impossible(target, goal):
             return None
@@ -76,33 +85,18 @@ def flattered(target: Target, goal: Goal, most_db: float, give_up_db: float) -> 
     return optimum if optimum.value_db <= give_up_db else None
 
 
-def _solved(program: Program, give_up_db: float = np.inf) -> Optimum:
-    return _exchanged(program, give_up_db) or working_set.solve(program, give_up_db)
-
-
-def _exchanged(program: Program, give_up_db: float) -> Optimum | None:
-    if program.goal == "directivity":
-        return None
-    if (found := exchange.from_sketch(program, give_up_db)) and (optimum := found.optimum):
-        return optimum
-    # The working set gives the better dynamic range, unless it is slow or grows lobes in the gaps.
-    floor_db = max((r.level_db or 0 for r in program.mask.regions), default=0) + program.floor_db
-    if program.scaled and (program.size > LARGE or floor_db < _DEEP_DB):
-        return widening.solve(program, give_up_db)
-    return None
-
-
 def _part_is_impossible(target: Target, goal: Goal) -> bool:
-    """HiGHS's word that a program has no solution is not taken as proof. Instead, parts of the
-    mask are posed as programs that always have one, and their optima are compared with the spec."""
+    """That the solver finds no solution is no proof. So parts of the mask are posed as programs
+    that always have one, and their optima are compared with the spec."""
     mask = target.mask
-    ripple_db = mask.ripple_db or MOST_RIPPLE_DB
     if mask.contour is not None:
-        least = _solved(Program(target.asking(regions=()), "ripple"), ripple_db + SLACK_DB)
-        if least.value_db > ripple_db + SLACK_DB:
+        most_db = (mask.ripple_db or MOST_RIPPLE_DB) + SLACK_DB
+        beam_alone = Program(target.asking(regions=()), "ripple")
+        if working_set.solve(beam_alone, most_db).value_db > most_db:
             return True
-    part = _fixed_part(target, goal)
-    return part is not None and _solved(Program(part, "margin"), SLACK_DB).value_db > SLACK_DB
+    if (part := _fixed_part(target, goal)) is None:
+        return False
+    return working_set.solve(Program(part, "margin"), SLACK_DB).value_db > SLACK_DB
 
 
 def _fixed_part(target: Target, goal: Goal) -> Target | None:
@@ -119,14 +113,14 @@ def _from_true_peak(target: Target, goal: Goal, first: Optimum, most_db: float) 
     """A sloping beam may peak below the top of its band. Refer the ceilings to the level in
     one direction instead, and move that direction to the peak until they agree."""
     mask = target.mask
-    ends, results = mask.extent, []
-    starts = [first.peak_u, ends[mask.strong_side > 0]]
+    (low, high), results = mask.extent, []
+    starts = [first.peak_u, high if mask.strong_side > 0 else low]
     if goal == "directivity":  # this may leave ripple unused, so that any crest could be the peak
         starts += first.crests_u[:_MOST_CRESTS]
     for peak_u in dict.fromkeys(starts):
         with suppress(NumericalTrouble):
-            for _ in range(6):
-                results.append(_solved(Program(target, goal, peak_u, most_db)))
+            for _ in range(_MOST_PEAK_MOVES):
+                results.append(working_set.solve(Program(target, goal, peak_u, most_db)))
                 if results[-1].shortfall_db > -SLACK_DB:
                     break
                 peak_u = results[-1].peak_u
@@ -138,7 +132,7 @@ def _from_true_peak(target: Target, goal: Goal, first: Optimum, most_db: float) 
         raise NumericalTrouble("the beam's peak could not be held")
     # The regions with levels of their own may hold for few of the peak's directions, or for none.
     peak_u = optimize(part, "margin", MOST_MARGIN_DB, SLACK_DB).peak_u
-    return _solved(Program(target, goal, peak_u, most_db))
+    return working_set.solve(Program(target, goal, peak_u, most_db))
 
 
 def _from_any_peak(target: Target, goal: Goal, most_db: float, give_up_db: float) -> Optimum | None:
@@ -150,16 +144,17 @@ def _from_any_peak(target: Target, goal: Goal, most_db: float, give_up_db: float
 
     def consider(low: float, high: float) -> None:
         program = Program(target, goal, (low + high) / 2, most_db, (high - low) / 2)
-        if (least_db := _solved(program, give_up_db).value_db) <= give_up_db:
+        if (least_db := working_set.solve(program, give_up_db).value_db) <= give_up_db:
             heappush(spans, (least_db, low, high))
 
     for low, high in _peak_spans(target):
         consider(low, high)
-    for _ in range(_MOST_PEAKS):
+    for _ in range(_MOST_BRANCHES):
         if not spans:
             return None
         _, low, high = heappop(spans)
-        found = _solved(Program(target, goal, middle := (low + high) / 2, most_db), give_up_db)
+        middle = (low + high) / 2
+        found = working_set.solve(Program(target, goal, middle, most_db), give_up_db)
         if found.value_db <= give_up_db:
             return found
         consider(low, middle)
@@ -171,11 +166,12 @@ def _peak_spans(target: Target) -> list[tuple[float, float]]:
     """Short intervals over all the directions in which the ripple lets the beam peak."""
     mask, spans = target.mask, []
     assert mask.sector and mask.contour
-    posts = grid(*bounds.beam_zone(target), target.array.lobe_width / 4, mask.sector).tolist()
-    least_db = mask.contour.level_db(np.linspace(*mask.sector, 1025)).max()
-    least_db -= 2 * (mask.ripple_db or MOST_RIPPLE_DB) + 0.1
-    for low, high in pairwise(posts):
+    step = _SPAN_LOBES * target.array.lobe_width
+    least_db = mask.contour.level_db(np.linspace(*mask.sector, _SECTOR_POINTS)).max()
+    least_db -= 2 * (mask.ripple_db or MOST_RIPPLE_DB) + _SAMPLING_DB
+    for low, high in pairwise(grid(*bounds.beam_zone(target), step, mask.sector).tolist()):
         inside = mask.sector[0] <= low and high <= mask.sector[1]
-        if not inside or mask.contour.level_db(np.linspace(low, high, 17)).max() >= least_db:
+        u = np.linspace(low, high, _SPAN_POINTS)
+        if not inside or mask.contour.level_db(u).max() >= least_db:
             spans.append((low, high))
     return spans

@@ -1,7 +1,9 @@
 """A mask's linear program: its rows at any points, and where a solution breaks it between them.
 
-The unknowns are V at the nodes of a beam grid, then K or R (the other is 1), then s. `bounds.py`
-says what these stand for.
+    minimize s  subject to  weight(u)·V(u) ≤ a·K + b·R + c·s,  for each bound and each u in it
+
+The unknowns are V at the n nodes of a beam grid, then K or R (the other is 1), then s. n is 2N − 1
+for a power pattern and N for a field. `bounds.py` says what the symbols stand for.
 """
 
 from copy import copy
@@ -13,16 +15,31 @@ import numpy as np
 from arraysynth.core.array_factor import ArrayFactor
 from arraysynth.core.extrema import grid, summits
 from arraysynth.core.geometry import Axis
-from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Region
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
 from arraysynth.core.numerics import Complexes, Curve, Reals
 from arraysynth.core.target import Target
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.methods.convex import bounds
-from arraysynth.methods.convex.bounds import Bound, Goal
+from arraysynth.methods.convex.bounds import Bound, Goal, Terms
 
 LEAST_MARGIN_DB = 0.1
-_LEAST_RIPPLE = 1e-4
-_VIOLATION = 2e-4  # about 0.001 dB
+_LEAST_RIPPLE = 1e-4  # in V, which is under 0.001 dB
+_FLOOR_AIM_DB = LOWEST_LEVEL_DB - 0.01  # so that the floor holds between the points too
+_AT_FLOOR = 1.001  # an interior point stays a little above the floor
+_POINTS_PER_LOBE = 32  # where extrema are sought; lobes crowd together beside a deep transition
+
+# Rows that are scaled for a level far out of reach lose digits. So the scale starts at a mild
+# level, and moves down by steps.
+_FIRST_LEVEL_DB = -30.0
+_FIRST_LOWEST_DB = -40.0
+_MOST_STEP_DB = 20.0
+
+_TOLERANCE = 2e-4  # of a bound's level: about 0.001 dB
+_RIPPLE_TOLERANCE = 0.005  # of the ripple band, where that is finer
+_LEAST_TOLERANCE = 1e-6  # above the solver's own error
+
+_SLOPE_STEP = 1e-3  # in lobe widths, for a central difference
+_PEAK_SLACK = 1e-5  # gives the conditions on a pencil's peak an interior
 
 
 class Trial(NamedTuple):
@@ -31,8 +48,15 @@ class Trial(NamedTuple):
     coefficients: Complexes
     """Of V without its asked zeros, as the excitations of an array whose pattern that is."""
     values: Curve
-    levels: Reals
-    """K, R and s."""
+    contour: float
+    """K."""
+    reference: float
+    """R."""
+    s: float
+
+    def level(self, terms: Terms) -> float:
+        """a·K + b·R + c·s."""
+        return float(np.dot(terms, (self.contour, self.reference, self.s)))
 
 
 class Optimum(NamedTuple):
@@ -53,9 +77,12 @@ class Optimum(NamedTuple):
 
 
 class Program:
-    """With `peak_u`, ceilings refer to the level there. Without, to the most that the beam may
-    reach, which flatters them: that form is the one that can prove a mask impossible. So can the
-    one with `within_u`, where they refer to the most that a peak so near to `peak_u` could be."""
+    """With `peak_u`, ceilings refer to the level in that direction.
+
+    Without, they refer to the most that the beam may reach. That is a relaxation, so it can prove a
+    mask impossible. So is the form with `within_u`, where they refer to the most that a peak so
+    near to `peak_u` could be.
+    """
 
     def __init__(
         self,
@@ -74,26 +101,20 @@ class Program:
         self.scaled = goal in ("margin", "level")  # if so R is 1, and otherwise K is
         self.per_decade = bounds.decibels(target.mask)
         lowest_db = min((r.level_db for r in target.mask.regions if r.level_db), default=0.0)
-        self.floor_db = LOWEST_LEVEL_DB
+        self.floor_db, self.scale_db = _FLOOR_AIM_DB, 0.0
         if goal == "margin":
             self.floor_db = float(np.clip(LOWEST_LEVEL_DB - lowest_db, -most_db, -LEAST_MARGIN_DB))
-        # The first guess is a mild one: rows scaled for a level far out of reach upset HiGHS.
-        self.scale_db = {"level": -30.0, "margin": max(0.0, -40 - lowest_db)}.get(goal, 0.0)
-        self.outside: Region | None = None
-        self.bounds = bounds.mask_bounds(target, goal, self.scale_db, None)
+            self.scale_db = max(0.0, _FIRST_LOWEST_DB - lowest_db)
+        elif goal == "level":
+            self.scale_db = _FIRST_LEVEL_DB
+        self.bounds = bounds.mask_bounds(target, goal, self.scale_db)
 
     def rescaled(self, scale_db: float) -> "Program":
         """The same, with s = 1 standing for this margin or level."""
         other = copy(self)
         other.scale_db = scale_db
-        other.bounds = bounds.mask_bounds(self.target, self.goal, scale_db, self.outside)
+        other.bounds = bounds.mask_bounds(self.target, self.goal, scale_db)
         return other
-
-    def narrowed(self, outside: Region, scale_db: float) -> "Program":
-        """A stricter program, with a further ceiling and the lowest floor that any can have."""
-        other = copy(self)
-        other.outside, other.floor_db = outside, -np.inf
-        return other.rescaled(scale_db)
 
     def value_db(self, s: float) -> float:
         if self.goal == "ripple":
@@ -105,10 +126,13 @@ class Program:
         """The least s that is worth having."""
         if not self.scaled:
             return _LEAST_RIPPLE
-        return 10 ** (max(self.floor_db - self.scale_db, -20) / self.per_decade)
+        return 10 ** (max(self.floor_db - self.scale_db, -_MOST_STEP_DB) / self.per_decade)
+
+    def is_at_floor(self, s: float) -> bool:
+        return s < self.floor * _AT_FLOOR
 
     def rows(self, points: list[Reals]) -> Reals:
-        """Each bound at its points, as rows·(V, K, R, s) ≤ 0."""
+        """Each bound at its points, as rows·(V, K, R, s) ≤ 0. The shape is (points, n + 3)."""
         pairs = list(zip(self.bounds, points, strict=True))
         weights = np.concatenate([bound.weight(u) for bound, u in pairs])
         terms = np.repeat([bound.terms for bound in self.bounds], list(map(len, points)), axis=0)
@@ -128,10 +152,12 @@ class Program:
             reference[: self.size] = -self._kernel(at, top.weight(at) / fall)[0]
         if self.mask.contour is not None:
             return reference[None]
-        u = self.mask.anchor_u + np.array([-1e-3, 1e-3]) * self.array.lobe_width
-        slope = np.array([-500, 500]) @ self._kernel(u, top.weight(u))
-        up, down = (np.r_[sign * slope, 0, -1e-5, 0] for sign in (1, -1))
-        return np.array([reference, up, np.r_[zeros, 1, -1 - 1e-5, 0], down])
+        steps = np.array([-_SLOPE_STEP, _SLOPE_STEP])
+        u = self.mask.anchor_u + steps * self.array.lobe_width
+        before, after = self._kernel(u, top.weight(u))
+        slope = (after - before) / (2 * _SLOPE_STEP)
+        up, down = (np.r_[sign * slope, 0, -_PEAK_SLACK, 0] for sign in (1, -1))
+        return np.array([reference, up, np.r_[zeros, 1, -1 - _PEAK_SLACK, 0], down])
 
     @cached_property
     def power_row(self) -> Reals:
@@ -145,43 +171,45 @@ class Program:
         return np.delete(rows, fixed, axis=1), -rows[:, fixed]
 
     def trial(self, x: Reals) -> Trial:
-        free, s = x[self.size : self.size + 2]
+        free, s = x[self.size : self.size + 2].tolist()
         coefficients = self.nodes.excitations(x[: self.size].astype(complex))
         factor = ArrayFactor(coefficients, self.array.spacing)
 
         def values(u: Reals) -> Reals:
             return factor(u).real * bounds.zeros_factor(self.target, u)
 
-        return Trial(coefficients, values, np.array([free, 1, s] if self.scaled else [1, free, s]))
+        contour, reference = (free, 1.0) if self.scaled else (1.0, free)
+        return Trial(coefficients, values, contour, reference, s)
 
-    def excesses(self, bound: Bound, trial: Trial) -> tuple[Reals, Reals]:
+    def violations(self, bound: Bound, trial: Trial) -> tuple[Reals, Reals]:
         """Where V comes nearest to a bound or passes it, and by how many tolerances it passes."""
         places, highest = summits(
             lambda u: bound.weight(u) * trial.values(u), self._grid(bound.low, bound.high)
         )
-        return places, (highest - trial.levels @ bound.terms) / self.tolerance(bound, trial)
+        return places, (highest - trial.level(bound.terms)) / self.tolerance(bound, trial)
 
     def tolerance(self, bound: Bound, trial: Trial) -> float:
-        levels = trial.levels
-        tolerance = _VIOLATION * (abs(float(levels @ bound.terms)) or min(1.0, float(levels[1])))
-        if bound.terms[0] and self.mask.sector:  # a small ripple deserves a finer look
-            tolerance = min(tolerance, 0.005 * (bounds.band(self.target, self.goal) @ levels).sum())
-        return max(float(tolerance), 1e-6)
+        """By how much weight·V may pass the bound."""
+        tolerance = _TOLERANCE * (abs(trial.level(bound.terms)) or min(1.0, trial.reference))
+        if bound.terms.contour and self.mask.sector:
+            band = sum(map(trial.level, bounds.band(self.target, self.goal)))
+            tolerance = min(tolerance, _RIPPLE_TOLERANCE * band)
+        return max(tolerance, _LEAST_TOLERANCE)
 
     def optimum(self, trial: Trial) -> Optimum:
         def total(u: Reals) -> Reals:
             return np.abs(trial.values(u)) * 10 ** (self.array.element_db(u) / self.per_decade)
 
         places, crests = summits(total, self._grid(*bounds.beam_zone(self.target)))
-        _, reference, s = trial.levels.tolist()
-        scale = bounds.local_scale(self.target, self.goal, self.scale_db, self.outside)
+        reference, peak = np.maximum([trial.reference, crests.max()], np.finfo(float).tiny)
+        scale = bounds.local_scale(self.target, self.goal, self.scale_db)
         return Optimum(
-            self.value_db(max(s, self.floor)),
+            self.value_db(max(trial.s, self.floor)),
             trial.coefficients,
             lambda u: scale(u) / bounds.zeros_factor(self.target, u, blurred=True),
             places[np.argsort(-crests, kind="stable")].tolist(),
-            self.per_decade * float(np.log10(max(reference, 1e-30) / max(crests.max(), 1e-30))),
-            s < self.floor * 1.001,
+            self.per_decade * float(np.log10(reference) - np.log10(peak)),
+            self.is_at_floor(trial.s),
         )
 
     def _kernel(self, u: Reals, weights: Reals) -> Reals:
@@ -192,4 +220,4 @@ class Program:
 
     def _grid(self, low: float, high: float) -> Reals:
         extra = np.concatenate([self.mask.corners, self.target.credit_corners])
-        return grid(low, high, self.array.lobe_width / 32, extra)
+        return grid(low, high, self.array.lobe_width / _POINTS_PER_LOBE, extra)

@@ -8,10 +8,11 @@ from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
 from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
 from arraysynth.errors import InfeasibleError
-from arraysynth.measurement.line import measure_line
+from arraysynth.measurement import measure
 from arraysynth.measurement.verdict import faults
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.convex.bounds import Goal
+from arraysynth.methods.convex.interior import NumericalTrouble
 from arraysynth.methods.convex.optimum import (
     MOST_RIPPLE_DB,
     SLACK_DB,
@@ -20,16 +21,18 @@ from arraysynth.methods.convex.optimum import (
     undecided,
 )
 from arraysynth.methods.convex.program import LEAST_MARGIN_DB, Optimum
-from arraysynth.methods.convex.simplex import NumericalTrouble
 from arraysynth.methods.convex.spectral import spectral_factor
 from arraysynth.solutions.factorization import factorize
 from arraysynth.solutions.family import Family
 
 FLOOR_NOTE = f"The search stops at {LOWEST_LEVEL_DB:g} dB; this mask may allow less."
-_MOST_LOST_DB = 3.0
+_NOTED_LOSS_DB = 0.02  # a loss in the factorization that shows in the report's two decimals
+_MOST_LOST_DB = 3.0  # beyond this the result is no optimum
+_HIGHEST_LEVEL_DB = -1.0  # sidelobes any higher leave no beam
+_ON_CIRCLE = 1e-9  # how near to the unit circle a root of an equiphase field counts as a null
 _GIVE_UP_DB: dict[Goal, float] = {
     "margin": SLACK_DB,
-    "level": -1.0,
+    "level": _HIGHEST_LEVEL_DB,
     "ripple": MOST_RIPPLE_DB,
     "directivity": np.inf,
 }
@@ -59,7 +62,7 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
         family = _family(target, optimum)
     except NumericalTrouble as trouble:
         raise undecided(str(trouble)) from None
-    measured = measure_line(target, family.excitations, family.roots)
+    measured = measure(target.array, target.mask, family.excitations, family.roots)
     notes = []
     if goal == "ripple":
         target = target.with_beam(ripple_db=measured.free_ripple_db)
@@ -70,7 +73,7 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
             notes.append(FLOOR_NOTE)
         if (lost_db := level_db - optimum.value_db) > _MOST_LOST_DB:
             raise undecided("the factorization lost accuracy")
-        if lost_db > 0.02:
+        if lost_db > _NOTED_LOSS_DB:
             notes.append(f"Rounding error leaves the level {lost_db:.2f} dB above the optimum.")
     if missed := faults(target.array, target.mask, measured):
         raise undecided("; ".join(missed))
@@ -78,9 +81,10 @@ def solve(target: Target, goal: Goal, most_db: float = MOST_MARGIN_DB) -> Candid
 
 
 def _family(target: Target, optimum: Optimum) -> Family:
+    """The excitations and their roots, with the asked nulls put back."""
     array, center_u, zeros_u = target.array, target.mask.anchor_u, np.array(target.zeros_u)
     if target.mask.equiphase:
-        family = factorize(optimum.coefficients, array.spacing, center_u, tolerance=1e-9)
+        family = factorize(optimum.coefficients, array.spacing, center_u, tolerance=_ON_CIRCLE)
     else:
         reduced = array.resized(array.elements - len(zeros_u))
         family = spectral_factor(optimum.coefficients, optimum.scale, reduced, center_u)

@@ -2,21 +2,19 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from arraysynth.core.mask import Footprint, Mask
-from arraysynth.core.planar.plane import Plane
+from arraysynth.core.beams import Footprint
+from arraysynth.methods import Request
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.footprint.sampled import taylor_start
-from arraysynth.methods.limited.plane_job import found_on_a_plane, searched
-from arraysynth.solutions.ranking import Progress
+from arraysynth.methods.search.job import Job, accepted
+
+_USUAL_LEVEL_DB = -30.0  # for the Taylor pattern, where the level is left to `min`
 
 
-def synthesize(
-    array: Plane, mask: Mask, thorough: bool, progress: Progress | None = None
-) -> Candidate:
+def synthesize(request: Request) -> Candidate:
+    array, mask, job = request.array, request.mask, Job(request)
     assert isinstance(mask.beam, Footprint)
-    start = taylor_start(array, mask.beam, mask.level_db or -30.0)
-    known = np.array([start.weights] if start else []).reshape(-1, len(array.places))
-    best = searched(array, mask, mask.beam.outline, known, thorough, progress)
-    return replace(found_on_a_plane(best), start=start)
+    start = taylor_start(array, mask.beam, mask.level_db or _USUAL_LEVEL_DB)
+    if start is not None:
+        job.start_from(start.weights)
+    return replace(accepted(job.run(array, mask)), start=start)

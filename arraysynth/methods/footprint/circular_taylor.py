@@ -7,14 +7,17 @@ import numpy as np
 from scipy.special import j1, jn_zeros
 
 from arraysynth.core import contours
-from arraysynth.core.array import Line
+from arraysynth.core.beams import Placed
+from arraysynth.core.line import Line
 from arraysynth.core.line_source import moved_zeros
-from arraysynth.core.mask import Mask, Placed
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.orchard_elliott import newton
 from arraysynth.methods.orchard_elliott.continuous import ContinuousModel
+
+_ASIDE = 1e-7  # from a 0/0: about √ε, where rounding and the offset do equal harm
 
 
 class CircularPattern(NamedTuple):
@@ -45,7 +48,7 @@ def flat_top(
         outer, edge, 1.0, filled=2 * ripples, order=order, below=nulls, above=nulls
     )
     beam = Placed(contours.flat(), ripple_db, None, 0.0, by_peak=False)
-    target = Target(Line(2, 0.5), Mask(beam, level_db))  # two elements make a lobe 1 wide
+    target = Target(Line(2, 0.5), WorkingMask(beam, level_db))  # two elements make a lobe 1 wide
     state = newton.solve(target, model)
     if state is None:
         raise InfeasibleError("no circular Taylor pattern was found with this ripple and level")
@@ -54,14 +57,16 @@ def flat_top(
 
 
 def _bessel_zeros(count: int) -> Reals:
+    """The first γ_n, where J1(π·γ_n) = 0."""
     return jn_zeros(1, count) / np.pi
 
 
 def _outer_zeros(x: Reals, removed: Reals) -> Reals:
     """2·J1(πx)/(πx) without its first zeros, stepping just aside from each 0/0."""
     x = np.maximum(np.abs(x), 1e-9)
-    nearest = removed[np.clip(np.rint(x - 1.25).astype(int), 0, len(removed) - 1)]
-    x = np.where(np.abs(x - nearest) < 1e-7, nearest + 1e-7, x)
+    index = np.rint(x - 1.25).astype(int)  # γ_n ≈ n + ¼, from n = 1
+    nearest = removed[np.clip(index, 0, len(removed) - 1)]
+    x = np.where(np.abs(x - nearest) < _ASIDE, nearest + _ASIDE, x)
     value = 2 * j1(np.pi * x) / (np.pi * x)
     for zero in removed:
         value = value / (1 - (x / zero) ** 2)

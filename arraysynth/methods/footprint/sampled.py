@@ -4,10 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from arraysynth.core.mask import Footprint
+from arraysynth.core.array import Array
+from arraysynth.core.beams import Footprint
+from arraysynth.core.geometry import phases
 from arraysynth.core.numerics import Complexes
-from arraysynth.core.planar.outline import Area
-from arraysynth.core.planar.plane import Plane, phases
+from arraysynth.core.outline import Area
 from arraysynth.core.woodward_lawson import BeamGrid
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import TaylorStart
@@ -16,14 +17,14 @@ from arraysynth.methods.footprint.circular_taylor import CircularPattern, flat_t
 _MOST_RIPPLES = 8
 
 
-def taylor_start(array: Plane, beam: Footprint, level_db: float) -> TaylorStart | None:
+def taylor_start(array: Array, beam: Footprint, level_db: float) -> TaylorStart | None:
     """From the complex pattern or, failing that, from the real one."""
-    origin, depth = beam.outline.area.deepest()
+    origin, depth = beam.area.deepest()
     room = depth / max(axis.lobe_width for axis in array.axes)
     for real in (False, True):
         with suppress(InfeasibleError):
-            circular = _widest(beam.ripple_db, level_db, room, real)
-            weights = _sampled(array, beam.outline.area, circular, origin)
+            circular = _widest(beam.ripple_db or 0, level_db, room, real)
+            weights = _sampled(array, beam.area, circular, origin)
             return TaylorStart(circular.roots, weights * array.driven)
     return None
 
@@ -40,7 +41,7 @@ def _widest(ripple_db: float, level_db: float, room: float, real: bool) -> Circu
         ripples -= 1
 
 
-def _sampled(array: Plane, area: Area, circular: CircularPattern, origin: complex) -> Complexes:
+def _sampled(array: Array, area: Area, circular: CircularPattern, origin: complex) -> Complexes:
     """In each azimuth, stretch the circular pattern so that its edge meets the outline."""
     grids = [BeamGrid(axis, array.offset) for axis in array.axes]
     u, v = (
@@ -50,8 +51,9 @@ def _sampled(array: Plane, area: Area, circular: CircularPattern, origin: comple
     offset, azimuths = u[:, None] + 1j * v - origin, np.linspace(-np.pi, np.pi, 721)
     reach = np.maximum(np.interp(np.angle(offset), azimuths, area.reach(origin, azimuths)), 1e-6)
     beams = circular.field(np.minimum(circular.edge * np.abs(offset) / reach, 200)) / offset.size
-    at, table = array.places - array.places.mean(), array.table
+    middle, table = array.positions.mean(axis=0), array.table
     if table is None:
-        return ((phases(at.real, -u) @ beams) * phases(at.imag, -v)).sum(axis=1)
-    x, y = table.x - array.places.real.mean(), table.y - array.places.imag.mean()
-    return (phases(x, -u) @ beams @ phases(-v, y))[table.row, table.column]
+        x, y, _ = (array.positions - middle).T
+        return ((phases(x, -u) @ beams) * phases(y, -v)).sum(axis=1)
+    filled = phases(table.x - middle[0], -u) @ beams @ phases(-v, table.y - middle[1])
+    return filled[table.row, table.column]

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from arraysynth.core.array import Line
-from arraysynth.core.mask import Mask, Sides
+from arraysynth.core.line import Line
+from arraysynth.core.mask import Sides
 from arraysynth.core.roots import excitations_from_roots
 from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.orchard_elliott.coverage import listed_lobes, place_roots
@@ -13,7 +14,7 @@ from arraysynth.methods.orchard_elliott.model import ArrayModel, Roots
 from arraysynth.solutions.family import Family
 
 
-def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
+def synthesize(array: Line, mask: WorkingMask, thorough: bool) -> Candidate:
     target = Target(array, mask)
     if mask.sector and mask.sector[1] - mask.sector[0] >= array.period - 1e-12:
         raise InfeasibleError(
@@ -34,23 +35,25 @@ def synthesize(array: Line, mask: Mask, thorough: bool) -> Candidate:
         model, placed = solve(target.asking(lobes=lobes))
     roots = model.polynomial_roots(placed)
     groups = [model.group(k) for k in range(model.filled)]
-    center_u = float(model.fence(placed)[:2].mean())
+    center_u = float(model.ordered_nulls(placed)[:2].mean())
     family = Family.ordered(excitations_from_roots(roots), roots, groups, array.spacing, center_u)
     return Candidate.of(target, family)
 
 
-def _merged_lists(mask: Mask, model: ArrayModel, placed: Roots) -> Sides:
+def _merged_lists(mask: WorkingMask, model: ArrayModel, placed: Roots) -> Sides:
     """The user lists both halves of a split lobe. The solver takes one, at the lower level."""
-    fence = model.fence(placed)
-    extra = np.bincount(np.searchsorted(fence, model.splits(fence)) - 1, minlength=len(fence) - 1)[
-        1:
-    ]
+    nulls = model.ordered_nulls(placed)
+    split_lobes = np.searchsorted(nulls, model.fixed_zeros(nulls)) - 1
+    parts = 1 + np.bincount(split_lobes, minlength=len(nulls) - 1)[1:]  # of each sidelobe
     sides = []
-    for listed, filled, halves in zip(mask.lobes, mask.nulls, (extra[::-1], extra), strict=True):
+    for listed, filled, counts in zip(mask.lobes, mask.nulls, (parts[::-1], parts), strict=True):
         levels, rest = list(listed[: len(filled)]), list(listed[len(filled) :])
-        for count in (1 + halves).tolist():
-            if rest:
-                levels.append(min([*rest, *[mask.ceiling_db] * count][:count]))
-            rest = rest[count:]
+        for count in counts.tolist():
+            if not rest:
+                break
+            own, rest = rest[:count], rest[count:]
+            if len(own) < count:
+                own.append(mask.ceiling_db)
+            levels.append(min(own))
         sides.append(tuple(levels))
     return Sides(*sides)

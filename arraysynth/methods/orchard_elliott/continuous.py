@@ -29,11 +29,11 @@ class ContinuousModel(Model):
     ) -> None:
         self.outer, self.edge, self.lobe_width = outer, edge, lobe_width
         self.filled, self.order = filled, order
-        self.sidelobes, self.beam_gap = below + above, below
+        self.sidelobes, self.beam_index = below + above, below
 
     def start(self, center_u: float, level_db: float) -> Roots:
-        """Taylor's nulls, squeezed to make room for the filled roots."""
-        below, above = self.beam_gap, self.sidelobes - self.beam_gap
+        """Taylor's nulls, U_n ∝ √(A² + (n − ½)²), squeezed to make room for the filled roots."""
+        below, above = self.beam_index, self.sidelobes - self.beam_index
         pitch = 2 * self.edge * self.lobe_width / (self.sidelobes + self.order * self.filled + 2)
         a = np.arccosh(10 ** (-level_db / 20)) / np.pi
 
@@ -45,7 +45,7 @@ class ContinuousModel(Model):
         shift = np.array([center_u + (above - below) * pitch / 2])
         return Roots(nulls, *self._filled_start(center_u, self.order * pitch), shift)
 
-    def fence(self, roots: Roots) -> Reals:
+    def ordered_nulls(self, roots: Roots) -> Reals:
         reach = self.edge * self.lobe_width
         return np.concatenate([roots.shift - reach, roots.nulls, roots.shift + reach])
 
@@ -66,9 +66,11 @@ class ContinuousModel(Model):
         return level_db
 
     def gradient(self, roots: Roots, u: Reals) -> Reals:
-        x, step = (u - roots.shift[0]) / self.lobe_width, 1e-5
+        """Each root adds 10·log10((u − place)² + depth²). `outer` is differenced numerically."""
+        x, h = (u - roots.shift[0]) / self.lobe_width, 1e-5
         apart = roots.places - u[:, None]
-        share = self.order / (apart**2 + roots.depths**2)
-        slope = np.log(self.outer(x - step) / self.outer(x + step)) / (2 * step * self.lobe_width)
-        parts = [1 / (roots.nulls - u[:, None]), apart * share, roots.depths**2 * share, slope]
-        return DB_PER_NEPER * np.column_stack(parts)
+        inverse = self.order / (apart**2 + roots.depths**2)
+        d_nulls = 1 / (roots.nulls - u[:, None])
+        d_places, d_log_depths = apart * inverse, roots.depths**2 * inverse
+        d_shift = np.log(self.outer(x - h) / self.outer(x + h)) / (2 * h * self.lobe_width)
+        return DB_PER_NEPER * np.column_stack([d_nulls, d_places, d_log_depths, d_shift])

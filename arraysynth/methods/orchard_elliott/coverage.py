@@ -15,8 +15,10 @@ from arraysynth.methods.orchard_elliott.equations import State
 from arraysynth.methods.orchard_elliott.model import Model, Roots
 
 _MANY = 50  # filled roots; each then adds a lobe width so exactly that one fewer need not be tried
-_PLUNGE_DB = 6.0  # in a lobe width
-_EXITS_DB = (24.0, 34.0, 17.0, 48.0)
+_NEARLY_A_ROOT = 0.95  # of the width that one adds; a beam with less to spare needs them all
+_LONG_TAIL, _SHORT_TAIL = 4.0, 1.5  # lobe widths in which a contour levels off past its sector
+_PLUNGE_DB = 6.0  # in a lobe width; an array cannot follow a contour that falls faster
+_EXITS_DB = (24.0, 34.0, 17.0, 48.0)  # slopes, in a lobe width, at which to leave such a contour
 
 M = TypeVar("M", bound=Model)
 
@@ -31,12 +33,10 @@ def place_roots(
     for variant in _variants(target) if thorough else [target]:
         if found := _place(variant, build, room, thorough):
             return found
-    corner = ". An array cannot turn a corner sharply, so each costs ripple" * bool(
-        target.mask.corners
-    )
-    raise InfeasibleError(
-        f"no Orchard-Elliott pattern was found with this contour, ripple and sidelobes{corner}"
-    )
+    message = "no Orchard-Elliott pattern was found with this contour, ripple and sidelobes"
+    if target.mask.corners:
+        message += ". An array cannot turn a corner sharply, so each costs ripple"
+    raise InfeasibleError(message)
 
 
 def listed_lobes(mask: Mask) -> list[int]:
@@ -52,16 +52,16 @@ def _variants(target: Target) -> Iterator[Target]:
     contour = mask.contour
     if not mask.sector or not contour or target.wanted_is_level:
         return
-    bare = replace(contour, domain=mask.sector, tail_lobes=4.0)
+    bare = replace(contour, domain=mask.sector, tail_lobes=_LONG_TAIL)
     yield target.with_beam(contour=bare)
     if not contour.strong_side:
         return
-    yield target.with_beam(contour=replace(bare, strong_side=0, tail_lobes=1.5))
+    yield target.with_beam(contour=replace(bare, strong_side=0, tail_lobes=_SHORT_TAIL))
     # A contour that plunges at its weak end, as csc²·cos does, cannot be followed any further.
-    end = mask.sector[contour.strong_side < 0]
+    end = mask.sector[1] if contour.strong_side < 0 else mask.sector[0]
     inside = end + contour.strong_side * target.array.lobe_width / 100
     if 100 * np.ptp(contour.level_db(np.array([inside, end]))) > _PLUNGE_DB:
-        cornered = replace(bare, tail_lobes=1.5, corners=(*contour.corners, end))
+        cornered = replace(bare, tail_lobes=_SHORT_TAIL, corners=(*contour.corners, end))
         yield from (target.with_beam(contour=replace(cornered, exit_db=db)) for db in _EXITS_DB)
 
 
@@ -72,10 +72,11 @@ def _place(
     order = mask.roots_per_null
     most = room // order - mask.nulls.total
     asked = mask.filled_nulls
-    if most < (asked or 0) // order:
+    least = 0 if asked is None else asked // order
+    if most < least:
         raise InfeasibleError(
             "there are too few roots for the nulls and the listed sidelobes: "
-            f"{order * ((asked or 0) // order - most) - room % order} more would be needed"
+            f"{order * (least - most) - room % order} more would be needed"
         )
 
     def attempt(count: int) -> tuple[M, State | None]:
@@ -83,8 +84,8 @@ def _place(
         return model, newton.solve(target, model)
 
     if asked is None:
-        return _fewest(target, attempt, most, 2 if thorough else 1)
-    model, state = attempt(asked // order)
+        return _fewest(target, attempt, most, most_failures=2 if thorough else 1)
+    model, state = attempt(least)
     if state is None:
         return None
     if mask.sector and _shortfall(target.mask, state) > 0:
@@ -115,7 +116,7 @@ def _fewest(
             too_few, widest = count, state
         else:
             enough, best = count, (model, state.roots)
-            if count > _MANY and -shortfall < 0.95 * pitch:
+            if count > _MANY and -shortfall < _NEARLY_A_ROOT * pitch:
                 break
     if best:
         return best
@@ -125,8 +126,7 @@ def _fewest(
 
 
 def _width(mask: Mask) -> float:
-    low, high = mask.sector or (0.0, 0.0)
-    return high - low
+    return mask.sector[1] - mask.sector[0] if mask.sector else 0.0
 
 
 def _shortfall(mask: Mask, state: State) -> float:

@@ -12,26 +12,27 @@ class DifferenceEquations(Equations):
     """The null is a fixed zero, which also places the beam. The peaks stand for the ripple."""
 
     def evaluate(self, roots: Roots, expected_u: Reals | None) -> State | None:
-        fence, null_u = self.model.fence(roots), self.target.mask.anchor_u
-        if not (np.diff(fence) > 0).all() or not fence[0] < null_u < fence[1]:
+        nulls, null_u = self.model.ordered_nulls(roots), self.target.mask.anchor_u
+        if not (np.diff(nulls) > 0).all() or not nulls[0] < null_u < nulls[1]:
             return None
         level, array = self.model.level(roots), self.target.array
         # Each half is judged by the part of it that shows, if any does.
-        posts = np.array([fence[0], null_u, fence[1]])
-        posts = np.clip(posts, -1, 1) if abs(null_u) < 1 else posts
-        splits = self.model.splits(fence)
-        peak_u, peak_db = highest_between(lambda u: level(u) + array.element_db(u), posts, splits)
-        lobe_u, lobe_db = self._lobes(level, fence)
+        ends = np.array([nulls[0], null_u, nulls[1]])
+        if abs(null_u) < 1:
+            ends = np.clip(ends, -1, 1)
+        zeros = self.model.fixed_zeros(nulls)
+        peak_u, peak_db = highest_between(lambda u: level(u) + array.element_db(u), ends, zeros)
+        lobe_u, lobe_db = self._lobes(level, nulls)
         return State(
             roots,
-            lobe_u,
-            lobe_db - peak_db.mean() - self.side_levels,
-            peak_u,
-            peak_db - peak_db.mean(),
-            True,
-            float(peak_u[1]),
-            Position(0.0, np.empty(0), np.empty(0)),
-            (float(peak_u[0]), float(peak_u[1])),
+            side_u=lobe_u,
+            side_error_db=lobe_db - peak_db.mean() - self.side_levels,
+            ripple_u=peak_u,
+            ripple_error_db=peak_db - peak_db.mean(),
+            on_extrema=True,
+            peak_u=float(peak_u[1]),
+            position=Position(0.0, np.empty(0), np.empty(0)),
+            edges=(float(peak_u[0]), float(peak_u[1])),
         )
 
     def newton_step(self, state: State, residual: Reals) -> Reals:

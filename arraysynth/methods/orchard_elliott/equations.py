@@ -1,8 +1,12 @@
-"""The Orchard-Elliott equations at one set of roots: what is off, and Newton's step to mend it.
+"""The Orchard-Elliott equations at one set of roots, and Newton's step on them.
 
-There is one equation for each sidelobe, each filled null beside the beam, each crest and trough
-of the beam's error against its contour, and the beam's position. The pattern is stationary at an
-extremum, so the extremum's own movement drops out of the Jacobian.
+With G the pattern in dB and C its contour, the residuals are
+
+    G(u_i) − G(peak) − level_i          at each sidelobe, and each filled null beside the beam
+    G(u_k) − C(u_k) ∓ ripple − mean     at each crest (−) and trough (+) of G − C
+
+and the error of the beam's position. The pattern is stationary at an extremum, so the extremum's
+own movement drops out of the Jacobian.
 """
 
 from dataclasses import dataclass
@@ -24,14 +28,14 @@ from arraysynth.core.numerics import Curve, Integers, Reals, value_at
 from arraysynth.core.target import Target
 from arraysynth.methods.orchard_elliott.model import Model, Roots
 
-_GRID_PER_LOBE = 16
+_GRID_PER_LOBE = 16  # points; enough to separate a crest from its trough
 _POSITION_DB_PER_LOBE = 3.0  # weighs an error of position against errors of level
 
 
 class Stage(NamedTuple):
     """A problem on the way from an easy one to the one that was asked."""
 
-    swing_db: float
+    least_ripple_db: float
     """Every dip lies at least twice this far below the crests beside it."""
     shaping: float = 1.0
     """The share of the contour, in dB, that applies."""
@@ -72,14 +76,16 @@ class Equations:
 
     def __init__(self, target: Target, model: Model, stage: Stage) -> None:
         self.target, self.model, self.stage = target, model, stage
-        self.ripple_db = max(target.mask.ripple_db or 0.0, stage.swing_db)
+        self.ripple_db = stage.least_ripple_db
+        if target.mask.ripple_db is not None:
+            self.ripple_db = max(self.ripple_db, target.mask.ripple_db)
         self.signs = (-1.0) ** np.arange(2 * (model.filled - target.mask.nulls.total) + 1)
         fills = target.mask.nulls
         levels = target.mask.lobe_levels(model.sidelobes + fills.total)
         free = levels[len(fills.above) : len(levels) - len(fills.below)]
         self.side_levels = np.concatenate(
             [
-                np.roll(free, model.beam_gap),
+                np.roll(free, model.beam_index),
                 self._fill_levels(levels[::-1], fills.below)[::-1],
                 self._fill_levels(levels, fills.above),
             ]
@@ -89,14 +95,14 @@ class Equations:
         """Null, lobe, null, lobe and so on, from the beam outward."""
         outer = lobes[: len(nulls)]
         neighbours = np.minimum(outer, np.concatenate([[0.0], outer])[:-1])
-        dips = np.minimum(nulls, neighbours - 2 * self.stage.swing_db)
+        dips = np.minimum(nulls, neighbours - 2 * self.stage.least_ripple_db)
         return np.column_stack([dips, outer]).ravel()
 
     def evaluate(self, roots: Roots, expected_u: Reals | None) -> State | None:
         """Find the extrema. None if the pattern has lost the form that the equations assume."""
         target, model = self.target, self.model
-        fence = model.fence(roots)
-        if not (np.diff(fence) > 0).all():
+        nulls = model.ordered_nulls(roots)
+        if not (np.diff(nulls) > 0).all():
             return None
         level = model.level(roots)
 
@@ -111,19 +117,10 @@ class Equations:
 
         error = level if target.wanted_is_level else sloping
 
-        u = grid(
-            fence[model.beam_gap],
-            fence[model.beam_gap + 1],
-            model.lobe_width / _GRID_PER_LOBE,
-            np.concatenate([target.mask.corners, roots.places]),
-        )
-        if len(splits := model.splits(fence)):  # a fixed zero beside the beam ends it
-            off = target.array.wrap(splits - target.mask.anchor_u, -target.array.period / 2)
-            low, high = off[off < 0].max(initial=-np.inf), off[off > 0].min(initial=np.inf)
-            u = u[(u - target.mask.anchor_u > low) & (u - target.mask.anchor_u < high)]
-            if len(u) < 3:
-                return None
-        fills = self._fills(credited, u)
+        u = self._beam_grid(roots, nulls)
+        if len(u) < 3:
+            return None
+        fills = self._filled_nulls(credited, u)
         if fills is None:
             return None
         fill_u, fill_db, u = fills
@@ -139,13 +136,11 @@ class Equations:
             # Levels refer to the visible peak.
             ends = max(u[0], -1), min(u[-1], 1)
             peak_u, peak_db = highest(total, grid(*ends, model.lobe_width, u))
-        lobe_u, lobe_db = self._lobes(level, fence)
+        lobe_u, lobe_db = self._lobes(level, nulls)
         if target.mask.peak_u is None:
             band_db = 2 * self.ripple_db
-            low, high = (
-                first_fall(error, outward(u, ripple_u[k], side), ripple_db[k] - band_db)
-                for k, side in ((0, -1), (-1, 1))
-            )
+            low = first_fall(error, outward(u, ripple_u[0], -1), ripple_db[0] - band_db)
+            high = first_fall(error, outward(u, ripple_u[-1], 1), ripple_db[-1] - band_db)
             edges = low, high
             position = self._edge_position(error, edges, ripple_u)
         else:
@@ -164,33 +159,48 @@ class Equations:
             edges,
         )
 
-    def _lobes(self, level: Curve, fence: Reals) -> tuple[Reals, Reals]:
-        """Each sidelobe's place and credited level."""
-        corners = np.concatenate([self.target.credit_corners, self.model.splits(fence)])
-        bare = self.target.array.element.cut_db is None
-        credited = level if bare else lambda x: level(x) + self.target.credit_db(x)
-        u, level_db = highest_between(credited, fence, corners, smooth=bare)
-        return np.delete(u, self.model.beam_gap), np.delete(level_db, self.model.beam_gap)
+    def _beam_grid(self, roots: Roots, nulls: Reals) -> Reals:
+        """Points between the beam's own nulls, or up to any fixed zero that lies nearer."""
+        model, mask, array = self.model, self.target.mask, self.target.array
+        low, high = nulls[model.beam_index], nulls[model.beam_index + 1]
+        corners = np.concatenate([mask.corners, roots.places])
+        u = grid(low, high, model.lobe_width / _GRID_PER_LOBE, corners)
+        if len(zeros := model.fixed_zeros(nulls)):
+            off = array.wrap(zeros - mask.anchor_u, -array.period / 2)
+            below, above = off[off < 0].max(initial=-np.inf), off[off > 0].min(initial=np.inf)
+            u = u[(u - mask.anchor_u > below) & (u - mask.anchor_u < above)]
+        return u
 
-    def _fills(self, credited: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
+    def _lobes(self, level: Curve, nulls: Reals) -> tuple[Reals, Reals]:
+        """Each sidelobe's place and credited level."""
+        corners = np.concatenate([self.target.credit_corners, self.model.fixed_zeros(nulls)])
+        isotropic = self.target.array.element.cut_db is None
+        credited = level if isotropic else lambda x: level(x) + self.target.credit_db(x)
+        u, level_db = highest_between(credited, nulls, corners, smooth=isotropic)
+        return np.delete(u, self.model.beam_index), np.delete(level_db, self.model.beam_index)
+
+    def _filled_nulls(self, credited: Curve, u: Reals) -> tuple[Reals, Reals, Reals] | None:
         """The lobes and filled nulls beside the beam, and the part of the grid between them."""
         below, above = (2 * len(side) for side in self.target.mask.nulls)
-        if not below + above:
+        if below == above == 0:
             return np.empty(0), np.empty(0), u
         index, sign = turning_points(credited(u))
         if len(index) <= below + above or sign[0] < 0 or sign[-1] < 0:
             return None
         chosen = np.r_[:below, len(index) - above : len(index)]
-        beam = u[index[below - 1] if below else 0 : index[-above] + 1 if above else None]
-        return *polish(credited, u, index[chosen], sign[chosen]), beam
+        start = index[below - 1] if below else 0
+        stop = index[-above] + 1 if above else len(u)
+        return *polish(credited, u, index[chosen], sign[chosen]), u[start:stop]
 
     def _ripples(
         self, error: Curve, u: Reals, expected_u: Reals | None
     ) -> tuple[Reals, Reals, bool]:
         """The crests and troughs of the error; the expected places while some are missing."""
         index, sign = turning_points(error(u))
-        if len(index):
-            index = index[int(sign[0] < 0) : len(index) - int(sign[-1] < 0)]
+        if len(index) and sign[0] < 0:  # the ripple begins and ends with a crest
+            index = index[1:]
+        if len(index) and sign[-1] < 0:
+            index = index[:-1]
         if len(index) >= len(self.signs):
             smooth = self.target.array.element.cut_db is None and not self.target.mask.corners
             places, values = polish(error, u, index, (-1.0) ** np.arange(len(index)), smooth=smooth)
@@ -203,12 +213,16 @@ class Equations:
         return expected_u, error(expected_u), False
 
     def _edge_position(self, error: Curve, edges: tuple[float, float], crests: Reals) -> Position:
-        """Hold one edge, or the middle between both edges."""
-        target, step = self.target, 1e-5 * self.model.lobe_width
-        share, wanted = np.array([0.5, 0.5]), target.mask.anchor_u
-        if target.mask.sector and (side := held_side(target.mask)):
-            share, wanted = np.eye(2)[int(side > 0)], target.mask.sector[side > 0]
-            if target.mask.contour and (exit_db := target.mask.contour.exit_db):
+        """Hold one edge, or the middle between both edges.
+
+        An edge lies a fixed depth below its crest, so it moves by (δG(crest) − δG(edge))/slope.
+        """
+        mask, step = self.target.mask, 1e-5 * self.model.lobe_width
+        share, wanted = np.array([0.5, 0.5]), mask.anchor_u
+        if mask.sector and (side := held_side(mask)):
+            held = 1 if side > 0 else 0
+            share, wanted = np.eye(2)[held], mask.sector[held]
+            if mask.contour and (exit_db := mask.contour.exit_db):
                 wanted += side * 2 * self.ripple_db / exit_db * self.model.lobe_width
         at = np.array(edges)
         slope = np.subtract(*error(np.array([at + step, at - step]))) / (2 * step)
@@ -221,14 +235,16 @@ class Equations:
         )
 
     def _peak_position(self, total: Curve, peak_u: float, wanted: float) -> Position:
+        """Hold the peak, which moves by −δG′/G″. Both are taken by central differences."""
         step = 1e-3 * self.model.lobe_width
         u = peak_u + np.array([-step, step])
-        bend = min(float(total(u).sum()) - 2 * value_at(total, peak_u), -1e-12)
+        second_difference = min(float(total(u).sum()) - 2 * value_at(total, peak_u), -1e-12)
         scale = _POSITION_DB_PER_LOBE / self.model.lobe_width
-        return Position(scale * (peak_u - wanted), u, scale * step / (2 * bend) * np.array([1, -1]))
+        weights = scale * step / (2 * second_difference) * np.array([1, -1])
+        return Position(scale * (peak_u - wanted), u, weights)
 
     def newton_step(self, state: State, residual: Reals) -> Reals:
-        """The step that cancels the residual to first order.
+        """Solve J·step = −residual.
 
         Two changes of level are not known beforehand: the peak's, which the sidelobes follow,
         and that at one more point, which moves the beam. Each gets a step of its own, and the

@@ -14,6 +14,7 @@ from arraysynth.core.roots import excitations_from_roots, reflected
 
 DB_PER_NEPER = 1 / NEPERS_PER_DB
 _DENSE_UP_TO = 250  # unknowns; beyond this the closed form is faster than elimination
+_FIRST_DEPTH = {1: 0.12, 2: 0.22}  # in pitches, by order: near the circle, so every dip is deep
 
 
 class Roots(NamedTuple):
@@ -45,8 +46,8 @@ class Model(ABC):
     filled: int
     """How many filled roots, or pairs, there are."""
     sidelobes: int
-    beam_gap: int
-    """Which gap of the fence holds the beam."""
+    beam_index: int
+    """Which of the lobes between the ordered nulls is the beam."""
 
     def group(self, filled: int) -> list[int]:
         """Where a filled root and any mirror image lie in the list of all roots."""
@@ -57,8 +58,8 @@ class Model(ABC):
         """A first guess, with deep dips in the beam so that no extremum is missing."""
 
     @abstractmethod
-    def fence(self, roots: Roots) -> Reals:
-        """The true nulls in rising order. Each gap holds one sidelobe, or the beam."""
+    def ordered_nulls(self, roots: Roots) -> Reals:
+        """The true nulls in rising order. Between each two lies one sidelobe, or the beam."""
 
     @abstractmethod
     def level(self, roots: Roots) -> Curve:
@@ -66,57 +67,58 @@ class Model(ABC):
 
     @abstractmethod
     def gradient(self, roots: Roots, u: Reals) -> Reals:
-        """How the level at each u changes with each entry of a step: shape (len(u), unknowns)."""
+        """The Jacobian J of the level in dB at u, against a step: shape (len(u), unknowns)."""
 
-    def splits(self, fence: Reals) -> Reals:
-        """Any zeros that stay in place, within the fence."""
-        return fence[:0]
+    def fixed_zeros(self, nulls: Reals) -> Reals:
+        """Any zeros that stay in place, within the span of the ordered nulls."""
+        return nulls[:0]
 
     def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
-        """The steps that change the level at u by each column of `changes`, plus a constant.
+        """Solve J·step + constant = change, at one more point u than there are unknowns.
 
-        There is one more point than there are unknowns.
+        `changes` has shape (len(u), k), and the steps (unknowns, k).
         """
         jacobian = np.column_stack([self.gradient(roots, u), np.ones(len(u))])
         return np.linalg.solve(jacobian, changes)[:-1]
 
     def _filled_start(self, center_u: float, pitch: float) -> tuple[Reals, Reals]:
         places = center_u + (np.arange(self.filled) - (self.filled - 1) / 2) * pitch
-        return places, np.full(self.filled, pitch * (0.12 if self.order == 1 else 0.22))
+        return places, np.full(self.filled, pitch * _FIRST_DEPTH[self.order])
 
 
 class ArrayModel(Model):
     """The polynomial of an equally spaced array.
 
-    Its fixed zeros are no part of the fence. One splits a lobe in two, and the higher half then
-    takes the lobe's level.
+    Its fixed zeros are not among the ordered nulls. One splits a lobe in two, and the higher half
+    then takes the lobe's level.
     """
 
     def __init__(self, array: Axis, filled: int, order: int, fixed_u: Sequence[float] = ()) -> None:
         self.array, self.filled, self.order = array, filled, order
         self.lobe_width, self.fixed_u = array.lobe_width, np.array(fixed_u, float)
         self.sidelobes = array.elements - 2 - order * filled - len(fixed_u)
-        self.beam_gap = 0
+        self.beam_index = 0
 
     def start(self, center_u: float, level_db: float) -> Roots:
-        """Dolph-Chebyshev nulls, squeezed to make room for the roots under the beam. Each other
-        fixed zero takes the place of the nearest."""
+        """Dolph-Chebyshev nulls, cos(π·turns) = cos((k + ½)·π/count)/x0, squeezed to make room for
+        the roots under the beam. Each other fixed zero takes the place of the nearest."""
         zeros = self.array.wrap(self.fixed_u, center_u)
         in_beam = self.order * self.filled + np.count_nonzero(zeros == center_u)
         count = self.array.elements - 1 - in_beam
         pitch = self.array.period / (self.array.elements - 1)
-        stretch = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
-        turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / stretch) / np.pi
+        x0 = np.cosh(np.arccosh(10 ** (-level_db / 20)) / count)
+        turns = np.arccos(np.cos((np.arange(count) + 0.5) * np.pi / count) / x0) / np.pi
         nulls = center_u + pitch * (in_beam / 2 + count * turns)
         for zero in zeros[zeros != center_u]:
-            outer = np.isin(np.arange(len(nulls)), (0, len(nulls) - 1))  # these bound the beam
-            nulls = np.delete(nulls, (np.abs(nulls - zero) + self.array.period * outer).argmin())
+            distance = np.abs(nulls - zero)
+            distance[[0, -1]] += self.array.period  # these bound the beam, so they go last
+            nulls = np.delete(nulls, distance.argmin())
         return Roots(nulls, *self._filled_start(center_u, self.order * pitch), np.empty(0))
 
-    def splits(self, fence: Reals) -> Reals:
-        return self.array.wrap(self.fixed_u, fence[0])
+    def fixed_zeros(self, nulls: Reals) -> Reals:
+        return self.array.wrap(self.fixed_u, nulls[0])
 
-    def fence(self, roots: Roots) -> Reals:
+    def ordered_nulls(self, roots: Roots) -> Reals:
         return np.concatenate([roots.nulls[-1:] - self.array.period, roots.nulls])
 
     def polynomial_roots(self, roots: Roots) -> Complexes:
@@ -134,18 +136,16 @@ class ArrayModel(Model):
         """Each root adds 10·log10(sin²x + sinh²y), with x = πd·(u − place) and y = πd·depth."""
         rate = np.pi * self.array.spacing
         angle, count = rate * np.concatenate([roots.nulls, roots.places]), len(roots.nulls)
+        # sin x and cos x by the angle-difference formulas, which spares N² sines.
         here = np.column_stack([np.sin(rate * u), np.cos(rate * u)])
         sine = here @ np.array([np.cos(angle), -np.sin(angle)])
-        cosine = here @ (-DB_PER_NEPER * rate * np.array([np.sin(angle), np.cos(angle)]))
+        d_sine = here @ (-DB_PER_NEPER * rate * np.array([np.sin(angle), np.cos(angle)]))
         y = rate * roots.depths
-        share = self.order / (sine[:, count:] ** 2 + np.sinh(y) ** 2)
-        return np.hstack(
-            [
-                cosine[:, :count] / sine[:, :count],
-                cosine[:, count:] * sine[:, count:] * share,
-                DB_PER_NEPER * y * np.sinh(y) * np.cosh(y) * share,
-            ]
-        )
+        inverse = self.order / (sine[:, count:] ** 2 + np.sinh(y) ** 2)
+        d_nulls = d_sine[:, :count] / sine[:, :count]
+        d_places = d_sine[:, count:] * sine[:, count:] * inverse
+        d_log_depths = DB_PER_NEPER * y * np.sinh(y) * np.cosh(y) * inverse
+        return np.hstack([d_nulls, d_places, d_log_depths])
 
     def interpolate(self, roots: Roots, u: Reals, changes: Reals) -> Reals:
         """In O(N²) time and O(N) memory, by Lagrange's formula.

@@ -1,76 +1,156 @@
 """Reading a complex far field for each port, and making one set of them."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.embedded import Embedded, center_phase
-from arraysynth.core.numerics import Complexes, Integers, Reals, field_db
+from arraysynth.core.embedded import Embedded
+from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.errors import SpecError
+from arraysynth.readers.embedded import ports as sorting
 from arraysynth.readers.embedded.files import Port, read_ports
+from arraysynth.readers.embedded.grids import Grid, in_the_cut, on_the_sphere
 from arraysynth.readers.embedded.origin import find_origin, shared_center, unlikeness
-from arraysynth.readers.embedded.ports import (
-    MOST_VALUES,
-    WIDEST_STEP_DEG,
-    Reading,
-    Setting,
-    by_frequency,
-    co_and_cross,
-    described_frequencies,
-    described_order,
-    doubts_of,
-    over_the_sphere,
-    roughness_db,
-)
-from arraysynth.readers.patterns import Choice, check_facing
+from arraysynth.readers.embedded.polarization import co_and_cross, fixed_bases
+from arraysynth.readers.embedded.ports import MOST_VALUES, Setting
+from arraysynth.readers.patterns import Choice, refuse_keys
+
+_MOST_PORTS_OFF_A_LINE = 256
+_COARSE_DB = -45.0  # an error of interpolation that deserves a warning
+_FARTHEST_CENTER = 600.0  # wavelengths
+_UNCONFIRMED = "cannot confirm the ports' order, or which way the array runs"
+
+
+class Reading(NamedTuple):
+    embedded: Embedded
+    note: str
+    doubts: list[str]
 
 
 def read_embedded(
     paths: list[Path], choice: Choice, origin: str | None, setting: Setting
 ) -> Reading:
-    ports = [port for path in paths for port in read_ports(path, choice, setting.angles)]
-    sets, doubts = by_frequency(ports, setting)
+    lay_out = in_the_cut if setting.is_line else on_the_sphere
+    if not setting.is_line:
+        if len(setting.positions) > _MOST_PORTS_OFF_A_LINE:
+            raise SpecError(
+                f"a plane takes embedded patterns for at most {_MOST_PORTS_OFF_A_LINE} ports"
+            )
+        refuse_keys(paths[0], choice, "a plane's embedded patterns", "cut", "broadside", "reverse")
+        choice = choice._replace(phi=choice.phi or 0.0, broadside=0.0, reverse=False)
+    every = [port for path in paths for port in read_ports(path, choice, setting.angles)]
+    sets, doubts = sorting.by_frequency(every, setting)
     ratios = np.array(list(sets))
     middle = int(np.abs(ratios - 1).argmin())
-    central = list(sets.values())[middle]
-    first = central[0]
-    if choice.broadside is None:
-        level_db = field_db(np.linalg.norm(np.vstack([p.field for p in _alike(central)]), axis=0))
-        beam_deg = float(np.degrees(np.arcsin(setting.beam_u)))
-        check_facing(first.path, first.plane, first.plane.off_deg, level_db, beam_deg)
-    front = _front(first)
-    off = np.radians(first.plane.off_deg[front])
-    _alike([port for each in sets.values() for port in each])
-    fields = np.array([[port.field[:, front] for port in each] for each in sets.values()])
-    if fields.size > MOST_VALUES:
-        raise SpecError(f"the cuts hold over {MOST_VALUES:,} values. Export fewer frequencies")
-    if not (scale := np.linalg.norm(fields[middle], axis=1).max()) > 1e-100:
-        raise SpecError(f"{first.path}: the fields are zero in this cut")
-    fields = co_and_cross(fields.swapaxes(1, 2) / scale)
-    places = ratios[:, None, None, None] * setting.positions[:, None]
-    shift = np.exp(2j * np.pi * places * np.sin(off))
-    _check_along_the_array(central, fields[middle], shift[middle, 0])
-    origin, how = find_origin(fields[middle], shift[middle, 0], origin)
+    ports = list(sets.values())[middle]
+    grid = lay_out([port for each in sets.values() for port in each], choice, setting)
+    grid = _within_the_limit(grid, doubts)
+
+    # From here on the fields have the shape (frequencies, θ, φ, polarizations, ports).
+    fields = np.stack(np.split(grid.fields, len(ratios), axis=-1))
+    if not (scale := np.linalg.norm(fields[middle, grid.in_front], axis=-2).max()) > 1e-100:
+        raise SpecError(f"{ports[0].path}: the fields are zero in front of the array")
+    paths_apart = np.multiply.outer(ratios, grid.directions @ setting.positions.T)
+    shift = np.exp(2j * np.pi * paths_apart)[..., None, :]
+    bases = fixed_bases(fields / scale, grid.turn, ports[0].basis)
+    if setting.is_line:  # some programs keep the signs of Eθ and Eφ through the pole
+        bases.append(fields / scale)
+        _check_along_the_array(ports, _rows(grid, bases[0][middle]), _rows(grid, shift[middle])[0])
+    origin, how = find_origin(_rows(grid, bases[0][middle]), _rows(grid, shift[middle])[0], origin)
     if origin == "element":
-        _check_unconfirmed(central, choice)
-        how += ". Such phases cannot confirm which way the array runs, so check that"
-    own = fields / shift if origin == "common" else fields
-    reach = min(float(np.ptp(setting.positions) + np.abs(setting.positions).max()) + 2, 600)
-    signs = _signs_past_the_pole(first, front)
-    center, own = min(
-        (_centred(own * each, off, ratios, middle, reach) for each in signs),
-        key=lambda each: roughness_db(each[1][middle], off),
+        _check_unconfirmed(ports, choice)
+        how += f". Such phases {_UNCONFIRMED}, so check that"
+        if not setting.is_line:  # its rows and columns are easily exchanged
+            doubts.append(
+                f"the embedded patterns' phases refer to each element, and so {_UNCONFIRMED}. "
+                "The files must be in the order of excitations.csv"
+            )
+    readings = (
+        _centred(grid, each / shift if origin == "common" else each, ratios, middle, setting)
+        for each in bases
     )
-    doubts += doubts_of(first, own[middle], off)
-    sphere = over_the_sphere(central, setting.positions * (origin == "element"), setting)
-    embedded = Embedded(
-        np.degrees(off), ratios, own, center, None if sphere is None else sphere / scale**2
-    )
+    center, own = min(readings, key=lambda each: _roughness_db(grid, each[1][middle]))
+    doubts += _doubts_of(ports[0], _roughness_db(grid, own[middle]))
+    moved = setting.positions if origin == "element" else 0 * setting.positions
+    sphere = sorting.over_the_sphere(ports, moved, setting)
+    sphere = None if sphere is None else sphere / scale**2
     note = (
-        f"{described_order(central)}, read as {first.kind}{described_frequencies(sets)}. "
-        f"{first.plane.described(setting.angles)} The phases refer to {how}."
+        f"{sorting.described_order(ports)}{sorting.described_frequencies(sets)}, {grid.note} "
+        f"The phases refer to {how}."
     )
-    return Reading(embedded, note, doubts)
+    return Reading(
+        Embedded(grid.theta_deg, grid.phi_deg, ratios, own, center, sphere), note, doubts
+    )
+
+
+def _within_the_limit(grid: Grid, doubts: list[str]) -> Grid:
+    """Without the half behind the array, if there is no room for that."""
+    front = grid.in_front
+    if grid.fields[front].size > MOST_VALUES:
+        raise SpecError(
+            f"the patterns hold over {MOST_VALUES:,} values. Export fewer frequencies, or take "
+            "coarser steps"
+        )
+    if grid.fields.size <= MOST_VALUES:
+        return grid
+    doubts.append(
+        "the embedded patterns are too large to keep whole, so the back lobe is not known"
+    )
+    return grid._replace(
+        theta_deg=grid.theta_deg[front], fields=grid.fields[front], turn=grid.turn[front]
+    )
+
+
+def _rows(grid: Grid, fields: Complexes) -> Complexes:
+    """One frequency's front half, as (polarizations, ports, directions)."""
+    return np.moveaxis(fields[grid.in_front].reshape(-1, *fields.shape[2:]), 0, -1)
+
+
+def _centred(
+    grid: Grid, own: Complexes, ratios: Reals, middle: int, setting: Setting
+) -> tuple[Reals, Complexes]:
+    """Co-polar first, and without the phase that all ports share, against angle and frequency."""
+    own, center = co_and_cross(own, own[:, grid.in_front]), np.zeros(3)
+    if grid.phi_deg is None:
+        x, off = setting.positions[:, 0], np.radians(grid.theta_deg[grid.in_front])
+        reach = min(float(np.ptp(x) + np.abs(x).max()) + 2, _FARTHEST_CENTER)
+        center = shared_center(_rows(grid, own[middle]), off, reach) / ratios[middle]
+    own = (
+        own
+        * np.exp(-2j * np.pi * np.multiply.outer(ratios, grid.directions @ center))[..., None, None]
+    )
+    turns = np.angle([np.vdot(own[middle], each) for each in own])
+    return center, own * np.exp(-1j * turns)[:, None, None, None, None]
+
+
+def _roughness_db(grid: Grid, own: Complexes) -> float:
+    """The error of interpolating along θ, through the pole: that from every other angle, which is
+    some 16 times as large."""
+    from scipy.interpolate import CubicSpline
+
+    theta, own = grid.theta_deg[grid.in_front], own[grid.in_front]
+    if grid.phi_deg is not None:
+        opposite = np.abs((grid.phi_deg - grid.phi_deg[:, None]) % 360 - 180).argmin(axis=1)
+        beyond = np.flatnonzero(theta > 0)[::-1]
+        theta, own = np.r_[-theta[beyond], theta], np.vstack([own[beyond][:, opposite], own])
+    halved = CubicSpline(theta[::2], own[::2])(theta[1:-1:2])
+    return float(field_db(np.sqrt(np.mean(np.abs(halved - own[1:-1:2]) ** 2)) / 16))
+
+
+def _doubts_of(port: Port, error_db: float) -> list[str]:
+    doubts = []
+    if error_db > _COARSE_DB:
+        doubts.append(
+            f"the embedded patterns are coarse or noisy: between their angles they may be wrong by "
+            f"{error_db:.0f} dB of their peak, and so may the sidelobes. Export finer steps"
+        )
+    if not port.to_scale:
+        doubts.append(
+            "the embedded patterns are gains, directivities or normalized, and so may hide how the "
+            "ports differ in strength. Export fields or realized gains"
+        )
+    return doubts
 
 
 def _check_along_the_array(ports: list[Port], cut: Complexes, shift: Complexes) -> None:
@@ -98,54 +178,3 @@ def _check_unconfirmed(ports: list[Port], choice: Choice) -> None:
             "array runs. Add reverse: true if the files' angle falls toward element N, and "
             "reverse: false if it rises"
         )
-
-
-def _alike(ports: list[Port]) -> list[Port]:
-    first = ports[0]
-    for port in ports:
-        if port.plane.angle_deg.shape != first.plane.angle_deg.shape or not np.allclose(
-            port.plane.off_deg, first.plane.off_deg, atol=0.01
-        ):
-            raise SpecError(
-                f"a pattern in {port.path} has other angles than the first, in {first.path}. "
-                "Export every port on the same grid"
-            )
-    return ports
-
-
-def _front(port: Port) -> Integers:
-    """The samples from end-fire to end-fire, each angle once."""
-    off_deg = port.plane.off_deg
-    angles, index, counts = np.unique(off_deg.round(3), return_index=True, return_counts=True)
-    inside = np.abs(angles) <= 90.01
-    if port.whole is None and counts[inside].max(initial=0) > 1 and (counts > 1).sum() > 2:
-        raise SpecError(f"{port.path}: its angles repeat. Add a column named port or frequency")
-    gaps = np.diff(np.r_[-90, angles[inside], 90])
-    if gaps.max() > WIDEST_STEP_DEG or max(gaps[0], gaps[-1]) > np.median(gaps) + 0.01:
-        known = angles[inside] if inside.any() else angles
-        raise SpecError(
-            f"{port.path}: embedded patterns must reach from end-fire to end-fire, in steps of "
-            f"{WIDEST_STEP_DEG:g} degrees or less. With its angle {port.plane.broadside_deg:g} as "
-            f"broadside, this has {len(known)} angles from {known[0]:g} to {known[-1]:g} off it. "
-            "Check the key broadside"
-        )
-    return index[inside]
-
-
-def _signs_past_the_pole(port: Port, front: Integers) -> list[Reals]:
-    """Through θ = 0 the unit vectors of θ and φ turn round, and those of other bases need not."""
-    same = np.ones(len(front))
-    if port.whole is None or port.plane.phi_deg is None:
-        return [same]
-    turn = (port.whole.phi_deg[port.plane.chosen][front] - port.plane.phi_deg + 90) % 360
-    return [np.where(turn > 180, -1.0, 1.0), same]
-
-
-def _centred(
-    own: Complexes, off: Reals, ratios: Reals, middle: int, reach: float
-) -> tuple[complex, Complexes]:
-    """Take out the phase that all ports share, against angle and against frequency."""
-    center = shared_center(own[middle], off, reach) / ratios[middle]
-    own = own / np.array([center_phase(center * ratio, off) for ratio in ratios])[:, None, None]
-    turns = np.angle([np.vdot(own[middle], each) for each in own])
-    return center, own * np.exp(-1j * turns)[:, None, None, None]

@@ -32,6 +32,8 @@ class Port(NamedTuple):
     """In the plane's directions, a row for each polarization."""
     kind: str
     whole: FarField | None = None
+    basis: str = "theta-phi"
+    """Of the two polarizations: "theta-phi", "ludwig" for his third, or "circular"."""
     to_scale: bool = True
     """False if each port's pattern may have been scaled by its own peak or power."""
 
@@ -92,12 +94,13 @@ def _from_table(sheet: Sheet, choice: Choice, angles: Angles) -> list[Port]:
     of_angles = units if np.abs(sheet.numbers(swept[0])).max() < 7 else Units()
     groups = dict.fromkeys(sheet.headings[k].fixed for k in sheet.find("real", "phase")) or [()]
     read = [complex_field(sheet, fixed, units) for fixed in groups]
-    field, text = np.hstack([each for each, _ in read]), read[0][1]
+    field, (_, basis, text) = np.hstack([each[0] for each in read]), read[0]
     theta, phi, frequency = np.hstack([tables.directions(sheet, f, of_angles) for f in groups])
     sets = [(f, frequency == f) for f in sorted(set(frequency.tolist()))[:1000]]
     if tables.is_polar(sheet):
         fields = (FarField.of(theta[rows], phi[rows], field[:, rows], f) for f, rows in sets)
-        return [_from_far_field(sheet.path, each, choice, f"a table of {text}") for each in fields]
+        ports = (_from_far_field(sheet.path, each, choice, f"a table of {text}") for each in fields)
+        return [port._replace(basis=basis) for port in ports]
     refuse_keys(sheet.path, choice, "a table of one cut", "phi", "cut")
     if len(swept) > 1 or len(groups) > 1:
         raise sheet.error("expected one column of angles, and one field")

@@ -51,12 +51,13 @@ def unlikeness(fields: Complexes) -> float:
     return 1 - float(np.linalg.norm(rows, 2) ** 2 / len(rows))
 
 
-def shared_center(own: Complexes, off: Reals, reach: float) -> complex:
-    """The point, within `reach` wavelengths, about which the co-polar phases are flattest."""
+def shared_center(own: Complexes, off: Reals, reach: float) -> Reals:
+    """The point in a cut's plane, within `reach` wavelengths, about which the co-polar phases are
+    flattest. `off` are the angles from broadside, in radians."""
     shared = np.linalg.svd(own[0], full_matrices=False)[2][0]
     along, out = (np.arange(-n, n + 1) * step for n, step in ((int(reach * 10), 0.1), (40, 0.25)))
     sums = (np.exp(-2j * np.pi * np.outer(along, np.sin(off))) * shared) @ np.exp(
         -2j * np.pi * np.outer(np.cos(off), out)
     )
     row, column = np.unravel_index(np.abs(sums).argmax(), sums.shape)
-    return complex(along[row], out[column])
+    return np.array([along[row], 0, out[column]])

@@ -1,20 +1,17 @@
-"""What lines and planes both do with their ports' fields: sort them, and sum their power."""
+"""Sorting the ports' fields, and summing their power."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.embedded import Embedded
-from arraysynth.core.geometry import Angles
-from arraysynth.core.numerics import Complexes, Points, Reals, field_db
-from arraysynth.core.planar.hemisphere import Hemisphere
+from arraysynth.core.geometry import Angles, distances
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.embedded.files import Port
 from arraysynth.readers.patterns.cuts import frame, sphere_of
 
 SAME_FREQUENCY = 0.002
 _MOST_NAMED = 16
-_COARSE_DB = -45.0  # an error of interpolation that deserves a warning
 WIDEST_STEP_DEG = 15.0
 MOST_VALUES = 4_000_000
 
@@ -22,17 +19,15 @@ MOST_VALUES = 4_000_000
 class Setting(NamedTuple):
     """What the spec says of the array."""
 
-    positions: Points
+    positions: Reals
     angles: Angles
     frequency: float | None
     bandwidth_percent: float
     beam_u: float
 
-
-class Reading(NamedTuple):
-    embedded: Embedded | Hemisphere
-    note: str
-    doubts: list[str]
+    @property
+    def is_line(self) -> bool:
+        return not self.positions[:, 1:].any()
 
 
 def by_frequency(ports: list[Port], setting: Setting) -> tuple[dict[float, list[Port]], list[str]]:
@@ -70,16 +65,7 @@ def by_frequency(ports: list[Port], setting: Setting) -> tuple[dict[float, list[
     return sets, doubts
 
 
-def co_and_cross(fields: Complexes) -> Complexes:
-    """Co-polar is the polarization, of any kind, that has the most power in the whole set."""
-    rows = fields.swapaxes(0, 1).reshape(2, -1)
-    powers, vectors = np.linalg.eigh(rows @ rows.conj().T)
-    vectors = vectors[:, ::-1] * np.exp(-1j * np.angle(vectors[np.abs(vectors[:, 1]).argmax(), 1]))
-    turned = np.einsum("qp,fqna->fpna", vectors.conj(), fields)
-    return turned[:, : 1 + int(powers[0] > 1e-10 * powers[1])]
-
-
-def over_the_sphere(ports: list[Port], moved: Points, setting: Setting) -> Complexes | None:
+def over_the_sphere(ports: list[Port], moved: Reals, setting: Setting) -> Complexes | None:
     """The mean of E_m·conj(E_n), if the files cover the sphere finely enough for this array.
 
     Files that end at θ = 90° are taken to be over ground, with nothing behind.
@@ -87,7 +73,7 @@ def over_the_sphere(ports: list[Port], moved: Points, setting: Setting) -> Compl
     whole, faces_z = ports[0].whole, frame(ports[0].plane)[0][2] > 0.999
     if whole is None or (sphere := sphere_of(whole, front_will_do=faces_z)) is None:
         return None
-    length = np.abs(setting.positions - setting.positions[:, None]).max()
+    length = distances(setting.positions).max()
     if np.radians(sphere.widest_gap) * (length + 1) > 1:
         return None
     fields = [
@@ -107,8 +93,7 @@ def over_the_sphere(ports: list[Port], moved: Points, setting: Setting) -> Compl
     theta, phi = np.radians([whole.theta_deg, whole.phi_deg])
     toward = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
     front, axis = frame(ports[0].plane)
-    cosines = (axis + 1j * np.cross(front, axis)) @ toward
-    shift = np.exp(2j * np.pi * np.outer(moved.conj(), cosines).real)
+    shift = np.exp(2j * np.pi * moved @ np.array([axis, np.cross(front, axis), front]) @ toward)
     rows = np.hstack(list(np.swapaxes(fields, 0, 1) * shift * np.sqrt(shares)))
     return rows @ rows.conj().T
 
@@ -125,27 +110,3 @@ def described_order(ports: list[Port]) -> str:
 def described_frequencies(sets: dict[float, list[Port]]) -> str:
     ends = dict.fromkeys(f"{list(sets.values())[k][0].frequency / 1e9:g}" for k in (0, -1))
     return f", for {' to '.join(ends)} GHz" * (list(ends) != ["0"])
-
-
-def roughness_db(own: Complexes, off: Reals) -> float:
-    """The error of interpolation: that from every other angle, which is some 16 times as large."""
-    from scipy.interpolate import CubicSpline
-
-    halved = CubicSpline(off[::2], own[..., ::2], axis=-1)(off[1:-1:2])
-    return float(field_db(np.sqrt(np.mean(np.abs(halved - own[..., 1:-1:2]) ** 2)) / 16))
-
-
-def doubts_of(port: Port, own: Complexes, angles: Reals) -> list[str]:
-    """`own` has the `angles` along its last axis."""
-    doubts = []
-    if (error_db := roughness_db(own, angles)) > _COARSE_DB:
-        doubts.append(
-            f"the embedded patterns are coarse or noisy: between their angles they may be wrong by "
-            f"{error_db:.0f} dB of their peak, and so may the sidelobes. Export finer steps"
-        )
-    if not port.to_scale:
-        doubts.append(
-            "the embedded patterns are gains, directivities or normalized, and so may hide how the "
-            "ports differ in strength. Export fields or realized gains"
-        )
-    return doubts

@@ -6,11 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from arraysynth.core.numerics import Complexes
-from arraysynth.readers.patterns import tables
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
 from arraysynth.readers.sheet import Row, Sheet
 
 _PORT = re.compile(r"(?i)(?:port|element)?[ _]?(?<![0-9])(?<!\bs)(?<!\bs[12])([0-9]+)(?![0-9])")
+_BASES: dict[tuple[str, ...], str] = {
+    ("theta", "phi"): "theta-phi",
+    ("co", "cross"): "ludwig",
+    ("l3x", "l3y"): "ludwig",
+    ("lhcp", "rhcp"): "circular",
+}
 _ASK = "Name them such as angle (deg), amplitude and phase (deg), or give real and imaginary parts"
 
 
@@ -37,8 +42,8 @@ def ports_of(sheet: Sheet) -> list[Sheet]:
 
 def complex_field(
     sheet: Sheet, fixed: tuple[tuple[str, str], ...], units: Units
-) -> tuple[Complexes, str]:
-    """A row for each of two polarizations, and the columns that gave them."""
+) -> tuple[Complexes, str, str]:
+    """A row for each of two polarizations, their basis, and the columns that gave them."""
 
     def columns(quantity: str, component: str) -> list[int]:
         alike = (sheet.headings[k] for k in sheet.find(quantity))
@@ -53,12 +58,15 @@ def complex_field(
             found[part] = sheet.numbers(real[0]) + 1j * sheet.numbers(imag[0]), text
         elif len(size) == len(phase) == 1:
             found[part] = _polar(sheet, size[0], phase[0], units)
-    chosen = next((sorted(pair) for pair in tables.PAIRS if pair <= set(found)), list(found))
-    if len(chosen) != 1 and set(chosen) not in tables.PAIRS:
+    chosen = next((list(pair) for pair in _BASES if set(pair) <= set(found)), list(found))
+    if len(chosen) != 1 and tuple(chosen) not in _BASES:
         raise sheet.error(f"the columns do not give one field with its phase. {_ASK}")
     rows = [found[part][0] for part in chosen]
     text = "; ".join(found[part][1] for part in chosen)
-    return np.array([*rows, 0 * rows[0]][:2]), text
+    if chosen == ["phi"]:
+        return np.array([0 * rows[0], rows[0]]), "theta-phi", text
+    basis = "theta-phi" if chosen == ["theta"] else _BASES.get(tuple(chosen), "ludwig")
+    return np.array([*rows, 0 * rows[0]][:2]), basis, text
 
 
 def _polar(sheet: Sheet, size: int, phase: int, units: Units) -> tuple[Complexes, str]:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
-from arraysynth.core.numerics import Booleans, Complexes, Points, Reals
+from arraysynth.core.numerics import Booleans, Complexes, Reals
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.quantities import Units
 from arraysynth.readers.sheet import Sheet
@@ -38,7 +38,7 @@ def read_weights(
     column: str | None = None,
     unit: str | None = None,
     angle_unit: str | None = None,
-    places: Points | None = None,
+    places: Reals | None = None,
 ) -> Weights:
     """The arguments are analyze's flags. Without them, the header must tell.
 

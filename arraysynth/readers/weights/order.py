@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from arraysynth.core.numerics import Integers, Points, Reals
+from arraysynth.core.numerics import Integers, Reals
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.sheet import Sheet
 from arraysynth.text import quantity, shown
@@ -18,7 +18,7 @@ _PLANAR = (
 
 
 def element_order(
-    sheet: Sheet, used: list[int], places: Points | None, *, settled: bool
+    sheet: Sheet, used: list[int], places: Reals | None, *, settled: bool
 ) -> tuple[Integers, tuple[float, Unit] | None, list[int]]:
     """The rows by rising position or number; the positions' pitch; and the columns that told.
 
@@ -34,7 +34,7 @@ def element_order(
         [k for k in sheet.find(kind) if np.ptp(sheet.numbers(k)) > 0]
         for kind in ("position", "grid")
     )
-    planar = places is not None and np.iscomplexobj(places)
+    planar = places is not None and places[:, 1].any()
     if len(moving) > 1 or len(lines) > 1:
         if places is not None and not planar:
             raise sheet.error("these lie on a plane, and the spec's array is a line")
@@ -53,11 +53,12 @@ def element_order(
     order = np.argsort(keys, kind="stable")
     steps = np.diff(keys[order])
     if moving and places is not None and len(places) == len(keys):
-        expected = np.diff(np.sort(places)) * len(steps) / np.ptp(places)
+        along = places[:, 0]
+        expected = np.diff(np.sort(along)) * len(steps) / np.ptp(along)
         if np.abs(steps / steps.mean() - expected).max() > 0.05:
             raise sheet.error("these positions are not those of the spec's array")
         pitch = float(steps.mean()), sheet.values(moving[0])[1]
-        return order[places.argsort().argsort()], pitch, labels
+        return order[along.argsort().argsort()], pitch, labels
     if steps.min() <= 0 or np.ptp(steps) > 0.05 * steps.mean():
         raise sheet.error(
             f"the elements' {'positions' if moving else 'numbers'} repeat or leave a gap. Give one "
@@ -77,7 +78,7 @@ def _scaled(values: Reals) -> Reals:
     return (values - values.min()) / (np.ptp(values) or 1)
 
 
-def _on_a_plane(sheet: Sheet, places: Points | None) -> tuple[Integers, tuple[float, Unit] | None]:
+def _on_a_plane(sheet: Sheet, places: Reals | None) -> tuple[Integers, tuple[float, Unit] | None]:
     """For each of the places, or else of a square grid's, the row that lies there; and the pitch
     along x, unless the columns are only indices."""
     from scipy.spatial import KDTree
@@ -90,11 +91,9 @@ def _on_a_plane(sheet: Sheet, places: Points | None) -> tuple[Integers, tuple[fl
         else "a full, equally spaced grid. Give a --spec in place of --spacing"
     )
     if places is None:
-        places = np.add.outer(
-            np.arange(shape[0]),
-            1j * np.arange(shape[1] if np.prod(shape) == len(sheet.rows) else 1),
-        ).ravel()
-    wanted = np.column_stack([_scaled(places.real), _scaled(places.imag)])
+        columns = shape[1] if np.prod(shape) == len(sheet.rows) else 1
+        places = np.indices((shape[0], columns), float).reshape(2, -1).T
+    wanted = np.column_stack([_scaled(places[:, 0]), _scaled(places[:, 1])])
     apart, rows = KDTree(
         np.column_stack([_scaled(sheet.numbers(k)) for k in sheet.x_and_y()])
     ).query(wanted)
@@ -107,7 +106,7 @@ def _on_a_plane(sheet: Sheet, places: Points | None) -> tuple[Integers, tuple[fl
     if not set(sheet.x_and_y()) <= set(sheet.find("position")):
         return rows, None
     width, height = (np.ptp(sheet.numbers(k)) for k in sheet.x_and_y())
-    if abs(width / height * np.ptp(places.imag) / np.ptp(places.real) - 1) > 0.01:
+    if abs(width / height * np.ptp(places[:, 1]) / np.ptp(places[:, 0]) - 1) > 0.01:
         raise sheet.error(
             f"by their spacings along x and y, these are not the positions of {whose}"
         )

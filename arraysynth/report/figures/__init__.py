@@ -30,12 +30,13 @@ STYLE: dict[Any, Any] = {
 
 def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] | None) -> bytes:
     """`span_deg` is the range of angles to show."""
-    views: dict[str, Any] = planar.VIEWS if design.planar else linear.VIEWS
+    is_area = design.mask.view.dimensions == 2
+    views: dict[str, Any] = planar.VIEWS if is_area else linear.VIEWS
     if view not in views:
         raise SpecError(
             f"--view {view} is for linear arrays. A planar design has {', '.join(views)}"
         )
-    if span_deg and (design.planar or view not in ("pattern", "ripple", "overview")):
+    if span_deg and (is_area or view not in ("pattern", "ripple", "overview")):
         raise SpecError("--from and --to are for a line's pattern, ripple and overview")
 
     def titled(figure: Figure) -> None:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from arraysynth import overlay
+from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import FLOOR_DB, Complexes, Reals, merged
 from arraysynth.core.roots import reflected
 from arraysynth.design import Design
@@ -60,8 +61,8 @@ def polar(figure: Figure, design: Design) -> None:
 
 def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     """The error against the contour; for a beam without one, the top of the main lobe."""
-    axes, mask, beam = figure.add_subplot(), design.mask, design.cut
-    low, high = overlay.contour_interval(design) or beam.half_power
+    axes, mask, beam = figure.add_subplot(), design.mask, design.measured
+    low, high = overlay.contour_interval(design) or design.cut.half_power
     u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
     if span_deg is not None:
         u = _directions(design, *np.sort(mask.angles.to_u(span_deg)))
@@ -69,10 +70,10 @@ def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.set(xlabel=overlay.angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
     if mask.contour is None or beam.fit is None:
-        axes.plot(theta_deg, design.level_db(u), color=BLUE)
+        axes.plot(theta_deg, design.level_db(toward(u)), color=BLUE)
         axes.set(ylabel="Level (dB)")
         return
-    error_db = design.co_polar_db(u) - mask.contour.level_db(u) - beam.fit.contour_db
+    error_db = design.co_polar_db(toward(u)) - mask.contour.level_db(u) - beam.fit.contour_db
     axes.plot(theta_deg, error_db, color=BLUE, label="Pattern")
     if mask.ripple_db:
         ends, limit = mask.angles.to_degrees([low, high]), mask.ripple_db
@@ -141,13 +142,16 @@ def _directions(design: Design, low: float, high: float) -> Reals:
 
 def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLOOR_DB) -> float:
     """Draw the pattern and its mask against x, and return the highest level."""
-    level_db = design.level_db(u)
+    level_db = design.level_db(toward(u))
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
-    for k, (name, other_db) in enumerate(overlay.other_patterns(design, u).items()):
+    for k, (name, other_db) in enumerate(overlay.other_patterns(design, toward(u)).items()):
         colour, label = ("0.6", name) if name == overlay.UNREPAIRED else ("#8fb8de", "Band edges")
         label = "" if k and label != name else label
         axes.plot(x, np.maximum(other_db, floor_db), color=colour, lw=0.8, zorder=1.8, label=label)
-    contour_db, ceiling_db = overlay.contour_db(design, u), overlay.ceiling_db(design, u)
+    contour_db, ceiling_db = (
+        overlay.contour_db(design, toward(u)),
+        overlay.drawn_ceiling_db(design, u),
+    )
     if not np.isnan(contour_db).all():
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
     if not np.isnan(ceiling_db).all():

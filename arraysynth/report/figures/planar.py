@@ -7,8 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from arraysynth.core import earth
+from arraysynth.core.beams import Footprint
+from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
-from arraysynth.core.planar import earth
 from arraysynth.design import Design
 
 _ORANGE = "#e8590c"
@@ -26,28 +28,29 @@ def pattern(figure: Figure, design: Design) -> None:
 
 
 def _whole(axes: Axes, design: Design) -> None:
-    outline, top_dbi = design.map.outline, design.map.directivity_dbi
-    count = int(np.clip(16 * outline.view / design.array.lobe_width, 401, 1601))
-    u = np.linspace(-1, 1, count) * outline.view
-    floor_db = (design.mask.level_db or design.map.sidelobe_db or -30) - 10
+    radius, top_dbi = design.mask.view.radius, design.measured.directivity_dbi
+    count = int(np.clip(16 * radius / design.array.lobe_width, 401, 1601))
+    u = np.linspace(-1, 1, count) * radius
+    floor_db = (design.mask.level_db or design.measured.sidelobe_db or -30) - 10
     levels = 2.5 * np.arange(np.floor((top_dbi + floor_db) / 2.5), np.ceil(top_dbi / 2.5) + 1)
     level_dbi = np.clip(design.map_db(u, u).T + top_dbi, levels[0], levels[-1])
     filled = axes.contourf(u, u, level_dbi, levels, cmap="viridis", zorder=-1)
     axes.set_rasterization_zorder(0)  # thousands of contours would bloat a vector file
-    filled.set_clip_path(Circle((0, 0), outline.view, transform=axes.transData))
-    if design.spec.footprint is not None:
-        _edge(axes, outline.area.path, color="black", label="Outline")
-        _edge(axes, outline.guarded.path, color=_ORANGE, ls="--", label="Sidelobes begin")
+    filled.set_clip_path(Circle((0, 0), radius, transform=axes.transData))
+    if isinstance(beam := design.mask.beam, Footprint):
+        _edge(axes, beam.area.path, color="black", label="Outline")
+        _edge(axes, beam.guarded.path, color=_ORANGE, ls="--", label="Sidelobes begin")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    ends = -outline.view, outline.view
+    ends = -radius, radius
     axes.set(aspect="equal", xlabel="$u$", ylabel="$v$", xlim=ends, ylim=ends)
     axes.figure.colorbar(filled, label="Directivity (dBi)")
 
 
 def _close(axes: Axes, design: Design) -> None:
-    measured, footprint = design.map, design.spec.footprint
+    measured, footprint = design.measured, design.spec.footprint
     longitude = footprint.satellite_longitude if footprint else None
-    rings, box = measured.outline.area.rings, measured.outline.guarded.edges[0]
+    rings = design.mask.beam.area.rings if isinstance(design.mask.beam, Footprint) else []
+    box = _flat(measured.main_beam.rim(design.array.lobe_width / 8))
     if longitude is not None:
         rings = [earth.places(ring, longitude) for ring in rings]
         box = earth.places(box, longitude)
@@ -56,19 +59,22 @@ def _close(axes: Axes, design: Design) -> None:
     seen = np.abs(points) <= 1
     if longitude is not None:
         points, seen = earth.directions(points, longitude)
-    level_dbi = field_db(design.plane.sizes(design.excitations, points)) - measured.peak_db
+    level_dbi = design.level_db(toward(points.real, points.imag))
     level_dbi = np.where(seen, level_dbi + measured.directivity_dbi, np.nan)
     edge_dbi = measured.least_directivity_dbi or measured.directivity_dbi - 1
     levels = np.floor(2 * edge_dbi) / 2 - np.array(_DROPS_DB)
     lines = axes.contour(x, y, level_dbi, levels, colors="#0b5394", linewidths=0.8, linestyles="-")
     axes.clabel(lines, fmt="%.1f", fontsize=7)
-    if footprint is not None:
-        for ring in rings:
-            axes.fill(ring.real, ring.imag, fc="0.9", ec="black", lw=0.8, zorder=0)
+    for ring in rings:
+        axes.fill(ring.real, ring.imag, fc="0.9", ec="black", lw=0.8, zorder=0)
     axes.set(title="Directivity (dBi)", aspect="equal", xlabel="$u$", ylabel="$v$")
     if longitude is not None:
         axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
         axes.set_aspect(1 / np.cos(np.radians(rings[0].imag.mean())))
+
+
+def _flat(vectors: Reals) -> Complexes:
+    return vectors[:, 0] + 1j * vectors[:, 1]
 
 
 def _edge(axes: Axes, points: Complexes, **style: Any) -> None:
@@ -77,7 +83,13 @@ def _edge(axes: Axes, points: Complexes, **style: Any) -> None:
 
 def excitations(figure: Figure, design: Design) -> None:
     names = ("$x$ (wavelengths)", "$y$ (wavelengths)")
-    _maps(figure, design.plane.places, design.excitations, names, bool(design.array.grids))
+    _maps(
+        figure,
+        _flat(design.array.positions),
+        design.excitations,
+        names,
+        bool(design.array.grids),
+    )
 
 
 def beams(figure: Figure, design: Design) -> None:

@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysynth import overlay
+from arraysynth.core.beams import Footprint
+from arraysynth.core.geometry import toward
+from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals, field_db
-from arraysynth.core.row import Row
+from arraysynth.core.radiators import radiator
 from arraysynth.design import Design
 from arraysynth.formats import design_tables
 from arraysynth.formats.table import Table, csv_lines
@@ -20,14 +23,20 @@ _TRIALS, _TRIALS_DRAWN = 1000, 200
 
 
 def page_data(design: Design) -> dict[str, Any]:
-    shared = {"sets": _sets(design), "directivity_dbi": design.measured.directivity_dbi}
-    return shared | (_plane(design) if design.planar else _line(design))
+    """Its curves run along a line's cut, or through an area's peak."""
+    directions, own = _of_an_area(design) if design.measured.cut is None else _of_a_cut(design)
+    return own | {
+        "sets": _sets(design),
+        "directivity_dbi": design.measured.directivity_dbi,
+        "level": _numbers(design.level_db(directions)),
+        "spread": _spread(design, directions),
+    }
 
 
 def spread_text(design: Design) -> str:
     errors = replace(tolerance.USUAL_ERRORS, bandwidth_percent=design.array.bandwidth_percent)
     margins = tolerance.Margins(pointing_margin_deg=tolerance.usual_pointing_deg(design))
-    trials = _TRIALS_DRAWN if design.planar else _TRIALS
+    trials = _TRIALS if design.measured.cut else _TRIALS_DRAWN
     share = tolerance.study(design, errors, trials, 0).passing_share(margins)
     return (
         f"With random errors of {errors.amplitude_db:g} dB and {errors.phase_deg:g} degrees RMS at "
@@ -76,69 +85,64 @@ def _sets(design: Design) -> list[dict[str, Any]]:
     return [described(each) for each in (design, *others)]
 
 
-def _disturbed(design: Design) -> Complexes:
-    return (
-        next(tolerance.disturbed(design, tolerance.USUAL_ERRORS, _TRIALS_DRAWN, 0, _TRIALS_DRAWN))
-        + 0j
-    )
-
-
-def _spread(level_db: Reals, design: Design) -> Any:
-    return _numbers(np.percentile(level_db - design.measured.peak_db, [5, 95], axis=0), 2)
-
-
-def _line(design: Design) -> dict[str, Any]:
-    theta_deg, u = design_tables.pattern_directions(design)
-    array, sets = design.linear, _disturbed(design)
-    if isinstance(array, Row):
-        trials_db = field_db(np.linalg.norm(sets @ array.element_fields(u), axis=0))
+def _spread(design: Design, directions: Reals) -> Any:
+    """The 5th and 95th percentiles under the usual errors."""
+    array, errors = design.array, tolerance.USUAL_ERRORS
+    sets = next(tolerance.disturbed(design, errors, _TRIALS_DRAWN, 0, _TRIALS_DRAWN))
+    if isinstance(array, Line):  # which may be too long for a matrix
+        size = np.array(
+            [np.abs(array.fields(w.astype(complex), directions)[0]) for w in sets], np.float32
+        )
     else:
-        trials_db = np.array([array.total_db(each.astype(complex))(u) for each in sets], np.float32)
-    contour_db = overlay.contour_db(design, u)
-    return {
+        size = np.linalg.norm(radiator(array, directions, np.complex64).radiate(sets), axis=0)
+    level_db = field_db(np.percentile(size, [5, 95], axis=0) * array.gain(directions))
+    return _numbers(level_db - design.measured.peak.level_db, 2)
+
+
+def _of_a_cut(design: Design) -> tuple[Reals, dict[str, Any]]:
+    theta_deg, u = design_tables.pattern_directions(design)
+    directions = toward(u)
+    contour_db, others = (
+        overlay.contour_db(design, directions),
+        overlay.other_patterns(design, directions),
+    )
+    error_db = design.co_polar_db(directions) - contour_db
+    return directions, {
         "angle_label": overlay.angle_label(design),
         "x": _numbers(theta_deg, 5),
-        "level": _numbers(design.level_db(u)),
         "contour": _numbers(contour_db),
-        "ceiling": _numbers(overlay.ceiling_db(design, u)),
-        "error": _numbers(design.co_polar_db(u) - contour_db, 4) if design.cut.fit else None,
+        "ceiling": _numbers(overlay.drawn_ceiling_db(design, u)),
+        "error": _numbers(error_db, 4) if design.measured.fit else None,
         "ripple_db": design.mask.ripple_db,
-        "others": {k: _numbers(each) for k, each in overlay.other_patterns(design, u).items()},
+        "others": {name: _numbers(each) for name, each in others.items()},
         "floor": overlay.floor_db(design),
-        "spread": _spread(trials_db, design),
         "pattern_csv": "".join(csv_lines(design_tables.pattern(design))),
     }
 
 
-def _plane(design: Design) -> dict[str, Any]:
+def _of_an_area(design: Design) -> tuple[Reals, dict[str, Any]]:
     """The map is finer across the beam than elsewhere."""
-    measured, array = design.map, design.plane
-    outline, peak = measured.outline, measured.peak
-    view, edge = outline.view, outline.guarded.edges[0]
-    whole = np.linspace(-view, view, int(np.clip(8 * view / array.lobe_width, 161, 401)))
-    u, v = (
-        np.unique(np.r_[whole, np.linspace(at.min(), at.max(), 100).clip(-view, view)].round(5))
-        for at in (edge.real, edge.imag)
-    )
-    seen = np.hypot(u[:, None], v) <= view
+    measured, beam, radius = design.measured, design.mask.beam, design.mask.view.radius
+    lobes, peak = radius / design.array.lobe_width, measured.peak
+    whole = np.linspace(-radius, radius, int(np.clip(8 * lobes, 161, 401)))
+    low, high = measured.main_beam.bounds.clip(-radius, radius)
+    close = np.linspace(low, high, 100)
+    u, v = (np.unique(np.r_[whole, each].round(5)) for each in close.T)
     floor_db = (design.mask.level_db or measured.sidelobe_db or -30) - 12
-    level_db = np.where(seen, np.maximum(design.map_db(u, v), floor_db), np.nan)
-    reach = np.sqrt(max(view**2 - peak.imag**2, 1e-6))
-    along = np.linspace(-reach, reach, int(np.clip(16 * reach / array.lobe_width, 401, 2001)))
-    cut = along + 1j * peak.imag
-    trials = [array.on_grid(each, along, cut.imag[:1])[:, 0] for each in _disturbed(design)]
-    areas = {"Outline": outline.area, "Sidelobes begin": outline.guarded}
-    return {
+    level_db = np.maximum(design.map_db(u, v), floor_db)
+    level_db[np.hypot(u[:, None], v) > radius] = np.nan
+    reach = np.sqrt(max(radius**2 - peak.v**2, 1e-6))
+    directions = toward(np.linspace(-reach, reach, int(np.clip(16 * lobes, 401, 2001))), peak.v)
+    areas = (
+        {"Outline": beam.area, "Sidelobes begin": beam.guarded}
+        if isinstance(beam, Footprint)
+        else {}
+    )
+    return directions, {
         "map": {"u": _numbers(u, 5), "v": _numbers(v, 5), "level": _numbers(level_db.T, 2)},
-        "rings": {
-            name: _points(area.path) for name, area in areas.items() if design.spec.footprint
-        },
-        "angle_label": f"u, at v = {peak.imag:z.4f}",
-        "x": _numbers(along, 5),
-        "level": _numbers(design.map_db(along, cut.imag[:1])[:, 0]),
-        "ceiling": _numbers(
-            np.where(outline.guarded.holds(cut), np.nan, design.mask.level_db or np.nan)
-        ),
+        "rings": {name: _points(area.path) for name, area in areas.items()},
+        "angle_label": f"u, at v = {peak.v:z.4f}",
+        "x": _numbers(directions[:, 0], 5),
+        "ceiling": _numbers(overlay.ceiling_db(design, directions)),
         "floor": floor_db,
-        "spread": _spread(field_db(trials), design),
     }

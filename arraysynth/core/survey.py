@@ -1,0 +1,119 @@
+"""Sampling zones of a view, so that the field at every sample can be had quickly.
+
+The samples are a grid, and further directions along the edges. A lattice's array factor repeats, so
+its grid covers one period. Each point there stands for all its repeats, and counts in a zone where
+it shows most strongly.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.geometry import shifted, toward
+from arraysynth.core.numerics import Complexes, Integers, Reals
+from arraysynth.core.radiators import Fourier, OnGrid, Radiator, radiator
+from arraysynth.core.view import View
+from arraysynth.core.zones import Zone
+
+_NONE = np.empty(0, int)
+
+
+class Samples(NamedTuple):
+    directions: Reals
+    on_grid: Integers = _NONE
+    """Which of the grid's points the first of them are."""
+
+
+def lobes_in(array: Array, view: View) -> float:
+    """About how many lobes a survey's grid holds."""
+    if array.is_periodic:
+        return float(np.prod([axis.elements for axis in array.axes]))
+    return view.lobes(array)
+
+
+class Survey:
+    def __init__(self, array: Array, view: View, per_lobe: float, least: int, kind: type) -> None:
+        """With at least `least` points each way. `kind` is the precision."""
+        self.array, self.view, self.kind = array, view, kind
+        self.step = array.lobe_width / per_lobe
+        if array.is_periodic:
+            periods = [
+                np.fft.fftfreq(max(int(per_lobe * axis.elements), least), axis.spacing)
+                for axis in array.axes
+            ]
+            self.coordinates = [*periods, np.zeros(1)][:2]
+            self.points = toward(self.coordinates[0][:, None], self.coordinates[1]).reshape(-1, 3)
+        else:
+            self.coordinates = view.grid(array, per_lobe, least)
+            self.points = view.at(self.coordinates[0][:, None], self.coordinates[1]).reshape(-1, 3)
+
+    def of(self, zone: Zone, *, rim: bool = True) -> Samples:
+        return self.where(lambda r: np.where(zone.contains(r), 1, np.nan), zone, rim=rim)
+
+    def where(self, level: Callable[[Reals], Reals], *edged: Zone, rim: bool = True) -> Samples:
+        """Those in view at which a level is not NaN, with the edges of these zones and of the view.
+
+        Where a point shows more than once, the place counts at which gain/level is greatest.
+        """
+        points, view = self.points, self.view
+        best, strength = points.copy(), np.full(len(points), -1.0)
+        for move in self._repeats:
+            there = shifted(points, move) if move.any() else points
+            index = np.flatnonzero(view.contains(there))
+            levels = level(there[index])
+            index, levels = index[np.isfinite(levels)], levels[np.isfinite(levels)]
+            gain = self.array.gain(there[index]) / levels
+            index, gain = index[gain > strength[index]], gain[gain > strength[index]]
+            best[index], strength[index] = there[index], gain
+        edge = (
+            np.vstack([zone.rim(self.step / 2) for zone in (view, *edged)]) if rim else points[:0]
+        )
+        edge, index = edge[view.contains(edge)], np.flatnonzero(strength >= 0)
+        return Samples(np.vstack([best[index], edge[np.isfinite(level(edge))]]), index)
+
+    def other_than(self, *taken: Samples) -> Samples:
+        """The rest of the grid, in view or not."""
+        index = np.delete(np.arange(len(self.points)), np.hstack([s.on_grid for s in taken]))
+        return Samples(self.points[index], index)
+
+    @cached_property
+    def on_grid(self) -> Radiator:
+        array = self.array
+        if array.is_separable:
+            return OnGrid(array, self.coordinates[0], self.coordinates[1], self.kind)
+        if array.is_periodic:
+            return Fourier(len(array.positions), len(self.points), self.kind)
+        return radiator(array, self.points, self.kind)
+
+    @cached_property
+    def _repeats(self) -> Reals:
+        if self.array.lattice is None or not self.array.is_periodic:
+            return np.zeros((1, 2))
+        half = np.abs(self.points[:, :2]).max(axis=0)
+        moves = self.array.lattice.repeats(self.view.radius + float(np.linalg.norm(half)))
+        nearest = np.maximum(np.abs(moves) - half, 0)
+        return moves[np.linalg.norm(nearest, axis=1) < self.view.radius]
+
+
+class Probe:
+    """The fields on a survey's grid, followed by those of some samples that are off it."""
+
+    def __init__(self, survey: Survey, samples: Sequence[Samples]) -> None:
+        self.survey, self.size = survey, len(survey.points)
+        self.columns: list[Integers] = []
+        """Where each of the samples is found."""
+        others = [each.directions[len(each.on_grid) :] for each in samples]
+        for each, other in zip(samples, others, strict=True):
+            self.columns.append(np.r_[each.on_grid, self.size + np.arange(len(other))])
+            self.size += len(other)
+        self._off_grid = radiator(survey.array, np.vstack(others), survey.kind)
+
+    def radiate(self, sets: Complexes) -> Complexes:
+        return np.dstack([self.survey.on_grid.radiate(sets), self._off_grid.radiate(sets)])
+
+    def gather(self, field: Complexes) -> Complexes:
+        grid, others = np.dsplit(field, [len(self.survey.points)])
+        return self.survey.on_grid.gather(grid) + self._off_grid.gather(others)

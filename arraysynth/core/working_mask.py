@@ -1,0 +1,49 @@
+"""A method's own targets. They begin as what was asked, and may be made stricter or more exact."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from arraysynth.core.geometry import toward
+from arraysynth.core.mask import Mask, Region
+from arraysynth.core.numerics import Reals
+
+
+class Flank(NamedTuple):
+    """From a u in the beam outward to where the sidelobes begin. No lobe there may top a level."""
+
+    inner_u: float
+    outer_u: float
+    level_db: float
+
+
+@dataclass(frozen=True)
+class WorkingMask(Mask):
+    floors: tuple[Region, ...] = ()
+    """Least levels, where filled nulls are held by angle."""
+    flanks: tuple[Flank, ...] = ()
+    aim_u: float | None = None
+    """Where a sector's beam must peak."""
+    headroom_db: float = 0.0
+    """How far the pattern may rise above the top of the sector's ripple."""
+
+    @classmethod
+    def of(cls, asked: Mask) -> "WorkingMask":
+        return cls(**vars(asked))
+
+    @property
+    def peak(self) -> Reals | None:
+        return super().peak if self.aim_u is None else toward(self.aim_u)
+
+    def with_edges(self, low: float, high: float) -> "WorkingMask":
+        """Hold `level_db` below `low` and above `high`."""
+        regions = self.regions + self.beyond(low, high)
+        return replace(self, regions=regions, edges=(low, high), seeks_edges=False)
+
+    def with_level(self, level_db: float) -> "WorkingMask":
+        """Give the regions that have none a level."""
+        regions = tuple(Region(r.zone, r.level_db or level_db) for r in self.regions)
+        return replace(self, level_db=level_db, regions=regions)
+
+    def with_beam(self, **changes: Any) -> "WorkingMask":
+        assert self.beam is not None
+        return replace(self, beam=replace(self.beam, **changes))

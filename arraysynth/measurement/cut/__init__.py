@@ -1,0 +1,145 @@
+"""A pattern that depends on u alone, a line's or a line source's, followed from lobe to lobe."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.extrema import grid, highest, lowest
+from arraysynth.core.geometry import toward
+from arraysynth.core.line import Line
+from arraysynth.core.numerics import Complexes, Curve, field_db, value_at
+from arraysynth.core.power import mean_power
+from arraysynth.core.roots import root_directions
+from arraysynth.core.target import Target
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.core.zones import Span
+from arraysynth.measurement.cut.beam import beamwidth_deg, find_beam, last_highest
+from arraysynth.measurement.cut.contour import fit_contour
+from arraysynth.measurement.cut.scan import POINTS_PER_LOBE, Scan, part, seen
+from arraysynth.measurement.cut.sidelobes import find_sidelobes
+from arraysynth.measurement.figures import figures
+from arraysynth.measurement.result import NOISE, Cut, Lobes, Measurement, Notch, Point
+
+_PAST_END_FIRE = 1.001  # a scan of visible space alone falls away steeply by here
+
+
+def measure_cut(
+    array: Array, mask: WorkingMask, weights: Complexes, roots: Complexes | None
+) -> Measurement:
+    noise_db = float(field_db(NOISE * np.abs(weights).sum()))
+    if isinstance(array, Line):
+        scan = _of_the_array_factor(Target(array, mask), weights, roots, noise_db)
+        measured = measure_scan(scan)
+    else:
+        scan = _of_visible_space(array, mask, weights, noise_db)
+        measured = measure_scan(scan, float(field_db(mean_power(array, weights))) / 2)
+    if not array.subarrays:
+        return measured
+    return replace(
+        measured, grating_lobes=measured.grating_lobes + _subarray_lobes(array, scan, measured)
+    )
+
+
+def _of_the_array_factor(
+    target: Target, weights: Complexes, roots: Complexes | None, noise_db: float
+) -> Scan:
+    line, size = target.array, np.abs(weights)
+    # Weights with only every k-th element on repeat k times as often.
+    stride = np.gcd.reduce(np.diff(np.flatnonzero(size > NOISE * size.max())), initial=0) or 1
+    return Scan(
+        target,
+        line.factor(weights).level_db,
+        noise_db,
+        np.empty(0) if roots is None else root_directions(roots, line.spacing, 0.0),
+        line.period / (1 if target.mask.beam else int(stride)),
+    )
+
+
+def _of_visible_space(array: Array, mask: WorkingMask, weights: Complexes, noise_db: float) -> Scan:
+    """With no period, the scan is of the whole pattern, element included."""
+
+    def bounded(curve: Curve) -> Curve:
+        return lambda u: curve(toward(np.clip(u, -1, 1))) - 1e4 * np.maximum(np.abs(u) - 1, 0)
+
+    return Scan(
+        Target(Line(len(weights), array.axes[0].spacing), mask),
+        bounded(lambda r: array.total_db(weights, r)),
+        noise_db,
+        np.cos(np.radians(np.arange(0.5, 180))),
+        2 * _PAST_END_FIRE,
+        (-_PAST_END_FIRE, _PAST_END_FIRE),
+        bounded(lambda r: field_db(array.fields(weights, r)[0] * array.gain(r))),
+    )
+
+
+def measure_scan(scan: Scan, mean_db: float | None = None) -> Measurement:
+    """`mean_db` is the mean power over the sphere, where the scan cannot give that."""
+    mask, beam = scan.target.mask, find_beam(scan)
+    side = find_sidelobes(scan, beam)
+    fit, coverage, troughs = None, None, 0
+    if mask.contour is not None:
+        fit, coverage, troughs = fit_contour(scan, mask.contour, beam.span, beam.peak.level_db)
+    shown = (lobe for lobe in side.lobes + side.stray_lobes if abs(lobe.u) <= 1 + 1e-9)
+    lobes = Lobes(
+        peak=beam.peak,
+        main_beam=Span(*beam.span),
+        main_lobes=beam.main_lobes,
+        beamwidths_deg=(beamwidth_deg(beam.half_power),),
+        sidelobes=tuple(Point.at(lobe.u, lobe.level_db, lobe.asked_db) for lobe in shown),
+        grating_lobes=side.grating_lobes,
+        fit=fit,
+        notch=_notch(scan, beam.main_lobes, beam.peak.level_db),
+        cut=Cut(
+            span=beam.span,
+            period=scan.period,
+            crests=int(beam.own.sum()),
+            half_power=beam.half_power,
+            coverage=coverage,
+            troughs=troughs,
+            lobes=side.lobes,
+            stray_lobes=side.stray_lobes,
+            fills=side.fills,
+            minima=side.minima,
+            phase_u=last_highest(*scan.tops, mask).u,
+        ),
+    )
+    return figures(mask, scan, lobes, _mean_db(scan, beam.peak) if mean_db is None else mean_db)
+
+
+def _notch(scan: Scan, main_lobes: tuple[Point, ...], peak_db: float) -> Notch | None:
+    if len(main_lobes) != 2:
+        return None
+    step = 1e-3 * scan.target.array.lobe_width
+    u = lowest(scan.total_db, part(scan.visible, main_lobes[0].u, main_lobes[1].u))[0]
+    for _ in range(2):  # near a null the power is a parabola
+        below, here, above = 10 ** ((scan.total_db(u + step * np.arange(-1, 2)) - peak_db) / 10)
+        bend = max(below + above - 2 * here, 1e-300)
+        u += float(np.clip((below - above) / (2 * bend), -1, 1)) * step
+    slope = np.sqrt(bend / 2 * max(1 - u**2, 0)) / step * np.pi / 180
+    return Notch(u, value_at(scan.total_db, u) - peak_db, float(slope))
+
+
+def _mean_db(scan: Scan, peak: Point) -> float:
+    """½·∫|F|²·m du, with m the element's mean power round the axis, by Simpson's rule."""
+    array = scan.target.array
+    intervals = 2 * int(max(1000, 8 * np.pi / array.lobe_width))
+    theta = np.linspace(0, np.pi, intervals + 1)
+    power = 10 ** ((scan.factor_db(np.cos(theta)) - peak.level_db) / 10) * np.sin(theta)
+    power *= array.element.ring_power(np.cos(theta))
+    integral = (4 * power[1::2].sum() + 2 * power[2:-1:2].sum()) * np.pi / intervals / 3
+    return peak.level_db + float(10 * np.log10(integral / 2))
+
+
+def _subarray_lobes(array: Array, scan: Scan, measured: Measurement) -> tuple[Point, ...]:
+    """The drives are as far apart as the subarrays, so the beam repeats that much sooner."""
+    size = max(array.subarrays, key=array.subarrays.count)
+    period, found = array.axes[0].period / size, []
+    first, last = measured.main_beam.bounds[:, 0].tolist()
+    for turn in range(-int(2 / period) - 1, int(2 / period) + 2):
+        low, high = seen((first + turn * period, last + turn * period))
+        low, high = (max(low, last), high) if turn > 0 else (low, min(high, first))
+        if turn % size and low < high:
+            top = highest(scan.total_db, grid(low, high, array.lobe_width / POINTS_PER_LOBE))
+            found.append(Point.at(*top).below(measured.peak))
+    return tuple(found)

@@ -1,0 +1,47 @@
+"""The figures of a line source, and how far the array that samples it departs from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.extrema import grid, highest, lowest
+from arraysynth.core.geometry import visible
+from arraysynth.core.line_source import LineSource
+from arraysynth.core.numerics import FLOOR_DB, Curve, Reals
+from arraysynth.core.target import Target
+from arraysynth.measurement.cut import measure_scan
+from arraysynth.measurement.cut.scan import POINTS_PER_LOBE, Scan
+from arraysynth.measurement.result import Measurement
+
+
+class Departure(NamedTuple):
+    """The largest difference between an array's levels and the line source's."""
+
+    beam_departure_db: float
+    sidelobe_departure_db: float
+
+
+def measure_source(source: LineSource, target: Target) -> Measurement:
+    """Its numbered lobes are the near ones, inside the first unmoved zeros."""
+    reach = source.nbar / source.length
+    zeros_u = source.center_u + source.roots.real / source.length
+    window = source.center_u - reach, source.center_u + reach
+    return measure_scan(Scan(target, source.level_db, FLOOR_DB, zeros_u, 2 * reach, window))
+
+
+def departure(
+    source: LineSource, target: Target, measured: Measurement, array_db: Curve
+) -> Departure:
+    """Compare an array's normalized total pattern: over the beam, and at each near lobe."""
+
+    def difference(u: Reals) -> Reals:
+        return array_db(u) - (
+            source.level_db(u) + target.array.element_db(u) - measured.peak.level_db
+        )
+
+    cut = measured.cut
+    assert cut is not None
+    u = grid(*(cut.coverage or cut.half_power), 1 / (POINTS_PER_LOBE * source.length))
+    tops = np.array([lobe.u for lobe in cut.lobes if visible(lobe.u)])
+    in_beam = max(highest(difference, u)[1], -lowest(difference, u)[1])
+    return Departure(in_beam, float(np.abs(difference(tops)).max(initial=0)))

@@ -1,0 +1,101 @@
+"""A pattern along u, scanned finely enough that no lobe is missed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arraysynth.core.extrema import grid, highest, lowest, summits
+from arraysynth.core.numerics import Curve, Reals, merged
+from arraysynth.core.target import Target
+from arraysynth.core.zones import Zone
+from arraysynth.measurement.result import Interval, Point
+
+POINTS_PER_LOBE = 16
+_NEAR_AN_END = 0.25 ** np.arange(1, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    target: Target
+    raw_db: Curve
+    """The array factor, or a line source's space factor."""
+    noise_db: float
+    """Below this it is only rounding error."""
+    zeros_u: Reals
+    """Where its zeros lie, in any one period. Two close ones hide a lobe from an even grid."""
+    period: float
+    window: Interval | None = None
+    """If it does not repeat: the interval in which lobes are counted, of length `period`."""
+    co_polar_db: Curve | None = None
+    """What must follow the contour, where `raw_db` has two polarizations."""
+
+    def factor_db(self, u: Reals) -> Reals:
+        return np.maximum(self.raw_db(u), self.noise_db)
+
+    def total_db(self, u: Reals) -> Reals:
+        return self.factor_db(u) + self.target.array.element_db(u)
+
+    def credited_db(self, u: Reals) -> Reals:
+        return self.factor_db(u) + self.target.credit_db(u)
+
+    def level_db(self, directions: Reals) -> Reals:
+        return self.total_db(directions[..., 0])
+
+    def highest(self, zone: Zone) -> Point | None:
+        low, high = seen(zone.bounds[:, 0].tolist())
+        return (
+            Point.at(*highest(self.total_db, part(self.visible, low, high))) if low < high else None
+        )
+
+    def lowest(self, zone: Zone) -> Point | None:
+        low, high = seen(zone.bounds[:, 0].tolist())
+        return (
+            Point.at(*lowest(self.total_db, part(self.visible, low, high))) if low < high else None
+        )
+
+    def points(self, low: float, high: float) -> Reals:
+        zeros, step = self.zeros_u, self.target.array.lobe_width / POINTS_PER_LOBE
+        if self.window is None:
+            turns = np.arange(int((high - low) / self.period) + 1)[:, None] * self.period
+            zeros = (low + (zeros - low) % self.period + turns).ravel()
+        zeros = merged(zeros, low, high)
+        extra = [zeros, (zeros[1:] + zeros[:-1]) / 2, np.array(self.target.mask.corners)]
+        extra += [low + step * _NEAR_AN_END, high - step * _NEAR_AN_END]
+        if self.target.array.element.cut_db is not None:
+            extra.append(np.cos(np.radians(np.arange(0.5, 180))))
+        u = merged(grid(low, high, step, np.concatenate(extra)), apart=1e-5 * min(step, high - low))
+        u[-1] = high
+        return _with_shoulders(self.factor_db, u)
+
+    @cached_property
+    def visible(self) -> Reals:
+        u = self.points(-1, 1)
+        return u if self.target.array.element.cut_db is None else _with_shoulders(self.total_db, u)
+
+    @cached_property
+    def tops(self) -> tuple[Reals, Reals]:
+        """Every maximum of the total pattern in visible space, end-fire included: u and level."""
+        u, level_db = summits(self.total_db, self.visible)
+        real = (self.factor_db(u) > self.noise_db + 1) | (level_db == level_db.max())
+        return u[real], level_db[real]
+
+
+def _with_shoulders(curve: Curve, u: Reals) -> Reals:
+    """Add points where a flank nearly levels off: a shallow lobe may lie between two points."""
+    slope = np.diff(curve(u)) / np.diff(u)
+    before, here, after = slope[:-2], slope[1:-1], slope[2:]
+    least = (np.abs(here) < np.minimum(np.abs(before), np.abs(after))) & (before * after > 0)
+    k = np.flatnonzero(least & (np.abs(here) < np.abs(before + after - 2 * here)))
+    finer = u[k, None] + (u[k + 3] - u[k])[:, None] * (np.arange(96) + 0.4) / 96
+    return merged(u, finer.ravel(), apart=1e-13)
+
+
+def part(u: Reals, low: float, high: float) -> Reals:
+    """The grid's points from low to high, both included."""
+    return grid(low, high, max(high - low, 1e-12), u)
+
+
+def seen(interval: Interval) -> Interval:
+    """The visible part of an interval."""
+    return min(max(interval[0], -1), 1), max(min(interval[1], 1), -1)

@@ -1,0 +1,79 @@
+"""The figures of a pattern against a mask, in any view."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from arraysynth.core.mask import Region
+from arraysynth.core.numerics import Reals
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.core.zones import Zone
+from arraysynth.measurement.result import Lobes, Measurement, Point, Reached, highest_db
+
+
+class Pattern(Protocol):
+    """The total pattern, unnormalized. A zone that is out of view has no extreme."""
+
+    def level_db(self, directions: Reals) -> Reals: ...
+
+    def highest(self, zone: Zone) -> Point | None: ...
+
+    def lowest(self, zone: Zone) -> Point | None: ...
+
+
+def figures(mask: WorkingMask, pattern: Pattern, lobes: Lobes, mean_db: float) -> Measurement:
+    """`mean_db` is the mean power over the sphere."""
+    peak_db = lobes.peak.level_db
+
+    def reached(
+        regions: Iterable[Region], find: Callable[[Zone], Point | None]
+    ) -> Iterator[Reached]:
+        for region in regions:
+            if (point := find(region.zone)) is not None:
+                yield Reached(region, point.direction, point.level_db - peak_db)
+
+    def highest_lobe(zone: Zone) -> Point | None:
+        inside = (lobe for lobe in lobes.sidelobes if zone.contains(lobe.direction))
+        top = max(inside, key=lambda lobe: lobe.level_db, default=None)
+        return top and top._replace(level_db=top.level_db + peak_db)
+
+    ceilings = tuple(reached(mask.regions, pattern.highest))
+    levels = [lobe.level_db for lobe in lobes.sidelobes] + [each.level_db for each in ceilings]
+    flanks = (Region.between(min(a, b), max(a, b), level_db) for a, b, level_db in mask.flanks)
+    least_dbi, overshoot_db = None, 0.0
+    if lobes.fit and (least := pattern.lowest(lobes.fit.covered)):
+        least_dbi = least.level_db - mean_db
+    if mask.coverage and (top := pattern.highest(mask.coverage)):
+        overshoot_db = max(peak_db + highest_db(lobes.main_lobes) - top.level_db, 0)
+    zeros_db = pattern.level_db(mask.zeros) - peak_db if mask.zeros_u else np.empty(0)
+    return Measurement(
+        **vars(lobes),
+        sidelobe_db=max(levels, default=None),
+        directivity_dbi=peak_db - mean_db,
+        least_directivity_dbi=least_dbi,
+        overshoot_db=overshoot_db,
+        ceilings=ceilings,
+        floors=tuple(reached(mask.floors, pattern.lowest)),
+        flanks=tuple(reached(flanks, highest_lobe)),
+        zeros=tuple(map(Point.toward, mask.zeros, zeros_db)),
+    )
+
+
+def worst_of(band: dict[float, Measurement]) -> Measurement:
+    """The figures at the design's frequency, with the worst ripple and levels of any."""
+    centre, every = band[1], list(band.values())
+    levels = [each.sidelobe_db for each in every if each.sidelobe_db is not None]
+    ceilings = zip(*(each.ceilings for each in every), strict=True)
+    floors = zip(*(each.floors for each in every), strict=True)
+    return replace(
+        centre,
+        band=tuple(sorted(band.items())),
+        fit=centre.fit and centre.fit._replace(ripple_db=max(m.ripple_db or 0 for m in every)),
+        sidelobe_db=max(levels, default=None),
+        overshoot_db=max(each.overshoot_db for each in every),
+        grating_lobes=max((each.grating_lobes for each in every), key=highest_db),
+        ceilings=tuple(max(same, key=lambda each: each.level_db) for same in ceilings),
+        floors=tuple(min(same, key=lambda each: each.level_db) for same in floors),
+    )

@@ -1,0 +1,150 @@
+"""Telling the main beam from the sidelobes and the grating lobes, on a grid."""
+
+import numpy as np
+
+from arraysynth.core.beams import Footprint
+from arraysynth.core.extrema import first_fall
+from arraysynth.core.geometry import arc_deg
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
+from arraysynth.core.view import Lobe
+from arraysynth.core.zones import Both, Outside, Zone
+from arraysynth.measurement.grid import FOLLOWED, GridPattern
+from arraysynth.measurement.result import (
+    BEAM_DROP_DB,
+    HALF_POWER_DB,
+    NULL_DEPTH_DB,
+    Fit,
+    Lobes,
+    Point,
+    highest_db,
+)
+
+_RAYS = 72
+_RAY_POINTS = 97
+_USUAL_REACH = 4.0  # lobe widths, within which most main lobes end
+_PATH_POINTS = 24
+_TIE_DB = 1e-4
+_CLEARLY_HIGHER = 1.4  # of the array factor, so that a grating lobe is not taken for the beam
+
+
+def find_lobes(pattern: GridPattern, mask: Mask) -> Lobes:
+    """Every maximum is a crest of the main beam, part of a grating lobe, or a sidelobe."""
+    array, view, fit = pattern.array, pattern.view, None
+    main: Zone
+    widths_deg: tuple[float, ...]
+    if isinstance(mask.beam, Footprint):
+        peak = pattern.highest(mask.beam.area)
+        assert peak is not None
+        fit, widths_deg = _fit(pattern, mask, mask.beam.area, peak), ()
+        main, inner = mask.beam.guarded, mask.beam.area.rim(array.lobe_width / 2)
+        crest_db = fit.least_db - 2 * fit.ripple_db - BEAM_DROP_DB
+        beside: Zone = Outside((mask.beam.area,))
+    else:
+        peak, beside = _peak(pattern, mask), view
+        main = lobe = _main_lobe(pattern, peak.direction)
+        widths_deg = tuple(_width_deg(pattern, lobe, k, peak) for k in range(view.dimensions))
+        inner, crest_db = peak.direction[None], -HALF_POWER_DB if mask.beam is None else -0.01
+
+    def are_crests(tops: Reals) -> Booleans:
+        """High enough, and joined to the beam with no deep dip between."""
+        chosen = main.contains(tops)
+        chosen[chosen] = pattern.level_db(tops[chosen]) > peak.level_db + crest_db
+        start = inner[(tops[chosen] @ inner.T).argmax(axis=1), None]
+        shares = np.linspace(0, 1, _PATH_POINTS)[:, None]
+        path = view.around(start, shares * view.offsets(start, tops[chosen, None]))
+        dip_db = peak.level_db + crest_db + HALF_POWER_DB - NULL_DEPTH_DB
+        chosen[chosen] = pattern.level_db(path).min(axis=1) > dip_db
+        return chosen
+
+    repeats = Both(view.with_repeats(main, array), Outside((main,)))
+    rest = Both(beside, Outside((repeats,)))
+    starts = pattern.summits[rest.contains(pattern.summits)]
+    on_beam = are_crests(starts)
+    found = pattern.maxima(
+        np.vstack([starts[on_beam][:FOLLOWED], starts[~on_beam][:FOLLOWED]]), rest
+    )
+    on_beam = are_crests(np.reshape([top.direction for top in found], (-1, 3)))
+    crests = [top for top, own in zip(found, on_beam, strict=True) if own]
+    sidelobes = tuple(top.below(peak) for top, own in zip(found, on_beam, strict=True) if not own)
+    repeat = pattern.highest(repeats) if array.lattice else None
+    limit_db = peak.level_db + (mask.level_db or min(highest_db(sidelobes), -HALF_POWER_DB)) + 0.01
+    if repeat and repeat.level_db <= limit_db:  # so low, it is only one more sidelobe
+        sidelobes, repeat = (*sidelobes, repeat.below(peak)), None
+    return Lobes(
+        peak=peak,
+        main_beam=main,
+        main_lobes=(max([peak, *crests], key=lambda top: top.level_db).below(peak),),
+        beamwidths_deg=widths_deg,
+        sidelobes=sidelobes,
+        grating_lobes=(repeat.below(peak),) if repeat else (),
+        fit=fit,
+    )
+
+
+def _fit(pattern: GridPattern, mask: Mask, covered: Zone, peak: Point) -> Fit:
+    def error_db(fields: Complexes, directions: Reals) -> Reals:
+        co_polar_db = field_db(fields[0] * pattern.array.gain(directions))
+        return co_polar_db - mask.contour_db(directions) - peak.level_db
+
+    most = pattern.greatest(error_db, covered)
+    least = pattern.greatest(lambda *at: -error_db(*at), covered)
+    assert most and least
+    most_db, least_db = most.level_db, -least.level_db
+    return Fit((most_db - least_db) / 2, covered, (most_db + least_db) / 2, least_db)
+
+
+def _peak(pattern: GridPattern, mask: Mask) -> Point:
+    """The top of the asked beam, unless another lobe of the array factor is clearly higher.
+
+    Of equal lobes, the one nearest the asked beam or the normal counts.
+    """
+    view, summits = pattern.view, pattern.summits
+    high = summits[pattern.level_db(summits) > pattern.level_db(summits[:1]).max(initial=-999) - 1]
+    nearest = high[arc_deg(high, mask.anchor).argsort()[:FOLLOWED]]
+    tops = pattern.maxima(np.vstack([mask.anchor, nearest, summits[:FOLLOWED]]), view)
+    if not tops:  # the pattern is level
+        return Point.toward(mask.anchor, pattern.level_db(mask.anchor[None])[0])
+
+    def distance(top: Point) -> float:
+        return float(arc_deg(top.direction, mask.anchor))
+
+    tied = (top for top in tops if top.level_db > highest_db(tops) - _TIE_DB)
+    highest, asked = min(tied, key=distance), min(tops, key=distance)
+    both = np.array([highest.direction, asked.direction])
+    there, here = np.linalg.norm(pattern.fields(both), axis=0)
+    return highest if mask.beam is None or there > _CLEARLY_HIGHER * here else asked
+
+
+def _main_lobe(pattern: GridPattern, peak: Reals) -> Lobe:
+    """As far as the array factor's first deep minimum along each ray, or half a period."""
+    view, array = pattern.view, pattern.array
+    widths, rays = view.lobe_widths(array), Lobe.rays(view.dimensions, _RAYS)
+    half_period = 0.499 / (np.abs(rays) / [axis.elements for axis in array.axes]).max(axis=1)
+    lengths, open_ = half_period.copy(), np.arange(len(rays))
+    for reach in (_USUAL_REACH, max(half_period.max(), _USUAL_REACH)):
+        steps = np.linspace(0, reach, _RAY_POINTS)
+        path = view.around(peak, (rays[open_] * widths)[:, None] * steps[:, None])
+        size = np.linalg.norm(pattern.fields(path), axis=0)
+        ends = (size[:, :-1] < size[:, :1] * 10 ** (-NULL_DEPTH_DB / 20)) & (np.diff(size) >= 0)
+        found = ends.any(axis=1)
+        lengths[open_[found]], open_ = steps[ends[found].argmax(axis=1)], open_[~found]
+    return Lobe(view, peak, widths, np.minimum(lengths, half_period) if array.lattice else lengths)
+
+
+def _width_deg(pattern: GridPattern, lobe: Lobe, coordinate: int, peak: Point) -> float:
+    """Between the half-power points on each side of the peak."""
+    view, count = pattern.view, len(lobe.lengths)
+    unit = np.eye(view.dimensions)[coordinate] * lobe.widths
+
+    def along(lengths: Reals) -> Reals:
+        return view.around(peak.direction, lengths[:, None] * unit)
+
+    ends = []
+    for side, ray in ((1, coordinate * count // 4), (-1, coordinate * count // 4 + count // 2)):
+        path = side * np.linspace(0, lobe.lengths[ray], _RAY_POINTS)
+        path = path[np.cumprod(view.contains(along(path)), dtype=bool)]
+        ends.append(
+            first_fall(lambda x: pattern.level_db(along(x)), path, peak.level_db - HALF_POWER_DB)
+        )
+    return float(arc_deg(*along(np.array(ends))))

@@ -1,0 +1,1 @@
+"""The local search, for any array and any limits."""

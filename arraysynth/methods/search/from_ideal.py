@@ -1,0 +1,171 @@
+"""A line within limits or as built: the ideal design if that can be built, and else a search."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.beams import Difference
+from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, Limits
+from arraysynth.core.line import Line
+from arraysynth.core.mask import Region
+from arraysynth.core.numerics import least_that_works
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.errors import InfeasibleError
+from arraysynth.measurement.verdict import faults
+from arraysynth.methods import METHODS, Request
+from arraysynth.methods.candidate import Candidate, Limited
+from arraysynth.methods.search.by_angle import held_by_angle, with_flanks
+from arraysynth.methods.search.costs import bound_db, costs
+from arraysynth.methods.search.job import Job, accepted
+from arraysynth.methods.search.nominal import from_nominal, is_even, is_nominal, nominal
+from arraysynth.methods.search.rounds import QUICK, Best
+from arraysynth.solutions.equivalents import Equivalents
+from arraysynth.solutions.factorization import factorize
+
+_IDEAL_STARTS = 24
+_NARROWINGS = 4
+_HIGH_LOBE_DB = 3.0  # above the regions' level
+
+
+def synthesize(request: Request) -> Candidate:
+    array, mask, ideal = request.array, request.mask, _ideal(request)
+    if ideal is not None and isinstance(array, Line):
+        array = array.resized(len(ideal.weights))
+    if ideal is not None and (kept := _carried_over(ideal, array, request)):
+        return kept
+    job = _job(request, array, ideal)
+    if ideal is not None and isinstance(array, Line) and not len(request.array.positions):
+        best, notes = _fewest_elements(job, array, ideal.mask if mask.seeks_edges else mask)
+    elif ideal is None or (mask.by_angle and not mask.seeks_edges):
+        best, notes = _without_high_lobes(job, array, mask), []
+    else:
+        best, notes = _narrowest(job, array, mask, ideal)
+    built = not array.is_periodic or array.failed or array.subarrays or array.bandwidth_percent
+    where = "for the array as built" if built else "within the limits"
+    if mask.equiphase:
+        notes.append(f"The pattern is not equiphase {where}.")
+    found = accepted(best, where, *notes)
+    if ideal is None or not isinstance(best.array, Line):
+        return found
+    least_db = bound_db(ideal, nominal(best.array), best.mask) if request.thorough else None
+    if best.array.has_equivalents:
+        family = factorize(best.currents, best.array.spacing, mask.anchor_u, tolerance=1e-9)
+        found = replace(found, family=family)
+    note = " ".join([found.notes[-1], *costs(ideal, best, least_db, mask)])
+    return replace(found, notes=(*notes, note), limited=Limited(True, least_db))
+
+
+def _ideal(request: Request) -> Candidate | None:
+    """The design for the nominal line. A mask with all its edges given can do without it."""
+    array, mask, method = request.array, request.mask, METHODS[request.name or ""]
+    try:
+        ideal = method.run(request._replace(array=nominal(array)))
+        if method.exact:
+            ideal.verify(ideal.mask)
+    except InfeasibleError as failure:
+        if is_nominal(array):
+            raise
+        if mask.by_angle and not mask.seeks_edges:  # the nominal line proves nothing of this one
+            return None
+        raise InfeasibleError(
+            f"the levels are first laid out on an ideal line of this length, and there {failure}"
+        ) from None
+    return ideal if isinstance(array, Line) else ideal.chosen(request.solution)
+
+
+def _carried_over(ideal: Candidate, array: Array, request: Request) -> Candidate | None:
+    """The ideal design, if nothing more is sought and one of its solutions can be built."""
+    mask = request.mask
+    seeks_more = array.limits.least_range or mask.maximize == "eirp" or array.bandwidth_percent
+    if seeks_more or array.failed or array.subarrays or not is_nominal(array):
+        return None
+    if not isinstance(array, Line):
+        held = ideal.mask if mask.by_angle else held_by_angle(ideal, mask, 0.0)
+        note = "The elements are alike and equally spaced, so this is the ideal design."
+        weights = from_nominal(array, ideal.weights[None])
+        found = Candidate(array, held, weights[0], None, (note,), limited=Limited(True, None))
+        holds = not faults(array, held, found.measured, optimized=True)
+        return found if holds and array.keeps_limits(weights)[0] else None
+    if ideal.line_source is not None or ideal.family is None:
+        kept = bool(array.keeps_limits(ideal.weights[None])[0])
+    else:
+        kept = Equivalents(array, ideal.family, "dynamic_range").allowed != []
+    if not kept:
+        return None
+    note = "An ideal solution keeps the limits, so they cost nothing."
+    limited = Limited(False, bound_db(ideal, array, ideal.mask) if request.thorough else None)
+    return replace(ideal, notes=(*ideal.notes, note), limited=limited)
+
+
+def _job(request: Request, array: Array, ideal: Candidate | None) -> Job:
+    """It starts from the ideal design's most even solutions."""
+    job = Job(request._replace(array=array))
+    job.unlimited_first = bool(not array.is_periodic or array.failed or array.subarrays)
+    if ideal is None:
+        return job
+    sets = ideal.weights[None]
+    if ideal.family is not None:
+        free = Equivalents(replace(nominal(array), limits=Limits()), ideal.family, "dynamic_range")
+        sets = ideal.family.sets(free.ranking(2 * _IDEAL_STARTS).ids[::2])
+    job.start_from(from_nominal(array, sets))
+    if is_even(array):
+        job.ideal = job.known[-1:]
+    if isinstance(ideal.mask.beam, Difference):
+        job.peaks = np.array([lobe.direction for lobe in ideal.measured.main_lobes])
+    return job
+
+
+def _without_high_lobes(job: Job, array: Array, mask: WorkingMask) -> Best:
+    """Spend spare margin first on any lobe that stands high between the beam and a region."""
+    best = job.run(array, mask)
+    seeks = mask.seeks_level or mask.seeks_ripple or array.limits.least_range
+    asked_db = max((r.level_db or 0 for r in mask.regions), default=0)
+    is_high = (best.measured.sidelobe_db or -np.inf) > asked_db + _HIGH_LOBE_DB
+    if best.missed or seeks or mask.maximize != "margin" or not is_high:
+        return best
+    top = array.lobe_width / 3  # of a pencil, where it has not yet begun to fall
+    low, high = mask.sector or (mask.anchor_u - top, mask.anchor_u + top)
+    lower = (r for r in mask.regions if r.high < low)
+    below = max(lower, key=lambda r: r.high, default=Region.between(-1, low, 0))
+    higher = (r for r in mask.regions if r.low > high)
+    above = min(higher, key=lambda r: r.low, default=Region.between(high, 1, 0))
+    levels = below.level_db or 0, above.level_db or 0
+    flanked = with_flanks(replace(mask, edges=(below.high, above.low)), (low, high), levels)
+    job.start_from(best.currents)
+    tidier = job.run(array, flanked, QUICK)
+    return best if tidier.missed else tidier
+
+
+def _narrowest(
+    job: Job, array: Array, mask: WorkingMask, ideal: Candidate
+) -> tuple[Best, list[str]]:
+    """Widen the ideal design's transitions by a beamwidth, then bisect to take back what can be."""
+
+    def widened(share: float) -> WorkingMask:
+        return held_by_angle(ideal, mask, share * array.lobe_width)
+
+    best, fits, fails = job.run(array, widened(1.0)), 1.0, 0.0
+    spare = mask.maximize == "margin" and not array.limits.least_range and not best.missed
+    for _ in range(_NARROWINGS if spare and job.shares != QUICK else 0):
+        job.start_from(best.currents)
+        trial = job.run(array, widened(share := (fits + fails) / 2), QUICK)
+        best, fits, fails = (best, fits, share) if trial.missed else (trial, share, fails)
+    note = (
+        f"The sidelobe regions are those of the ideal design, with transitions {fits:.2g} of "
+        "a beamwidth wider."
+    )
+    return best, [note]
+
+
+def _fewest_elements(job: Job, line: Line, mask: WorkingMask) -> tuple[Best, list[str]]:
+    least, most = line.elements, min(3 * line.elements + 8, MAX_LIMITED_ELEMENTS)
+
+    @cache
+    def best_with(count: int) -> Best:
+        return job.run(line.resized(count), mask, QUICK)
+
+    found = least_that_works(lambda count: not best_with(count).missed, least - 1, most, 1)
+    note = f"The fewest elements found within the limits: {found}. Without them: {least}."
+    return best_with(found or most), [note]

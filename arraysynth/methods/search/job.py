@@ -1,0 +1,123 @@
+"""The searches that one mask on one array needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.limits import Limits
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.errors import InfeasibleError
+from arraysynth.methods import Request
+from arraysynth.methods.candidate import Candidate, Limited
+from arraysynth.methods.search.rounds import QUICK, Best, best_of, search
+from arraysynth.methods.search.task import Task
+from arraysynth.methods.search.tuning import TUNING
+from arraysynth.optimizer.problem import power
+
+_RUNS_OF_PORTS = 3
+_PRESSED = 0.83  # of the guard against superdirectivity, beyond which it may be what is in the way
+_SUPERDIRECTIVE = 10.0  # by what factor that guard is then loosened
+_WITHIN_REACH_DB = 6.0
+_ROOM_FOR_STEPS = (1, 1.15, 1.4, 2, 4)  # times the least dynamic range without them
+_NEARLY_PHASE_ONLY = 1.05
+
+
+class Job:
+    """It keeps what is worth starting from, between one search and the next."""
+
+    def __init__(self, request: Request) -> None:
+        self.shares = TUNING[request.mask.view.dimensions].rounds if request.thorough else QUICK
+        self.known: Complexes = np.empty((0, len(request.array.positions)), complex)
+        """Currents to start from."""
+        self.ideal: Complexes = self.known
+        """An ideal design for the same positions, as one row or none."""
+        self.peaks: Reals = request.mask.anchor[None]
+        self.unlimited_first = False
+        """Whether `known` are for another array, so that this one's are worth finding."""
+        self._progress, self._done = request.progress, 0.0
+
+    def start_from(self, currents: Complexes) -> None:
+        self.known = np.vstack([currents, self.known])
+
+    def run(self, array: Array, mask: WorkingMask, shares: tuple[float, ...] = ()) -> Best:
+        known, ideal = (
+            np.pad(sets, ((0, 0), (0, len(array.positions) - sets.shape[1])))
+            for sets in (self.known, self.ideal)
+        )
+        task, shares = (
+            Task(array, replace(mask, equiphase=False), self.peaks, ideal),
+            shares or self.shares,
+        )
+        best = self._search(task, known, shares)
+        known = np.vstack([best.currents, known])
+        if best.missed and _is_held_back(task, best):
+            bolder = self._search(replace(task, superdirectivity=_SUPERDIRECTIVE), known, shares)
+            best = best if bolder.missed else bolder
+        if best.missed and task.goal != "t" and best.cost < _WITHIN_REACH_DB:
+            # A mask that is barely within reach is met sooner by seeking nothing but margin.
+            plain = replace(task, mask=replace(task.mask, maximize="margin"))
+            best = best_of([best, self._search(plain, known, shares)._replace(mask=task.mask)])
+        if array.limits.least_range and not best.missed:
+            return self._confirmed(task, best, known)
+        return best
+
+    def _confirmed(self, task: Task, best: Best, known: Complexes) -> Best:
+        """Search again with the amplitudes held to the least range. Steps may need more."""
+        limits, found = best.array.limits, best
+        least = limits.dynamic_range or 1.0
+        ratios = [1.0] if 1 < least < _NEARLY_PHASE_ONLY else []
+        ratios += [least * more for more in _ROOM_FOR_STEPS if limits.stepped]
+        for ratio in ratios:
+            held = replace(task.array, limits=replace(limits, dynamic_range=round(ratio, 3)))
+            if not (found := self._search(replace(task, array=held), known, QUICK)).missed:
+                return found
+        return found if limits.stepped else best
+
+    def _search(self, task: Task, known: Complexes, shares: tuple[float, ...]) -> Best:
+        if task.array.limits and self.unlimited_first:
+            free = replace(task, array=replace(task.array, limits=Limits()))
+            found = free.explore(
+                known, free.effort(shares[-1] / 2), np.random.default_rng(1), self._advance
+            )
+            known = np.vstack([free.feed.currents(found.x), known])
+        tasks = [replace(task, first_port=first) for first in _first_ports(task)]
+        return search(tasks or [task], known, shares, self._advance)
+
+    def _advance(self) -> None:
+        """How long a search will take is not known, so each step fills a share of what is left."""
+        self._done += (1 - self._done) / 20
+        if self._progress is not None:
+            self._progress(self._done)
+
+
+def _is_held_back(task: Task, best: Best) -> bool:
+    """Whether the guard against superdirectivity is nearly reached, where it is only a guess."""
+    if task.hidden is None or task.array.is_periodic:
+        return False
+    (whole, seen, limit), x = task.hidden, task.feed.controls_for(best.currents[None])
+    return bool(power(x, whole(x))[0] > _PRESSED * np.exp(limit) * power(x, seen(x))[0])
+
+
+def _first_ports(task: Task) -> list[int]:
+    """The runs of neighbouring beams that lie most nearly about the middle of the asked beam."""
+    array = task.array
+    if not (ports := array.limits.beam_ports):
+        return []
+    u = np.clip(task.mask.sector or task.peaks[:, 0], -1, 1)
+    middle = ((u.min() + u.max()) / 2 - array.grids[0].u[0]) / array.lobe_width
+    off_centre = np.abs(np.arange(len(array.positions) - ports + 1) + (ports - 1) / 2 - middle)
+    return off_centre.argsort(kind="stable")[:_RUNS_OF_PORTS].tolist()
+
+
+def accepted(best: Best, where: str = "", *notes: str) -> Candidate:
+    """Raises InfeasibleError if it misses. `where` says what the design is bound by."""
+    found = f"found {where}".strip()
+    if best.missed:
+        raise InfeasibleError(
+            f"the best design {found} misses the spec: {'; '.join(best.missed)}. The search is "
+            "local, so a better design may exist"
+        )
+    notes = (*notes, f"This is the best {found if where else 'found by a local search'}.")
+    return Candidate(best.array, best.mask, best.currents, None, notes, limited=Limited(True, None))

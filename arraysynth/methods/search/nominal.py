@@ -1,0 +1,50 @@
+"""The even line that an ideal design is made for, in place of a line as built."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.geometry import SAME_PLACE, toward
+from arraysynth.core.line import Line
+from arraysynth.core.numerics import Complexes
+
+_MOST_FILLED = 256  # elements
+_ALIKE = 1e-3  # embedded patterns this close differ only by their files' digits
+_RIDGE = 1e-3  # keeps the fitted weights from being superdirective
+
+
+def is_even(array: Array) -> bool:
+    return bool(np.ptp(np.diff(np.sort(array.positions[:, 0]))) < 2 * SAME_PLACE)
+
+
+def is_nominal(array: Array) -> bool:
+    """Whether its nominal line has the same pattern, but for its phase and the elements' order."""
+    if isinstance(array, Line):
+        return True
+    return is_even(array) and (array.embedded is None or array.embedded.spread < _ALIKE)
+
+
+def nominal(array: Array) -> Line:
+    """Of the same length. An uneven line has no grating lobes, so its own is filled to λ/2."""
+    if isinstance(array, Line):
+        return replace(array, failed=(), subarrays=(), bandwidth_percent=0.0)
+    count = len(array.positions)
+    if not is_even(array):
+        count = max(count, min(round(2 / array.lobe_width), _MOST_FILLED))
+    return Line(count, 1 / (array.lobe_width * count), element=array.element, offset=array.offset)
+
+
+def from_nominal(array: Array, sets: Complexes) -> Complexes:
+    """For each row of weights on the nominal line, the least-squares fit to its pattern here."""
+    x = array.positions[:, 0]
+    if is_nominal(array):
+        return sets[:, x.argsort().argsort()] if len(x) else sets
+    u = np.linspace(-1, 1, int(8 / array.lobe_width) + 32)
+    own = array.element_fields(toward(u))[0] * array.gain(toward(u))
+    mean = (own * np.exp(-2j * np.pi * np.outer(x, u))).mean(axis=0)
+    shift = np.exp(1j * np.pi * (x.min() + x.max()) * u)
+    wanted = sets @ nominal(array).steering(u).T * mean * shift
+    gram = own @ own.conj().T
+    gram += _RIDGE * np.diag(gram.diagonal())
+    return np.linalg.solve(gram.T, own.conj() @ wanted.T).T
