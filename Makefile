@@ -19,7 +19,6 @@ lint: $(READY)
 
 # One BLAS thread on both sides of every ratio. `make bench ONLY=solver` runs one group.
 bench: $(READY)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	$(BIN)/python -m compileall -q arraysynth
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ONLY)
 

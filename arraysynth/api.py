@@ -72,10 +72,10 @@ class Design(_View):
 
 
 class PlanarDesign(_View):
-    """A design for a planar array. Get one from `synthesize` or `load`."""
+    """A design for any array but a line. Get one from `synthesize` or `load`."""
 
     def pattern(self, u: ArrayLike, v: ArrayLike) -> Complexes:
-        """The complex array factor F(u, v). The arguments broadcast."""
+        """The complex array factor F(u, v), toward z ≥ 0. The arguments broadcast."""
         return self._design.pattern(toward(u, v))
 
     def solutions(self, *arguments: Any, **options: Any) -> NoReturn:
@@ -100,4 +100,4 @@ def load(path: str | PathLike[str]) -> Design | PlanarDesign:
 
 
 def _view(inner: design.Design) -> Design | PlanarDesign:
-    return PlanarDesign(inner) if inner.spec.array.planar else Design(inner)
+    return Design(inner) if inner.spec.array.is_line else PlanarDesign(inner)

@@ -27,7 +27,7 @@ from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
 
 NO_SOLUTIONS = (
-    "a two-dimensional polynomial does not factorize, so a planar design has no roots and "
+    "a two-dimensional polynomial does not factorize, so a design off a line has no roots and "
     "no 2^Q equivalent solutions"
 )
 _NO_POLYNOMIAL = (
@@ -39,7 +39,7 @@ _ONLY_ONE = (
     "failed elements or split its subarrays"
 )
 _NO_GRID = "this needs a grid of beams, which only a full, equally spaced array has"
-_LINES_ONLY = "this is for linear arrays, and the design is planar"
+_LINES_ONLY = "this is for linear arrays, and not for a planar or spatial one"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,6 +82,8 @@ class Design(Candidate):
             measured = self.measured
             peak = toward(measured.cut.phase_u) if measured.cut else measured.peak.direction
             at_peak = self.array.fields(given, peak)[0]
+            if not self.array.is_flat:
+                at_peak = given @ self.array.co_polar_fields(peak)
             scaled = given * np.exp(-1j * np.angle(at_peak)) / np.abs(given).max() + 0.0
         return frozen(given.copy() if np.abs(scaled - given).max() < 1e-12 else scaled)
 
@@ -116,6 +118,12 @@ class Design(Candidate):
 
     @cached_property
     def back_lobe(self) -> Point | None:
+        """A default view leaves out only what mirrors it, or is unknown, unless files tell more."""
+        if (
+            self.spec.view is None
+            and not (self.array.embedded or self.array.element).is_known_behind
+        ):
+            return None
         return back_lobe(self.array, self.mask.view, self.weights, self.measured.peak)
 
     @cached_property
@@ -143,7 +151,7 @@ class Design(Candidate):
     @property
     def line(self) -> Line:
         """The equally spaced line, for the work that needs one."""
-        if self.spec.array.planar:
+        if not self.spec.array.is_line:
             raise SpecError(_LINES_ONLY)
         if not self.array.grids:
             raise SpecError(_NO_GRID)
@@ -163,7 +171,7 @@ class Design(Candidate):
     def equivalents(self) -> Equivalents:
         if self.family is None:
             as_built = _ONLY_ONE if self.array.is_periodic else _NO_POLYNOMIAL
-            raise SpecError(NO_SOLUTIONS if self.spec.array.planar else as_built)
+            raise SpecError(NO_SOLUTIONS if not self.spec.array.is_line else as_built)
         return self.equivalents_by(self.spec.solution)
 
     @property
@@ -174,10 +182,12 @@ class Design(Candidate):
     def scores(self) -> dict[str, float]:
         """Each metric of the chosen solution."""
         if self.family is None:
-            order = self.array.positions[:, 0].argsort(kind="stable")
-            column = self.excitations[order[self.array.driven[order]], None]
+            order, on = self.array.positions[:, 0].argsort(kind="stable"), self.array.driven
+            if self.array.normals is not None:  # those that face away may be off
+                on = on & (self.excitations != 0)
+            column = self.excitations[order[on[order]], None]
             found = {name: float(metric.value(column)[0]) for name, metric in METRICS.items()}
-            if self.spec.array.planar:  # its elements have no one order
+            if not self.spec.array.is_line:  # its elements have no one order
                 del found["smoothness"]
             if self.drive is not None:
                 found["active_vswr"] = float(self.drive.vswr[self.array.driven].max())

@@ -24,10 +24,25 @@ if TYPE_CHECKING:
     from arraysynth.readers.weights import Weights
 
 
-def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | None = None) -> Design:
+def build(
+    resolved: Resolved,
+    *,
+    thorough: bool = True,
+    progress: Progress | None = None,
+    is_baseline: bool = False,
+) -> Design:
     """Design from a spec that has been read. Raises InfeasibleError if it is not met."""
     spec, array, asked = resolved.spec, array_of(resolved), to_mask(resolved.spec)
-    request = Request(array, WorkingMask.of(asked), spec.method, spec.solution, thorough, progress)
+    request = Request(
+        array,
+        WorkingMask.of(asked),
+        spec.method,
+        spec.solution,
+        thorough,
+        progress,
+        spec.maximize,
+        is_baseline,
+    )
     method = method_for(request)
     found = method.run(request)
     try:
@@ -35,7 +50,7 @@ def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | Non
     except SpecError as error:
         raise resolved.origin.explain(Problem("solution", str(error))) from None
     found = dataclasses.replace(found, intact=_intact(resolved, progress) if thorough else None)
-    spec, reached = with_minimum(spec, found.array, found.mask, found.optimized)
+    spec, reached = with_minimum(spec, found.array, found.mask, found.is_local)
     design = Design.answering(dataclasses.replace(resolved, spec=spec), found, *reached)
     if method.exact or design.optimized:
         design.verify(asked)
@@ -43,7 +58,13 @@ def build(resolved: Resolved, *, thorough: bool = True, progress: Progress | Non
 
 
 def array_of(resolved: Resolved) -> Array:
-    return to_array(resolved.spec, resolved.network, resolved.sphere_db, resolved.embedded)
+    return to_array(
+        resolved.spec,
+        resolved.network,
+        resolved.sphere_db,
+        resolved.embedded,
+        resolved.sphere_field,
+    )
 
 
 def _intact(resolved: Resolved, progress: Progress | None) -> Complexes | None:
@@ -52,7 +73,8 @@ def _intact(resolved: Resolved, progress: Progress | None) -> Complexes | None:
     if spec.array.failed:
         whole = replace(spec, array=replace(spec.array, failed=[]))
         with suppress(InfeasibleError):
-            return build(dataclasses.replace(resolved, spec=whole), progress=progress).excitations
+            resolved = dataclasses.replace(resolved, spec=whole)
+            return build(resolved, progress=progress, is_baseline=True).excitations
     return None
 
 
@@ -61,7 +83,7 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
     from arraysynth.methods.given import as_currents, from_weights
 
     spec, count = resolved.spec, len(weights.values)
-    if weights.shape and not spec.array.planar:
+    if weights.shape and spec.array.is_line:
         raise SpecError("the weights lie on a plane, and the spec's array is a line")
     if (due := len(positions_of(spec))) not in (count, 0):
         raise SpecError(f"there are {count} weights, and the spec has {due} elements")

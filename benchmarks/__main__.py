@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("solver", "commands", "search", "annealing", "masks", "limits", "workflow", "planar")
+GROUPS = (
+    "solver",
+    "commands",
+    "search",
+    "annealing",
+    "masks",
+    "limits",
+    "workflow",
+    "planar",
+    "pencils",
+)
 
 missed = 0
 for group in sys.argv[1:] or GROUPS:

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import matplotlib
 import numpy as np
+import yaml
 from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 
@@ -64,7 +65,7 @@ def comparison():
             figures.linear.draw_pattern(axes, design._design)
             axes.set(title=f"{beam_name}, {name}", ylim=(-45, 3))
             table += row(beam_name, name, design)
-    figure.supxlabel(overlay.angle_label(design._design), fontsize=9)
+    figure.supxlabel(overlay.sweeps(design._design)[0].label, fontsize=9)
     figure.supylabel("Level (dB)", fontsize=9)
     (DOCS / "images/comparison.png").write_bytes(figures.encode(figure, "png"))
     doc = DOCS / "comparison.md"
@@ -82,6 +83,11 @@ with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     satellite = arraysynth.synthesize(DOCS.parent / "specs/satellite.yaml")._design
     figures.planar.pattern(coverage := Figure(), satellite)
     (DOCS / "images/satellite.png").write_bytes(figures.encode(coverage, "png"))
+    example = re.findall(r"(?s)```yaml\n(.*?)```", (DOCS / "pencils.md").read_text("utf-8"))[0]
+    figures.planar.pattern(
+        panel := Figure(), arraysynth.synthesize(yaml.safe_load(example))._design
+    )
+    (DOCS / "images/panel.png").write_bytes(figures.encode(panel, "png"))
 
 with TemporaryDirectory() as folder, sync_playwright() as driver:
     (file := Path(folder, "page.html")).write_text(page(paper), "utf-8")

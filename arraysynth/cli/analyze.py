@@ -4,17 +4,17 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from arraysynth import pipeline
 from arraysynth.cli.common import PATH, Number, format_option, quiet_option
 from arraysynth.cli.designs import deliver
-from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.errors import SpecError
 from arraysynth.readers.quantities import UNIT_NAMES
 from arraysynth.readers.weights import Weights, read_weights
 from arraysynth.readers.weights.columns import LAYOUTS
+from arraysynth.readers.weights.order import mean_step
 from arraysynth.solutions.factorization import driven
+from arraysynth.spec.lengths import wavelength_m
 from arraysynth.spec.read import read_spec, spec_from_options
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import given_places, positions_of
@@ -88,10 +88,10 @@ def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
     if given.pitch is None or (given.pitch[1].kind == "length" and not array.frequency):
         return []
     (pitch, unit), used = given.pitch, array.pitch
-    if given.shape and array.planar:
-        used = float(np.ptp(positions_of(resolved.spec)[:, 0])) / (given.shape[0] - 1)
-    if unit.kind == "length" and array.frequency:
-        pitch *= array.frequency / SPEED_OF_LIGHT
+    if not array.is_line:
+        used = mean_step(positions_of(resolved.spec))
+    if unit.kind == "length":
+        pitch /= wavelength_m(array) or 1
     if abs(pitch / used - 1) < 0.01:
         return []
     apart = f"{pitch:.4g}{' wavelengths' * bool(unit.kind)}"

@@ -41,7 +41,7 @@ class Opened:
 
 def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
     """A search within limits takes seconds, so a terminal is shown how far it has come."""
-    slow = resolved.spec.limited or resolved.spec.array.planar
+    slow = resolved.spec.limited or not resolved.spec.array.is_line
     try:
         with progress_bar("Designing", shown=slow and not quiet) as progress:
             return build(resolved, progress=progress)

@@ -6,6 +6,7 @@ from shutil import get_terminal_size
 
 import click
 
+from arraysynth import overlay
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, Number, design_argument, solution_option
 from arraysynth.cli.designs import open_design
@@ -20,8 +21,8 @@ VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beam
 @design_argument
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="A .png, .svg, .pdf or .txt file.")
 @click.option("--view", type=click.Choice(VIEWS, case_sensitive=False), help="Default: pattern.")
-@click.option("--from", "first", type=Number(-90, 180), help="A figure's first angle, in degrees.")
-@click.option("--to", "last", type=Number(-90, 180), help="Its last angle.")
+@click.option("--from", "first", type=Number(-360, 360), help="A figure's first angle, in degrees.")
+@click.option("--to", "last", type=Number(-360, 360), help="Its last angle.")
 @solution_option
 def plot(
     source: Path | None,
@@ -64,7 +65,7 @@ def plot(
 def _span(design: Design, first: float | None, last: float | None) -> tuple[float, float] | None:
     if (first, last) == (None, None):
         return None
-    low, high = design.mask.angles.limits_deg
+    low, high = overlay.sweeps(design)[0].limits_deg
     span = low if first is None else first, high if last is None else last
     if not low <= span[0] < span[1] - 1e-3 < high:
         raise SpecError(f"--from must be below --to, and both from {low:g} to {high:g} degrees")

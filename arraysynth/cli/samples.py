@@ -27,7 +27,7 @@ def samples(source: Path | None, table: bool, solution: int | None, form: str) -
     index = listings.table_indices(design) if table else None
     if form != "text":
         common.show_table(design_tables.beams(design, index=index), form)
-    elif design.spec.array.planar:
+    elif not design.spec.array.is_line:
         common.show(listings.planar_beam_lines(design))
     else:
         common.show(listings.beam_lines(design, index))

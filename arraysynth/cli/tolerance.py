@@ -81,8 +81,8 @@ def tolerance(
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
     design = open_design(source, solution).design
-    if design.spec.array.planar and at == "beams":
-        raise SpecError("--at beams is for linear arrays. A plane's errors are at its elements")
+    if not design.spec.array.is_line and at == "beams":
+        raise SpecError("--at beams is for linear arrays. Any other's errors are at its elements")
     given = {name: value for name, value in causes.items() if value is not None}
     errors = replace(
         Errors() if given else USUAL_ERRORS, at=at, bandwidth_percent=design.array.bandwidth_percent

@@ -9,7 +9,15 @@ import numpy as np
 from arraysynth.core.coupling import Network, dipoles
 from arraysynth.core.elements import ISOTROPIC, Element
 from arraysynth.core.embedded import Embedded
-from arraysynth.core.geometry import Axis, Lattice, isotropic_power, phases
+from arraysynth.core.geometry import (
+    Axis,
+    Lattice,
+    distances,
+    frames,
+    isotropic_power,
+    ludwig,
+    phases,
+)
 from arraysynth.core.limits import Limits
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db, in_parts
 from arraysynth.core.woodward_lawson import BeamGrid
@@ -38,12 +46,14 @@ class Table(NamedTuple):
 class Array:
     """E(r) = Σ w_n·g_n(r)·exp(j2π·p_n·r), toward the unit vector r.
 
-    Weights are flat, in the order of the positions p_n. Where the elements are alike, their shared
-    pattern g is kept apart as `gain`, and the rest of the sum is the array factor.
+    Weights are flat, in the order of the positions p_n. Where the elements are alike and face one
+    way, their shared pattern g is kept apart as `gain`, and the rest is the array factor.
     """
 
     positions: Reals
     """Of shape (N, 3)."""
+    normals: Reals | None = None
+    """The unit vector that each element faces. None if all face z."""
     lattice: Lattice | None = None
     """Where the positions are its points, or some of them."""
     element: Element = ISOTROPIC
@@ -60,10 +70,25 @@ class Array:
     bandwidth_percent: float = 0.0
 
     @cached_property
+    def is_flat(self) -> bool:
+        """Whether it lies in the x-y plane and faces z."""
+        return self.normals is None and not self.positions[:, 2].any()
+
+    @property
+    def turns(self) -> bool:
+        """Whether one element's pattern is turned to face each normal."""
+        return self.normals is not None and self.embedded is None and not self.element.is_isotropic
+
+    @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        """The lattice's, or those of a lattice of about the same size and density."""
+        """The lattice's, or those of a lattice of about the same size and density.
+
+        An array that is not flat may show its whole size in any direction.
+        """
         if self.lattice is not None:
             return self.lattice.axes
+        if not self.is_flat:
+            return (Axis(int(2 * distances(self.positions).max()) + 2, 0.5),) * 2
         (width, height), count = np.ptp(self.positions[:, :2], axis=0).tolist(), len(self.positions)
         if not height:
             return (Axis(count, width / (count - 1)),)
@@ -99,7 +124,7 @@ class Array:
     @property
     def is_separable(self) -> bool:
         """Whether each element's field is a function of u times one of v, but for `gain`."""
-        return len(self.axes) == 2 and self.embedded is None
+        return self.is_flat and len(self.axes) == 2 and self.embedded is None
 
     @cached_property
     def table(self) -> Table | None:
@@ -136,11 +161,13 @@ class Array:
 
     @property
     def polarizations(self) -> int:
-        return self.embedded.own.shape[3] if self.embedded else 1
+        if self.embedded is not None:
+            return self.embedded.own.shape[3]
+        return 2 if self.turns and self.element.vector else 1
 
     def gain(self, directions: Reals) -> Reals:
         """The field that all the elements share."""
-        return (ISOTROPIC if self.embedded else self.element).gain(directions)
+        return (ISOTROPIC if self.embedded or self.turns else self.element).gain(directions)
 
     def element_db(self, u: Reals) -> Reals:
         """The element factor in the x-z cut. Invisible directions take the nearer end-fire's."""
@@ -150,7 +177,35 @@ class Array:
     def element_fields(self, directions: Reals) -> Complexes:
         """For a unit weight, but for `gain`: (polarizations, elements, directions)."""
         phase = np.exp(2j * np.pi * (self.positions @ directions.T))
-        return phase[None] if self.embedded is None else self.embedded.fields(directions) * phase
+        if self.embedded is not None:
+            return self.embedded.fields(directions) * phase
+        if self.normals is None or not self.turns:
+            return phase[None]
+        axes = frames(self.normals)
+        own_directions = directions @ axes.swapaxes(1, 2)
+        if self.element.vector is None:
+            return (self.element.gain(own_directions) * phase)[None]
+        vectors = self.element.vector(own_directions) @ axes
+        return np.einsum("ndk,dpk->pnd", vectors, ludwig(directions)) * phase
+
+    def co_polar_fields(self, direction: Reals, chosen_at: Reals | None = None) -> Complexes:
+        """Each element's, with `gain`. Unless the array is flat, co-polar is the polarization that
+        has the most power in this direction, or in another."""
+        both = np.array([direction, direction if chosen_at is None else chosen_at])
+        fields, reference = np.moveaxis(self.element_fields(both) * self.gain(both), -1, 0)
+        if self.is_flat:
+            return fields[0]
+        return np.linalg.eigh(reference @ reference.conj().T)[1][:, -1].conj() @ fields
+
+    def full_power(self, direction: Reals) -> float:
+        """Σ|g_n|² over the working elements. No weights with Σ|w_n|² = 1 give more."""
+        fields = self.element_fields(direction[None]) * self.gain(direction)
+        return float(np.sum(np.abs(np.delete(fields, self.failed, axis=1)) ** 2))
+
+    def taper_loss_db(self, weights: Complexes, direction: Reals) -> float:
+        """10·log(Σ|g_n|²·Σ|w_n|²/|E|²): the loss of taper efficiency, or of white-noise gain."""
+        most = np.sqrt(self.full_power(direction)) * np.linalg.norm(weights)
+        return float(field_db(most) - self.total_db(weights, direction))
 
     def fields(self, weights: Complexes, directions: Reals) -> Complexes:
         """But for `gain`, with the polarizations along a new first axis, the co-polar one first."""

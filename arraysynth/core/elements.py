@@ -2,16 +2,17 @@
 
 A line's pattern is designed in one cut, through its axis and broadside. Its directivity, and a
 plane's whole pattern, also depend on how the element radiates at an angle ψ round the x axis.
+Directions here are in the element's own axes, in which it faces z.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from arraysynth.core.geometry import Angles, toward
-from arraysynth.core.numerics import Curve, Reals, field_db
+from arraysynth.core.numerics import Complexes, Curve, Reals, field_db
 
 SPHERE_THETA_DEG, SPHERE_PSI_DEG = np.arange(0, 181, 2), np.arange(-180, 181, 3)
 _DEPTH_DB = 60.0  # a table's nulls are cut off this far down, so that they cannot ring
@@ -33,6 +34,10 @@ class Element:
     """Whether it is only taken as round, for want of more than one cut."""
     samples_db: Reals | None = None
     """From a file: the levels at SPHERE_THETA_DEG from the axis (rows) and SPHERE_PSI_DEG."""
+    vector: Callable[[Reals], Complexes] | None = None
+    """The field's x, y and z parts, along a last axis, if its polarization is known."""
+    samples: Complexes | None = None
+    """From a file: `vector` in the directions of `samples_db`."""
 
     @property
     def is_isotropic(self) -> bool:
@@ -79,9 +84,23 @@ def _dipole(along: Reals) -> Reals:
     return np.cos(np.pi * np.clip(along, -1, 1) / 2) / _other_cosine(along)
 
 
+def _dipole_along(axis: int) -> Callable[[Reals], Complexes]:
+    """Its field lies along a − (a·r)·r, for the unit vector a along the wire."""
+
+    def vector(directions: Reals) -> Complexes:
+        along = directions[..., axis, None]
+        return (np.eye(3)[axis] - along * directions) * _dipole(along) / _other_cosine(along) + 0j
+
+    return vector
+
+
 ISOTROPIC = Element("isotropic elements")
-COLLINEAR_DIPOLE = Element("collinear half-wave dipoles", lambda u: field_db(_dipole(u)))
-PARALLEL_DIPOLE = Element("half-wave dipoles side by side", None, lambda r: _dipole(r[..., 1]))
+COLLINEAR_DIPOLE = Element(
+    "collinear half-wave dipoles", lambda u: field_db(_dipole(u)), vector=_dipole_along(0)
+)
+PARALLEL_DIPOLE = Element(
+    "half-wave dipoles side by side", None, lambda r: _dipole(r[..., 1]), vector=_dipole_along(1)
+)
 
 
 def cosine(power: float) -> Element:
@@ -116,6 +135,22 @@ def measured(cut_db: Curve, samples_db: Reals | None, *, cut_is_exact: bool) -> 
         return np.where((v == 0) & (w >= 0), 10 ** (cut_db(u) / 20), size) if cut_is_exact else size
 
     return Element("the element's whole sphere, from its file", cut_db, field, False, samples_db)
+
+
+def polarized(element: Element, samples: Complexes) -> Element:
+    """With the complex vector field from its file."""
+    from scipy.interpolate import NdBSpline, make_interp_spline
+
+    along_theta = make_interp_spline(SPHERE_THETA_DEG, np.ascontiguousarray(samples).view(float))
+    along_psi = make_interp_spline(SPHERE_PSI_DEG, along_theta.c.swapaxes(0, 1))
+    spline = NdBSpline((along_theta.t, along_psi.t), along_psi.c.swapaxes(0, 1), 3)
+
+    def vector(directions: Reals) -> Complexes:
+        u, v, w = np.moveaxis(np.clip(directions, -1, 1), -1, 0)
+        angles = np.degrees(np.stack([np.arccos(u), np.arctan2(v, w)], axis=-1))
+        return np.ascontiguousarray(spline(angles)).view(complex)
+
+    return replace(element, vector=vector, samples=samples)
 
 
 def round_about_the_normal(cut_db: Curve) -> Element:

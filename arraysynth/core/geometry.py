@@ -1,7 +1,7 @@
 """Positions and directions.
 
 A position is (x, y, z) in wavelengths, and a direction is the unit vector (u, v, w). Each lies
-along an array's last axis. A line lies along x, and faces z as a plane does.
+along an array's last axis. A line lies along x, and faces z as a plane does. A ring lies round z.
 """
 
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ SPEED_OF_LIGHT = 299_792_458.0
 MAX_ELEMENTS = 4096
 MAX_CONVEX_ELEMENTS = 512
 MAX_PLANAR_SIDE = 256
+MAX_PLACED_ELEMENTS = 1024  # off a line and a lattice
+MAX_SPHERE_WAVELENGTHS = 32  # across an array whose pattern is searched over the sphere
 SAME_PLACE = 1e-6  # wavelengths
 
 
@@ -49,6 +51,45 @@ def phases(cosines: Reals, coordinates: Reals) -> Complexes:
 def distances(positions: Reals) -> Reals:
     """Between every two elements."""
     return np.sqrt(sum(np.subtract.outer(part, part) ** 2 for part in positions.T))
+
+
+def ring(count: int, radius: float, arc_deg: float | None, rows: Reals) -> tuple[Reals, Reals]:
+    """The positions and outward normals of a ring at each of these z, with z varying fastest."""
+    turn = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    if arc_deg is not None:
+        turn = np.radians(np.linspace(-arc_deg / 2, arc_deg / 2, count))
+    normals = np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]).repeat(len(rows), axis=0)
+    return radius * normals + np.outer(np.tile(rows, count), [0, 0, 1]), normals
+
+
+def stand_upright(normals: Reals) -> bool:
+    """Whether the elements all face sideways, as on a ring, a cylinder or a steep cone."""
+    return bool(np.abs(normals[:, 2]).max() < np.sqrt(0.5))
+
+
+def frames(normals: Reals) -> Reals:
+    """Each element's own x, y and z axes, of shape (N, 3, 3). Its z is its normal.
+
+    Upright elements keep their x level, and so their y upward. Any others are turned from z by the
+    shortest way, and one that faces −z is turned about y.
+    """
+    if stand_upright(normals):
+        along_x = np.cross([0, 0, 1], normals)
+    else:
+        lean = normals[:, :1] / np.maximum(1 + normals[:, 2:], SAME_PLACE**2)
+        along_x = np.array([1, 0, 0]) - lean * (normals + np.array([0, 0, 1]))
+        along_x[normals[:, 2] < SAME_PLACE - 1] = -1, 0, 0
+    along_x = along_x / np.linalg.norm(along_x, axis=1, keepdims=True)
+    return np.stack([along_x, np.cross(normals, along_x), normals], axis=1)
+
+
+def ludwig(directions: Reals) -> Reals:
+    """Ludwig's third pair of polarizations, which are x and y toward z: of shape (…, 2, 3)."""
+    turn = np.arctan2(directions[..., 1], directions[..., 0])
+    outward = np.stack([np.cos(turn), np.sin(turn), 0 * turn], axis=-1)
+    sine = np.linalg.norm(directions[..., :2], axis=-1, keepdims=True)
+    bent = (directions[..., 2:] - 1) * outward - sine * np.array([0, 0, 1])
+    return np.eye(2, 3) + outward[..., :2, None] * bent[..., None, :]
 
 
 def isotropic_power(positions: Reals) -> Reals:

@@ -7,7 +7,7 @@ import numpy as np
 
 from arraysynth.core.beams import Beam, Difference, Footprint, Pencil, Placed, Sector, Shaped
 from arraysynth.core.contours import Contour
-from arraysynth.core.geometry import Angles, toward
+from arraysynth.core.geometry import Angles, arc_deg, toward
 from arraysynth.core.numerics import Reals
 from arraysynth.core.view import LineCut, View
 from arraysynth.core.zones import Span, Zone
@@ -22,11 +22,27 @@ MOST_MARGIN_DB = 10.0
 """Sidelobes lower than asked cost dynamic range, so a margin stops here."""
 
 
+class Slope(NamedTuple):
+    """A straight part of an envelope."""
+
+    peak: tuple[float, float, float]
+    off_peak_deg: tuple[float, float]
+    below_db: tuple[float, float]
+    """At each end, how far it lies under the region's level."""
+
+
 class Region(NamedTuple):
     """A level over a zone. Without one, the pattern there is to be as low as possible."""
 
     zone: Zone
     level_db: float | None
+    slope: Slope | None = None
+
+    def below_db(self, directions: Reals) -> Reals:
+        """How far the ceiling lies under `level_db`."""
+        if self.slope is None:
+            return np.zeros(directions.shape[:-1])
+        return np.interp(arc_deg(np.array(self.slope.peak), directions), *self.slope[1:])
 
     @classmethod
     def between(cls, low: float, high: float, level_db: float | None) -> "Region":
@@ -77,13 +93,15 @@ class Mask:
     """For a line source: the first zero that stays in place."""
     view: View = _FROM_AXIS
     steer_u: float = 0.0
-    zeros_u: tuple[float, ...] = ()
-    """Where the pattern must be zero."""
+    nulls_at: tuple[tuple[float, float, float], ...] = ()
+    """The directions in which the pattern must be zero."""
     maximize: str = "margin"
     edges: tuple[float, float] | None = None
-    """Where `level_db` begins to hold, on each side of the beam, if `regions` come from that."""
+    """Where `level_db` begins to hold, beside a line's beam, if `regions` come from that."""
     seeks_edges: bool = False
     """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
+    most_loss_db: float | None = None
+    """Of a pencil's taper loss."""
 
     @property
     def angles(self) -> Angles:
@@ -145,7 +163,11 @@ class Mask:
 
     @property
     def zeros(self) -> Reals:
-        return toward(self.zeros_u)
+        return np.reshape(self.nulls_at, (-1, 3))
+
+    @property
+    def zeros_u(self) -> tuple[float, ...]:
+        return tuple(u for u, _, _ in self.nulls_at)
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -179,6 +201,15 @@ class Mask:
     def by_angle(self) -> bool:
         """Whether the sidelobes are bounded by regions, and not lobe by lobe."""
         return bool(self.regions or self.edges or self.seeks_edges)
+
+    @property
+    def is_laid_out(self) -> bool:
+        """Whether its regions say all that is asked of the sidelobes."""
+        return self.by_angle and not self.seeks_edges
+
+    @property
+    def has_envelope(self) -> bool:
+        return any(region.slope for region in self.regions)
 
     @property
     def seeks_ripple(self) -> bool:

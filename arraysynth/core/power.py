@@ -88,7 +88,7 @@ def _quadrature(array: Array) -> tuple[Reals, Reals]:
     psi = ((np.arange(2 * counts[1]) + 0.5) / counts[1] - 0.5) * np.pi
     directions = round_the_axis(u, psi)
     shares = array.gain(directions) ** 2 * ring_share / len(psi)
-    if array.embedded is None:
+    if array.is_separable:
         front, back = np.hsplit(shares, 2)
         directions, shares = directions[:, : counts[1]], front + back[:, ::-1]
     return directions, np.where(shares > 1e-9 * shares.max(), shares, 0)

@@ -15,7 +15,7 @@ from arraysynth.core.array import Array
 from arraysynth.core.geometry import shifted, toward
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.core.radiators import Fourier, OnGrid, Radiator, radiator
-from arraysynth.core.view import View
+from arraysynth.core.view import Cosines, View
 from arraysynth.core.zones import Zone
 
 _NONE = np.empty(0, int)
@@ -27,9 +27,14 @@ class Samples(NamedTuple):
     """Which of the grid's points the first of them are."""
 
 
+def is_folded(array: Array, view: View) -> bool:
+    """Whether a survey's grid covers one period, in place of the view."""
+    return array.is_periodic and isinstance(view, Cosines)
+
+
 def lobes_in(array: Array, view: View) -> float:
     """About how many lobes a survey's grid holds."""
-    if array.is_periodic:
+    if is_folded(array, view):
         return float(np.prod([axis.elements for axis in array.axes]))
     return view.lobes(array)
 
@@ -39,7 +44,8 @@ class Survey:
         """With at least `least` points each way. `kind` is the precision."""
         self.array, self.view, self.kind = array, view, kind
         self.step = array.lobe_width / per_lobe
-        if array.is_periodic:
+        self.is_folded = is_folded(array, view)
+        if self.is_folded:
             periods = [
                 np.fft.fftfreq(max(int(per_lobe * axis.elements), least), axis.spacing)
                 for axis in array.axes
@@ -68,9 +74,8 @@ class Survey:
             gain = self.array.gain(there[index]) / levels
             index, gain = index[gain > strength[index]], gain[gain > strength[index]]
             best[index], strength[index] = there[index], gain
-        edge = (
-            np.vstack([zone.rim(self.step / 2) for zone in (view, *edged)]) if rim else points[:0]
-        )
+        rims = [view.edge_of(zone, self.step / 2) for zone in (view, *edged) if rim]
+        edge = np.vstack([points[:0], *rims])
         edge, index = edge[view.contains(edge)], np.flatnonzero(strength >= 0)
         return Samples(np.vstack([best[index], edge[np.isfinite(level(edge))]]), index)
 
@@ -82,20 +87,20 @@ class Survey:
     @cached_property
     def on_grid(self) -> Radiator:
         array = self.array
-        if array.is_separable:
+        if array.is_separable and isinstance(self.view, Cosines):
             return OnGrid(array, self.coordinates[0], self.coordinates[1], self.kind)
-        if array.is_periodic:
+        if self.is_folded:
             return Fourier(len(array.positions), len(self.points), self.kind)
         return radiator(array, self.points, self.kind)
 
     @cached_property
     def _repeats(self) -> Reals:
-        if self.array.lattice is None or not self.array.is_periodic:
+        if self.array.lattice is None or not self.is_folded:
             return np.zeros((1, 2))
-        half = np.abs(self.points[:, :2]).max(axis=0)
-        moves = self.array.lattice.repeats(self.view.radius + float(np.linalg.norm(half)))
+        half, radius = np.abs(self.points[:, :2]).max(axis=0), self.view.extent.max()
+        moves = self.array.lattice.repeats(radius + float(np.linalg.norm(half)))
         nearest = np.maximum(np.abs(moves) - half, 0)
-        return moves[np.linalg.norm(nearest, axis=1) < self.view.radius]
+        return moves[np.linalg.norm(nearest, axis=1) < radius]
 
 
 class Probe:

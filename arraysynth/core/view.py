@@ -1,7 +1,8 @@
 """The directions that count: a cut, or an area of the sphere.
 
 What differs between one dimension and two is here. A view gives its directions two coordinates, of
-which a cut uses only the first. In them a pattern's lobes are all about the same size.
+which a cut uses only the first, and measures offsets about a direction. In those a pattern's lobes
+are all about the same size.
 """
 
 from abc import abstractmethod
@@ -11,105 +12,198 @@ from typing import ClassVar, Self
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.convention import Convention
 from arraysynth.core.geometry import Angles, arc_deg, toward, visible
 from arraysynth.core.numerics import Booleans, Complexes, Reals
 from arraysynth.core.zones import ON_EDGE, Repeated, Zone
 
-_FROM_THE_NORMAL = Angles("broadside")
+_FROM_THE_NORMAL, _THETA_PHI = Angles("broadside"), Convention()
 
 
 @dataclass(frozen=True)
 class View(Zone):
-    """Directions within `radius` of the normal, with u and v as their coordinates."""
+    """What is written here suits coordinates in degrees, with offsets in radians."""
 
     angles: Angles = _FROM_THE_NORMAL
+    """Of a line's directions."""
+    convention: Convention = _THETA_PHI
+    """Of any other array's."""
+    zone: Zone | None = None
+    """Where only a part counts."""
+    dimensions: ClassVar[int]
+
+    @property
+    @abstractmethod
+    def extent(self) -> Reals:
+        """Rows of the least and the greatest coordinates."""
+
+    @abstractmethod
+    def at(self, first: Reals, second: Reals) -> Reals:
+        """The directions with these coordinates."""
+
+    @abstractmethod
+    def coordinates(self, directions: Reals) -> tuple[Reals, Reals]:
+        """The inverse of `at`."""
+
+    @abstractmethod
+    def around(self, centres: Reals, offsets: Reals) -> Reals:
+        """The directions at these offsets from the centres, with an offset for each dimension."""
+
+    @abstractmethod
+    def offsets(self, centres: Reals, directions: Reals) -> Reals:
+        """The inverse of `around`."""
+
+    def contains(self, directions: Reals) -> Booleans:
+        if self.zone is None:
+            return np.ones(directions.shape[:-1], bool)
+        return self.zone.contains(directions)
+
+    def rim(self, step: float) -> Reals:
+        return np.empty((0, 3)) if self.zone is None else self.zone.rim(step)
+
+    def edge_of(self, zone: Zone, step: float) -> Reals:
+        """The zone's rim, as this view sees it."""
+        return zone.rim(step)
+
+    def lobe_widths(self, array: Array) -> Reals:
+        """Along each of the offsets."""
+        return np.full(self.dimensions, array.lobe_width)
+
+    def lobes(self, array: Array) -> float:
+        """About how many lobes a grid over it holds."""
+        return float(np.prod(self._lobes_across(array, self.extent)))
+
+    def reach(self, array: Array, rays: Reals) -> Reals:
+        """In lobe widths: how far a main lobe could extend along each of these unit offsets."""
+        return np.full(len(rays), 0.999 * np.pi / array.lobe_width)
+
+    def grid(
+        self, array: Array, per_lobe: float, least: int, zone: Zone | None = None
+    ) -> list[Reals]:
+        """Each coordinate's values, over the view or over a part of it that holds a zone."""
+        extent = self._extent_of(zone or self)
+        counts = np.maximum(per_lobe * self._lobes_across(array, extent), least)
+        return [
+            np.linspace(a, b, int(n) + 1) for (a, b), n in zip(extent.T, [*counts, 0], strict=False)
+        ]
+
+    def fields_on(self, array: Array, weights: Complexes, first: Reals, second: Reals) -> Complexes:
+        """`array.fields` on a grid, with a row for each value of the first coordinate."""
+        return array.fields(weights, self.at(first[:, None], second))
+
+    def squinted(self, directions: Reals, ratio: float) -> Reals:
+        """Where the array factor's features lie at `ratio` times the frequency."""
+        return directions
+
+    def with_repeats(self, zone: Zone, array: Array) -> Zone:
+        """The zone, and its grating lobes."""
+        return zone
+
+    def moved_deg(self, start: Reals, directions: Reals) -> Reals:
+        """How far each direction is from `start`. In a cut that has a sign."""
+        return arc_deg(start, directions)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the coordinates, as a picture's axes have them."""
+        return tuple(f"{name.capitalize()} (degrees)" for name in self.convention.names)
+
+    @property
+    def description(self) -> str:
+        """How a report gives directions."""
+        return f"Angles: {self.convention.description}"
+
+    @property
+    def unit(self) -> str:
+        """What a table's directions are in."""
+        return "deg"
+
+    def place(self, direction: Reals, digits: int = 2) -> str:
+        """A direction as a sentence gives it."""
+        return "[{:z.{n}f}, {:z.{n}f}] deg".format(*self.convention.pair(direction), n=digits)
+
+    def cell(self, direction: Reals) -> str:
+        """And as a table does."""
+        return "{:z.2f}, {:z.2f}".format(*self.convention.pair(direction))
+
+    def _extent_of(self, zone: Zone) -> Reals:
+        return self.extent
+
+    def _lobes_across(self, array: Array, extent: Reals) -> Reals:
+        return np.radians(extent[1] - extent[0])[: self.dimensions] / array.lobe_width
+
+
+@dataclass(frozen=True)
+class Cosines(View):
+    """Within `radius` of a flat array's normal, with u and v as both coordinates and offsets."""
+
     radius: float = 1.0
     side: int = 1
     """−1 for the half space behind the array."""
-    dimensions: ClassVar[int]
-    unit: ClassVar[str]
-    """What a table's directions are in."""
 
     @property
     def behind(self) -> Self:
         return replace(self, radius=1.0, side=-1)
 
-    def contains(self, directions: Reals) -> Booleans:
-        return np.hypot(directions[..., 0], directions[..., 1]) <= self.radius + ON_EDGE
+    @property
+    def extent(self) -> Reals:
+        return np.outer([-1, 1], [1, self.dimensions - 1]) * self.radius
 
     @property
     def bounds(self) -> Reals:
-        return np.outer([-1, 1], [1, self.dimensions - 1]) * self.radius
+        return self.extent
 
-    def lobe_widths(self, array: Array) -> Reals:
-        """In each coordinate that the view uses."""
-        return np.array([axis.lobe_width for axis in array.axes])
-
-    def lobes(self, array: Array) -> float:
-        """About how many lobes a grid over it holds."""
-        return float(np.prod(2 * self.radius / self.lobe_widths(array)))
-
-    def grid(
-        self, array: Array, per_lobe: float, least: int, zone: Zone | None = None
-    ) -> list[Reals]:
-        """Each coordinate's values, over the view or over its part that holds a zone."""
-        low, high = np.clip((zone or self).bounds, *self.bounds)
-        counts = np.maximum(
-            (high - low)[: self.dimensions] * per_lobe / self.lobe_widths(array), least
-        )
-        return [
-            np.linspace(a, b, int(n) + 1) for a, b, n in zip(low, high, [*counts, 0], strict=False)
-        ]
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("u", "v")[: self.dimensions]
 
     def at(self, first: Reals, second: Reals) -> Reals:
-        """The directions with these coordinates."""
         return toward(first, second) * [1, 1, self.side]
 
+    def coordinates(self, directions: Reals) -> tuple[Reals, Reals]:
+        return directions[..., 0], directions[..., 1]
+
     def around(self, centres: Reals, offsets: Reals) -> Reals:
-        """The directions at these offsets from the centres, with an offset for each dimension."""
         across = offsets[..., 1] if self.dimensions == 2 else 0.0
         return self.at(centres[..., 0] + offsets[..., 0], centres[..., 1] + across)
 
     def offsets(self, centres: Reals, directions: Reals) -> Reals:
-        """The inverse of `around`."""
         return (directions - centres)[..., : self.dimensions]
 
+    def contains(self, directions: Reals) -> Booleans:
+        near = np.hypot(directions[..., 0], directions[..., 1]) <= self.radius + ON_EDGE
+        on_its_side = self.side * directions[..., 2] >= -ON_EDGE
+        return near & on_its_side & super().contains(directions)
+
+    def lobe_widths(self, array: Array) -> Reals:
+        return np.array([axis.lobe_width for axis in array.axes])
+
+    def reach(self, array: Array, rays: Reals) -> Reals:
+        """Half a period."""
+        return 0.499 / (np.abs(rays) / [axis.elements for axis in array.axes]).max(axis=1)
+
+    def fields_on(self, array: Array, weights: Complexes, first: Reals, second: Reals) -> Complexes:
+        if array.is_separable:
+            return array.on_grid(weights, first, second)[None]
+        return super().fields_on(array, weights, first, second)
+
     def squinted(self, directions: Reals, ratio: float) -> Reals:
-        """Where the array factor's features lie at `ratio` times the frequency."""
         return self.at(directions[..., 0] / ratio, directions[..., 1] / ratio)
 
     def with_repeats(self, zone: Zone, array: Array) -> Zone:
-        """The zone, and its grating lobes."""
         return zone if array.lattice is None else Repeated(zone, array.lattice, self.radius)
 
-    def fields_on(self, array: Array, weights: Complexes, first: Reals, second: Reals) -> Complexes:
-        """`array.fields` on a grid, with a row for each value of the first coordinate."""
-        if array.is_separable:
-            return array.on_grid(weights, first, second)[None]
-        return array.fields(weights, self.at(first[:, None], second))
+    def _extent_of(self, zone: Zone) -> Reals:
+        return np.clip(zone.bounds, *self.extent)
 
-    @property
-    @abstractmethod
-    def description(self) -> str:
-        """How a report gives directions."""
-
-    @abstractmethod
-    def moved_deg(self, start: Reals, directions: Reals) -> Reals:
-        """How far each direction is from `start`. In a cut that has a sign."""
-
-    @abstractmethod
-    def place(self, direction: Reals, digits: int = 2) -> str:
-        """A direction as a sentence gives it."""
-
-    @abstractmethod
-    def cell(self, direction: Reals) -> str:
-        """And as a table does."""
+    def _lobes_across(self, array: Array, extent: Reals) -> Reals:
+        return (extent[1] - extent[0])[: self.dimensions] / self.lobe_widths(array)
 
 
-class LineCut(View):
+class LineCut(Cosines):
     """The x-z half plane, from end-fire to end-fire."""
 
-    dimensions, unit = 1, "deg"
+    dimensions = 1
 
     @property
     def description(self) -> str:
@@ -128,21 +222,27 @@ class LineCut(View):
         return self.place(direction).removesuffix(" deg") if visible(direction[0]) else "invisible"
 
 
-class Disc(View):
-    """The half space in front of a plane, or a satellite's view of the Earth."""
+class Disc(Cosines):
+    """The half space in front of a plane."""
 
-    dimensions, unit = 2, "u, v"
+    dimensions = 2
+
+    def rim(self, step: float) -> Reals:
+        turn = np.linspace(0, 2 * np.pi, int(2 * np.pi * self.radius / step) + 16, endpoint=False)
+        horizon = self.at(self.radius * np.cos(turn), self.radius * np.sin(turn))
+        return np.vstack([horizon, super().rim(step)])
+
+
+class FootprintDisc(Disc):
+    """The same, or a satellite's view of the Earth, with directions given in u and v."""
 
     @property
     def description(self) -> str:
         return "Directions: u and v are the direction cosines along x and y"
 
-    def rim(self, step: float) -> Reals:
-        turn = np.linspace(0, 2 * np.pi, int(2 * np.pi * self.radius / step) + 16, endpoint=False)
-        return self.at(self.radius * np.cos(turn), self.radius * np.sin(turn))
-
-    def moved_deg(self, start: Reals, directions: Reals) -> Reals:
-        return arc_deg(start, directions)
+    @property
+    def unit(self) -> str:
+        return "u, v"
 
     def place(self, direction: Reals, digits: int = 2) -> str:
         return "u = {:z.{n}f}, v = {:z.{n}f}".format(*direction[:2], n=digits + 1)

@@ -41,7 +41,7 @@ class WorkingMask(Mask):
 
     def with_level(self, level_db: float) -> "WorkingMask":
         """Give the regions that have none a level."""
-        regions = tuple(Region(r.zone, r.level_db or level_db) for r in self.regions)
+        regions = tuple(r._replace(level_db=r.level_db or level_db) for r in self.regions)
         return replace(self, level_db=level_db, regions=regions)
 
     def with_beam(self, **changes: Any) -> "WorkingMask":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arraysynth.core.convention import Convention
 from arraysynth.core.geometry import Lattice, shifted, toward
 from arraysynth.core.numerics import Booleans, Reals
 
@@ -51,6 +52,71 @@ class Span(Zone):
     @property
     def bounds(self) -> Reals:
         return np.array([[self.low, 0.0], [self.high, 0.0]])
+
+
+@dataclass(frozen=True)
+class Cone(Zone):
+    """The directions within an angle of a centre."""
+
+    centre: tuple[float, float, float]
+    within_deg: float
+
+    def contains(self, directions: Reals) -> Booleans:
+        return np.linalg.norm(directions - self.centre, axis=-1) <= self._chord + ON_EDGE
+
+    def rim(self, step: float) -> Reals:
+        centre, radius = np.array(self.centre), np.radians(self.within_deg)
+        turn = np.linspace(0, 2 * np.pi, int(2 * np.pi * np.sin(radius) / step) + 16)
+        outward = np.column_stack([np.cos(turn), np.sin(turn)]) @ Convention().tangents(centre)
+        return np.vstack(
+            [np.cos(r) * centre + np.sin(r) * outward for r in (radius, radius + NUDGE)]
+        )
+
+    @property
+    def bounds(self) -> Reals:
+        return np.add.outer([-self._chord, self._chord], self.centre[:2]).clip(-1, 1)
+
+    @property
+    def _chord(self) -> float:
+        return float(2 * np.sin(np.radians(self.within_deg) / 2))
+
+
+@dataclass(frozen=True)
+class Box(Zone):
+    """Between two corners, each a longitude and a latitude. A negative θ lies across the pole."""
+
+    convention: Convention
+    low: tuple[float, float]
+    high: tuple[float, float]
+
+    @property
+    def is_cut(self) -> bool:
+        return self.low[0] == self.high[0] or self.low[1] == self.high[1]
+
+    def contains(self, directions: Reals) -> Booleans:
+        longitude, latitude = self.convention.coordinates(directions)
+        slack = np.degrees(10 * ON_EDGE)
+        at_a_pole = np.abs(latitude[..., None] - self.convention.latitudes).min(axis=-1) < slack
+
+        def holds(longitude: Reals, latitude: Reals) -> Booleans:
+            east = (longitude - self.low[0] + slack) % 360
+            beside = at_a_pole | (east <= self.high[0] - self.low[0] + 2 * slack)
+            return beside & (latitude >= self.low[1] - slack) & (latitude <= self.high[1] + slack)
+
+        inside = holds(longitude, latitude)
+        return inside | holds(longitude + 180, -latitude) if self.convention.is_polar else inside
+
+    def rim(self, step: float) -> Reals:
+        runs = []
+        for nudge in (0, np.degrees(NUDGE)):
+            (west, south), (east, north) = np.subtract(self.low, nudge), np.add(self.high, nudge)
+            across, up = (
+                np.linspace(a, b, int(np.radians(b - a) / step) + 2)
+                for a, b in ((west, east), (south, north))
+            )
+            runs += [self.convention.at(across, latitude) for latitude in sorted({south, north})]
+            runs += [self.convention.at(longitude, up) for longitude in sorted({west, east})]
+        return np.vstack(runs)
 
 
 @dataclass(frozen=True)

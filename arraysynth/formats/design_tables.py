@@ -15,8 +15,9 @@ from arraysynth.formats.table import Table, complex_columns, from_columns, long_
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
-    at = design.array.positions.round(12)
-    places = {"x": at[:, 0], "y": at[:, 1]} if design.spec.array.planar else {"position": at[:, 0]}
+    at, asked = design.array.positions.round(12) + 0.0, design.spec.array
+    names = ["position"] if asked.is_line else ["x", "y", "z"] if asked.is_spatial else ["x", "y"]
+    places = dict(zip(names, at.T, strict=False))
     cells = complex_columns(design.excitations if values is None else values)
     return from_columns(element=range(1, len(at) + 1), **places, **cells)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from arraysynth.core.geometry import Angles
+from arraysynth.core.numerics import Reals
 from arraysynth.design import Design
 from arraysynth.measurement.result import Feature, Measurement, Point, highest_db
 from arraysynth.measurement.verdict import worst_ratio
@@ -15,6 +16,8 @@ def metrics(design: Design) -> dict[str, Any]:
     measured = design.measured
     found = levels(design) | design.scores
     found |= _of_an_area(design) if measured.cut is None else _of_a_cut(design)
+    if measured.taper_loss_db is not None:
+        found["taper_loss_db"] = measured.taper_loss_db
     if design.back_lobe is not None:
         found["back_lobe_db"] = design.back_lobe.level_db
     if design.unrepaired is not None:
@@ -38,11 +41,25 @@ def _of_an_area(design: Design) -> dict[str, Any]:
             "dynamic_range": float(dynamic_range(column)[0]),
             "efficiency": float(efficiency(column)[0]),
         }
-    return {
+    found = {
         "peak_uv": list(measured.peak[:2]),
         "beamwidths_deg": list(measured.beamwidths_deg) or None,
         "ideal_directivity_dbi": design.ideal_directivity_dbi,
         "plain_samples": plain,
+    }
+    if design.spec.footprint is not None:
+        return found
+
+    def pair(direction: Reals) -> list[float]:
+        return design.mask.view.convention.pair(direction).tolist()
+
+    return found | {
+        "peak_deg": pair(measured.peak.direction),
+        "regions": [
+            {"asked_db": region.level_db, "level_db": level_db, "at_deg": pair(direction)}
+            for region, direction, level_db in measured.ceilings
+        ],
+        "nulls_at": [{"at_deg": pair(p.direction), "level_db": p.level_db} for p in measured.zeros],
     }
 
 

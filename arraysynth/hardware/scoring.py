@@ -75,7 +75,7 @@ class Scorer:
             "side": (side, 1),
             "excess": (excess, self._ceiling(excess.directions)),
         }
-        for k, (zone, level_db) in enumerate(design.mask.floors):
+        for k, (zone, level_db, _) in enumerate(design.mask.floors):
             parts[f"floor {k}"] = survey.of(zone), _field(level_db or 0)
         for k, fill in enumerate(measured.cut.fills if measured.cut else ()):
             parts[f"fill {k}"] = (
@@ -141,7 +141,7 @@ class Scorer:
         """The field that is allowed, against the peak's. NaN outside the sidelobes."""
         design, measured = self.design, self.design.measured
         ceiling_db = overlay.ceiling_db(design, directions, self.ratio)
-        if design.mask.by_angle:
+        if design.mask.is_laid_out or (design.mask.by_angle and measured.cut):
             return _field(ceiling_db)
         if measured.sidelobe_db is not None:
             aimed = np.isfinite(ceiling_db) & (design.given or design.method.exact)

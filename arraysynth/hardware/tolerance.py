@@ -124,7 +124,9 @@ def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float 
         return None
     array, settings, groups = design.array, _settings(design, errors), _groups(design, errors)
     some = np.random.default_rng(0).permutation(directions)[:_FLOOR_DIRECTIONS]
-    if errors.at == "elements" and not (array.embedded or array.couples or array.subarrays):
+    if errors.at == "elements" and not (
+        array.embedded or array.turns or array.couples or array.subarrays
+    ):
         mean = float(np.sum(np.abs(settings) ** 2))
     else:
         fields, mean = radiator(array, some, np.complex64), 0.0
@@ -135,9 +137,8 @@ def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float 
             )
     amplitude = (errors.amplitude_db * NEPERS_PER_DB) ** 2
     variance = np.exp(2 * amplitude) * -np.expm1(-amplitude - np.radians(errors.phase_deg) ** 2)
-    return float(
-        field_db(variance * mean) / 2 - field_db(design.pattern(design.measured.peak.direction))
-    )
+    at_peak = array.fields(design.excitations, design.measured.peak.direction)
+    return float(field_db(variance * mean) / 2 - field_db(np.linalg.norm(at_peak)))
 
 
 def disturbed(

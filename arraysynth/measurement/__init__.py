@@ -1,15 +1,21 @@
 """Measuring a pattern from its weights alone, whatever method made them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.beams import Pencil
+from arraysynth.core.geometry import MAX_SPHERE_WAVELENGTHS
 from arraysynth.core.numerics import Complexes, field_db
 from arraysynth.core.power import mean_power
-from arraysynth.core.view import LineCut, View
+from arraysynth.core.sphere import Sphere
+from arraysynth.core.view import Cosines, LineCut, View
 from arraysynth.core.working_mask import WorkingMask
+from arraysynth.core.zones import Cone, Outside
 from arraysynth.measurement.cut import measure_cut
 from arraysynth.measurement.figures import figures, worst_of
-from arraysynth.measurement.grid import GridPattern
+from arraysynth.measurement.grid import FOLLOWED, GridPattern
 from arraysynth.measurement.grid_lobes import find_lobes
 from arraysynth.measurement.result import Measurement, Point
 
@@ -25,15 +31,24 @@ def measure(
         ratios = array.band(_BAND_POINTS)
         return worst_of({ratio: measure(array.at(ratio), mask, weights, roots) for ratio in ratios})
     if isinstance(mask.view, LineCut):
-        return measure_cut(array, mask, weights, roots)
-    pattern = GridPattern(array, mask.view, weights)
-    mean_db = float(field_db(mean_power(array, weights))) / 2
-    return figures(mask, pattern, find_lobes(pattern, mask), mean_db)
+        measured = measure_cut(array, mask, weights, roots)
+    else:
+        pattern = GridPattern(array, mask.view, weights)
+        mean_db = float(field_db(mean_power(array, weights))) / 2
+        measured = figures(mask, pattern, find_lobes(pattern, mask), mean_db)
+    if not isinstance(mask.beam, Pencil):
+        return measured
+    return replace(measured, taper_loss_db=array.taper_loss_db(weights, mask.anchor))
 
 
 def back_lobe(array: Array, view: View, weights: Complexes, peak: Point) -> Point | None:
-    """The highest level behind the array, where its elements' files tell of that."""
-    if not (array.embedded or array.element).is_known_behind:
-        return None
-    found = GridPattern(array, view.behind, weights / np.abs(weights).max()).highest(view.behind)
+    """The highest lobe outside the view."""
+    weights, found = weights / np.abs(weights).max(), None
+    if isinstance(view, Cosines) and view.zone is None:
+        found = GridPattern(array, view.behind, weights).highest(view.behind)
+    elif view.zone is not None and 1 / array.lobe_width <= MAX_SPHERE_WAVELENGTHS + 1:
+        own_top = Cone(peak[:3], float(np.degrees(array.lobe_width)) / 2)
+        pattern, unseen = GridPattern(array, Sphere(), weights), Outside((view, own_top))
+        tops = pattern.maxima(pattern.summits[unseen.contains(pattern.summits)][:FOLLOWED], unseen)
+        found = max(tops, key=lambda top: top.level_db, default=None)
     return found and found.below(peak)

@@ -18,7 +18,8 @@ class Pattern(Protocol):
 
     def level_db(self, directions: Reals) -> Reals: ...
 
-    def highest(self, zone: Zone) -> Point | None: ...
+    def highest(self, zone: Zone, plus_db: Callable[[Reals], Reals] | None = None) -> Point | None:
+        """With an offset, the place and the value of the highest sum."""
 
     def lowest(self, zone: Zone) -> Point | None: ...
 
@@ -39,8 +40,9 @@ def figures(mask: WorkingMask, pattern: Pattern, lobes: Lobes, mean_db: float) -
         top = max(inside, key=lambda lobe: lobe.level_db, default=None)
         return top and top._replace(level_db=top.level_db + peak_db)
 
-    ceilings = tuple(reached(mask.regions, pattern.highest))
+    ceilings = tuple(reached((r for r in mask.regions if r.slope is None), pattern.highest))
     levels = [lobe.level_db for lobe in lobes.sidelobes] + [each.level_db for each in ceilings]
+    ceilings += tuple(_nearest_to_the_envelope(mask, pattern, peak_db))
     flanks = (Region.between(min(a, b), max(a, b), level_db) for a, b, level_db in mask.flanks)
     least_dbi, overshoot_db = None, 0.0
     if lobes.fit and (least := pattern.lowest(lobes.fit.covered)):
@@ -61,6 +63,17 @@ def figures(mask: WorkingMask, pattern: Pattern, lobes: Lobes, mean_db: float) -
     )
 
 
+def _nearest_to_the_envelope(
+    mask: WorkingMask, pattern: Pattern, peak_db: float
+) -> Iterator[Reached]:
+    """For each of its parts, with the region's level as it is at that place."""
+    for region in mask.regions:
+        if region.slope and (point := pattern.highest(region.zone, region.below_db)):
+            below_db = float(region.below_db(point.direction))
+            there = region._replace(level_db=(region.level_db or 0) - below_db)
+            yield Reached(there, point.direction, point.level_db - below_db - peak_db)
+
+
 def worst_of(band: dict[float, Measurement]) -> Measurement:
     """The figures at the design's frequency, with the worst ripple and levels of any."""
     centre, every = band[1], list(band.values())
@@ -74,6 +87,6 @@ def worst_of(band: dict[float, Measurement]) -> Measurement:
         sidelobe_db=max(levels, default=None),
         overshoot_db=max(each.overshoot_db for each in every),
         grating_lobes=max((each.grating_lobes for each in every), key=highest_db),
-        ceilings=tuple(max(same, key=lambda each: each.level_db) for same in ceilings),
+        ceilings=tuple(max(same, key=lambda each: each.excess_db) for same in ceilings),
         floors=tuple(min(same, key=lambda each: each.level_db) for same in floors),
     )

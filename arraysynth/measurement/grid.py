@@ -20,12 +20,16 @@ _PER_LOBE = (6, 16)  # the fewest and the most, within that many points
 _FEWEST_EACH_WAY = 64
 _RIM_PER_LOBE = 128  # which puts a point within 0.001 dB of any top
 _RIM_STRIDE = 32  # only every so many are tried at first
+_ELEMENTS_PER_POINT = 16  # a plain sum over so many costs as much as a separable array's point
 _STEEPEST_DB = 12.0  # a neighbour that is lower lies near a null, where no parabola fits
 _MOST_STEPS = 40
+_ROUGH_PER_LOBE, _ROUGH_STEPS = 8, 3
 _SETTLED_DB = 1e-5
 
 Height = Callable[[Complexes, Reals], Reals]
 """In dB, from the array's fields and their directions."""
+Offset = Callable[[Reals], Reals]
+"""In dB, from directions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,8 @@ class GridPattern:
     array: Array
     view: View
     weights: Complexes
+    rough: bool = False
+    """Whether the tops need only be found to about 0.001 dB, as for a solver's next round."""
 
     def total_db(self, fields: Complexes, directions: Reals) -> Reals:
         size = np.abs(fields[0]) if len(fields) == 1 else np.linalg.norm(fields, axis=0)
@@ -48,8 +54,21 @@ class GridPattern:
     def level_db(self, directions: Reals) -> Reals:
         return self.total_db(self.fields(directions), directions)
 
-    def highest(self, zone: Zone) -> Point | None:
-        return self._greatest(self.total_db, zone, self.summits)
+    def highest(self, zone: Zone, plus_db: Offset | None = None) -> Point | None:
+        if plus_db is None:
+            return self._greatest(self.total_db, zone, self.summits)
+        return self.greatest(self._raised(plus_db), zone)
+
+    def extremes(self, zone: Zone, plus_db: Offset | None = None) -> Reals:
+        """Every direction in a zone at which the level, plus an offset, may be greatest."""
+        seen = Both(self.view, zone)
+        height = self.total_db if plus_db is None else self._raised(plus_db)
+        if plus_db is None:
+            tops = self._every_top
+        else:
+            starts = self._grid_maxima(height, zone)
+            tops = self._climb(height, starts[seen.contains(starts)])[0]
+        return np.vstack([tops[seen.contains(tops)], self._rim_maxima(height, seen, seen, None)])
 
     def lowest(self, zone: Zone) -> Point | None:
         found = self.greatest(lambda *at: -self.total_db(*at), zone)
@@ -76,6 +95,13 @@ class GridPattern:
         tops = tops[np.linalg.norm(self.fields(tops), axis=0) > 10 * self.noise]
         return list(map(Point.toward, tops, self.level_db(tops)))
 
+    @cached_property
+    def _every_top(self) -> Reals:
+        return self._climb(self.total_db, self.summits)[0]
+
+    def _raised(self, plus_db: Offset) -> Height:
+        return lambda fields, directions: self.total_db(fields, directions) + plus_db(directions)
+
     def _greatest(self, height: Height, zone: Zone, starts: Reals) -> Point | None:
         seen = Both(self.view, zone)
         starts = np.vstack(
@@ -90,7 +116,11 @@ class GridPattern:
     def _grid_maxima(self, height: Height, zone: Zone) -> Reals:
         """The points that top their eight neighbours, by the height of parabolas through them."""
         array, view = self.array, self.view
-        per_lobe = np.clip((_GRID_POINTS / view.lobes(array)) ** (1 / view.dimensions), *_PER_LOBE)
+        cost = 1 if array.is_separable else max(len(self.weights) / _ELEMENTS_PER_POINT, 1)
+        affordable = (_GRID_POINTS / cost / view.lobes(array)) ** (1 / view.dimensions)
+        per_lobe = np.clip(
+            affordable, _PER_LOBE[0], _ROUGH_PER_LOBE if self.rough else _PER_LOBE[1]
+        )
         first, second = view.grid(array, float(per_lobe), _FEWEST_EACH_WAY, zone)
         places, estimates = [], []
         for strip in in_parts(len(first), len(second), _GRID_POINTS // 2):
@@ -104,14 +134,18 @@ class GridPattern:
         ranked = np.vstack(places)[(-np.hstack(estimates)).argsort(kind="stable")]
         return ranked[view.contains(ranked)]
 
-    def _rim_maxima(self, height: Height, zone: Zone, edged: Zone) -> Reals:
+    def _rim_maxima(
+        self, height: Height, zone: Zone, edged: Zone, most: int | None = FOLLOWED // 2
+    ) -> Reals:
         """The highest few tops along the part of an edge that lies in a zone."""
         step = self.array.lobe_width / _RIM_PER_LOBE
-        rim = edged.rim(step)
+        rim = self.view.edge_of(edged, step)
         if not len(rim := rim[zone.contains(rim)]):
             return rim
+        if self.view.dimensions == 1:  # a cut's edges are only a few points
+            return rim
         ends = np.flatnonzero(
-            np.linalg.norm(np.diff(self.view.offsets(rim[0], rim), axis=0), axis=1) > 2 * step
+            np.linalg.norm(self.view.offsets(rim[:-1], rim[1:]), axis=1) > 2 * step
         )
         tried = np.unique(np.r_[0 : len(rim) : _RIM_STRIDE, ends, ends + 1, len(rim) - 1])
         values = height(self.fields(rim[tried]), rim[tried])
@@ -119,7 +153,7 @@ class GridPattern:
         is_top = ((values >= padded[:-2]) & (values >= padded[2:])) | np.isin(
             tried, [ends, ends + 1]
         )
-        best = tried[is_top][(-values[is_top]).argsort(kind="stable")[: FOLLOWED // 2]]
+        best = tried[is_top][(-values[is_top]).argsort(kind="stable")[:most]]
         near = rim[np.clip(best[:, None] + np.arange(-_RIM_STRIDE, _RIM_STRIDE), 0, len(rim) - 1)]
         return near[np.arange(len(near)), height(self.fields(near), near).argmax(axis=1)]
 
@@ -134,7 +168,7 @@ class GridPattern:
         best, best_db = starts.copy(), np.full(len(starts), -np.inf)
         places, reach = starts.copy(), np.full(len(starts), 1 / _PER_LOBE[1])
         moving = np.arange(len(starts))
-        for _ in range(_MOST_STEPS):
+        for _ in range(_ROUGH_STEPS if self.rough else _MOST_STEPS):
             if not len(moving):
                 break
             scale = reach[moving, None] * widths

@@ -1,5 +1,7 @@
 """Telling the main beam from the sidelobes and the grating lobes, on a grid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from arraysynth.core.beams import Footprint
@@ -7,7 +9,8 @@ from arraysynth.core.extrema import first_fall
 from arraysynth.core.geometry import arc_deg
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
-from arraysynth.core.view import Lobe
+from arraysynth.core.sphere import Sphere
+from arraysynth.core.view import Cosines, Lobe
 from arraysynth.core.zones import Both, Outside, Zone
 from arraysynth.measurement.grid import FOLLOWED, GridPattern
 from arraysynth.measurement.result import (
@@ -42,7 +45,7 @@ def find_lobes(pattern: GridPattern, mask: Mask) -> Lobes:
         beside: Zone = Outside((mask.beam.area,))
     else:
         peak, beside = _peak(pattern, mask), view
-        main = lobe = _main_lobe(pattern, peak.direction)
+        main = lobe = main_lobe(pattern, peak.direction)
         widths_deg = tuple(_width_deg(pattern, lobe, k, peak) for k in range(view.dimensions))
         inner, crest_db = peak.direction[None], -HALF_POWER_DB if mask.beam is None else -0.01
 
@@ -67,7 +70,7 @@ def find_lobes(pattern: GridPattern, mask: Mask) -> Lobes:
     on_beam = are_crests(np.reshape([top.direction for top in found], (-1, 3)))
     crests = [top for top, own in zip(found, on_beam, strict=True) if own]
     sidelobes = tuple(top.below(peak) for top, own in zip(found, on_beam, strict=True) if not own)
-    repeat = pattern.highest(repeats) if array.lattice else None
+    repeat = pattern.highest(repeats) if array.lattice and isinstance(view, Cosines) else None
     limit_db = peak.level_db + (mask.level_db or min(highest_db(sidelobes), -HALF_POWER_DB)) + 0.01
     if repeat and repeat.level_db <= limit_db:  # so low, it is only one more sidelobe
         sidelobes, repeat = (*sidelobes, repeat.below(peak)), None
@@ -116,25 +119,27 @@ def _peak(pattern: GridPattern, mask: Mask) -> Point:
     return highest if mask.beam is None or there > _CLEARLY_HIGHER * here else asked
 
 
-def _main_lobe(pattern: GridPattern, peak: Reals) -> Lobe:
-    """As far as the array factor's first deep minimum along each ray, or half a period."""
+def main_lobe(pattern: GridPattern, peak: Reals) -> Lobe:
+    """As far as the array factor's first deep minimum along each ray."""
     view, array = pattern.view, pattern.array
     widths, rays = view.lobe_widths(array), Lobe.rays(view.dimensions, _RAYS)
-    half_period = 0.499 / (np.abs(rays) / [axis.elements for axis in array.axes]).max(axis=1)
-    lengths, open_ = half_period.copy(), np.arange(len(rays))
-    for reach in (_USUAL_REACH, max(half_period.max(), _USUAL_REACH)):
+    farthest = view.reach(array, rays)
+    lengths, open_ = farthest.copy(), np.arange(len(rays))
+    for reach in (_USUAL_REACH, max(farthest.max(), _USUAL_REACH)):
         steps = np.linspace(0, reach, _RAY_POINTS)
         path = view.around(peak, (rays[open_] * widths)[:, None] * steps[:, None])
         size = np.linalg.norm(pattern.fields(path), axis=0)
         ends = (size[:, :-1] < size[:, :1] * 10 ** (-NULL_DEPTH_DB / 20)) & (np.diff(size) >= 0)
         found = ends.any(axis=1)
         lengths[open_[found]], open_ = steps[ends[found].argmax(axis=1)], open_[~found]
-    return Lobe(view, peak, widths, np.minimum(lengths, half_period) if array.lattice else lengths)
+    is_bounded = array.lattice is not None or not isinstance(view, Cosines)
+    return Lobe(view, peak, widths, np.minimum(lengths, farthest) if is_bounded else lengths)
 
 
 def _width_deg(pattern: GridPattern, lobe: Lobe, coordinate: int, peak: Point) -> float:
-    """Between the half-power points on each side of the peak."""
+    """Between the half-power points on each side of the peak, even beyond a view's zone."""
     view, count = pattern.view, len(lobe.lengths)
+    whole = Sphere() if not isinstance(view, Cosines) else replace(view, zone=None)
     unit = np.eye(view.dimensions)[coordinate] * lobe.widths
 
     def along(lengths: Reals) -> Reals:
@@ -143,8 +148,10 @@ def _width_deg(pattern: GridPattern, lobe: Lobe, coordinate: int, peak: Point) -
     ends = []
     for side, ray in ((1, coordinate * count // 4), (-1, coordinate * count // 4 + count // 2)):
         path = side * np.linspace(0, lobe.lengths[ray], _RAY_POINTS)
-        path = path[np.cumprod(view.contains(along(path)), dtype=bool)]
+        path = path[np.cumprod(whole.contains(along(path)), dtype=bool)]
         ends.append(
             first_fall(lambda x: pattern.level_db(along(x)), path, peak.level_db - HALF_POWER_DB)
         )
-    return float(arc_deg(*along(np.array(ends))))
+    if isinstance(view, Cosines):
+        return float(arc_deg(*along(np.array(ends))))
+    return float(np.abs(view.moved_deg(peak.direction, along(np.array(ends)))).sum())

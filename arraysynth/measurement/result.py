@@ -75,6 +75,10 @@ class Reached(NamedTuple):
     direction: Reals
     level_db: float
 
+    @property
+    def excess_db(self) -> float:
+        return self.level_db - (self.region.level_db or 0)
+
 
 class Notch(NamedTuple):
     """The null between two main lobes."""
@@ -159,6 +163,8 @@ class Measurement(Lobes):
     """The highest lobe on each of the beam's flanks that has any."""
     zeros: tuple[Point, ...]
     """The level where each null was asked to be."""
+    taper_loss_db: float | None = None
+    """Of a pencil, toward its asked peak."""
     band: tuple[tuple[float, "Measurement"], ...] = ()
     """At each rising frequency, by its ratio to the design's. The ripple and the levels above are
     then the worst of these."""

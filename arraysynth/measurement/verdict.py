@@ -9,6 +9,7 @@ import numpy as np
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Difference, Footprint
 from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Reals
 from arraysynth.core.zones import Outside
 from arraysynth.measurement.result import Cut, Measurement, highest_db
 
@@ -16,6 +17,7 @@ LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
 GIVEN_TOLERANCE_DB = 0.05
 NULL_DB = -100.0
+_SEARCHED_NULL_DB = -65.0  # off a line, where the search within limits has single precision
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 _FOOTPRINT_OVERSHOOT_DB = 0.1  # its levels refer to the peak within it, so nothing may top that
@@ -46,6 +48,14 @@ def faults(
         *_region_faults(measured, GIVEN_TOLERANCE_DB if given else MASK_TOLERANCE_DB),
         *_null_faults(array, mask, measured, given),
     ]
+    slack_db = GIVEN_TOLERANCE_DB if given else MASK_TOLERANCE_DB
+    if (
+        mask.most_loss_db is not None
+        and (measured.taper_loss_db or 0) > mask.most_loss_db + slack_db
+    ):
+        found.append(
+            f"the taper loss is {measured.taper_loss_db:.2f} dB, not {mask.most_loss_db:g}"
+        )
     if exact and not mask.zeros_u and measured.cut is not None:
         found += _lobes_off(mask, measured.cut)
     elif mask.seeks_edges or not (mask.by_angle or measured.ceilings):
@@ -99,9 +109,11 @@ def _pointing_faults(
     array: Array, mask: Mask, measured: Measurement, given: bool, loose: bool
 ) -> Iterator[str]:
     view, peak = mask.view, measured.peak.direction
-    most = array.lobe_width * (_POINTING if loose else _EXACT_POINTING)
+    most: Reals | float = array.lobe_width * (_POINTING if loose else _EXACT_POINTING)
     if mask.peak is not None and (loose or not mask.by_angle):
-        if not np.linalg.norm(view.offsets(mask.peak, peak)) < most:
+        if loose and measured.cut is None:  # its beam may be much wider one way than the other
+            most = np.maximum(most, _POINTING * np.radians(measured.beamwidths_deg))
+        if not np.linalg.norm(view.offsets(mask.peak, peak) / most) < 1:
             yield f"the peak is at {view.place(peak, 3)}, not {view.place(mask.peak, 3)}"
     elif isinstance(mask.beam, Difference):
         if measured.notch is None or abs(measured.notch.u - mask.anchor_u) > most:
@@ -111,22 +123,26 @@ def _pointing_faults(
 
 
 def _region_faults(measured: Measurement, slack_db: float) -> Iterator[str]:
-    rising = sorted(measured.ceilings, key=lambda each: each.level_db)
+    rising = sorted((c for c in measured.ceilings if not c.region.slope), key=lambda c: c.level_db)
     for asked, level_db in {each.region.level_db: each.level_db for each in rising}.items():
         if asked is not None and not level_db <= asked + slack_db:
             yield f"a region held to {asked:g} dB reaches {level_db:.3f} dB"
-    for (_, asked), _, level_db in measured.flanks:
+    over_db = max((each.excess_db for each in measured.ceilings if each.region.slope), default=0)
+    if not over_db <= slack_db:
+        yield f"the pattern tops the envelope by {over_db:.3f} dB"
+    for (_, asked, _), _, level_db in measured.flanks:
         if level_db > (asked or 0) + slack_db:
             yield f"a lobe beside the beam reaches {level_db:.2f} dB"
-    for (_, asked), _, level_db in measured.floors:
+    for (_, asked, _), _, level_db in measured.floors:
         if level_db < (asked or 0) - slack_db:
             yield f"a null filled to {asked:g} dB falls to {level_db:.2f} dB"
 
 
 def _null_faults(array: Array, mask: Mask, measured: Measurement, given: bool) -> Iterator[str]:
-    inexact = given or array.limits.stepped or array.embedded is not None
+    inexact = given or array.limits.stepped or array.embedded is not None or array.polarizations > 1
+    asked_db = _SEARCHED_NULL_DB if array.limits and measured.cut is None else NULL_DB
     for null in measured.zeros:
-        if null.level_db > (mask.shallowest_null_db if inexact else NULL_DB):
+        if null.level_db > (mask.shallowest_null_db if inexact else asked_db):
             where = mask.view.place(null.direction)
             yield f"the null at {where} is only {-null.level_db:.1f} dB deep"
     null_db = highest_db([null for _, there in measured.band for null in there.zeros])

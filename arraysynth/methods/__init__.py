@@ -5,9 +5,10 @@ from importlib import import_module
 from typing import NamedTuple
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Footprint
+from arraysynth.core.beams import Footprint, Pencil
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Progress
+from arraysynth.core.view import LineCut
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.candidate import Candidate
 
@@ -21,13 +22,24 @@ class Request(NamedTuple):
     thorough: bool = True
     """If not, a method gives up at its first failure: the search for remedies tries many."""
     progress: Progress | None = None
+    maximize: str | None = None
+    """As the spec has it. The mask's has the default."""
+    is_baseline: bool = False
+    """Whether the design is only for comparison, so that a few tenths of a dB do not matter."""
 
     @property
     def is_ideal(self) -> bool:
         """Whether it is for an even line that can take any weights, at one frequency."""
-        array = self.array
+        array, mask = self.array, self.mask
         flawed = array.limits or array.failed or array.subarrays or array.bandwidth_percent
-        return isinstance(array, Line) and not flawed and self.mask.maximize != "eirp"
+        bounded = mask.most_loss_db is not None or mask.has_envelope or mask.maximize == "eirp"
+        return isinstance(array, Line) and not flawed and not bounded
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether it is a pencil whose whole mask is given, for hardware that has no limits."""
+        is_given = self.mask.is_laid_out and len(self.array.positions) > 0
+        return isinstance(self.mask.beam, Pencil) and is_given and not self.array.limits
 
 
 class Method(NamedTuple):
@@ -68,12 +80,16 @@ _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
         Method("footprint", "optimized", searches=True),
     ),
     (
-        lambda asked: asked.mask.view.dimensions == 2 and asked.name == "taylor",
+        lambda asked: not isinstance(asked.mask.view, LineCut) and asked.name == "taylor",
         Method("tapers", "two sampled Taylor tapers", exact=False, searches=True),
     ),
     (
-        lambda asked: asked.mask.view.dimensions == 2,
-        Method("tapers", "two Dolph-Chebyshev tapers", searches=True),
+        lambda asked: not isinstance(asked.mask.view, LineCut),
+        Method("pencil", "two Dolph-Chebyshev tapers", searches=True),
+    ),
+    (
+        lambda asked: asked.is_convex and not asked.is_ideal and not asked.mask.equiphase,
+        Method("pencil", "convex program", searches=True),
     ),
 )
 """For other problems. The first that suits is taken."""

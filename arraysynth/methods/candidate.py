@@ -33,6 +33,8 @@ class Limited(NamedTuple):
     """False if it is an ideal design that keeps them."""
     bound_db: float | None
     """The sidelobe level of the global optimum without them."""
+    is_convex: bool = False
+    """Whether it is a convex program's optimum, and no local search's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,10 @@ class Candidate:
     @property
     def optimized(self) -> bool:
         return self.limited is not None and self.limited.optimized
+
+    @property
+    def is_local(self) -> bool:
+        return self.limited is not None and self.limited.optimized and not self.limited.is_convex
 
     def verify(self, asked: Mask) -> None:
         if missed := faults(self.array, asked, self.measured, optimized=self.optimized):

@@ -40,6 +40,7 @@ class Lagrangian:
         self.value: Reals = np.zeros(len(x))
         self._multipliers = np.zeros_like(magnitude[:, : problem.rows])
         self._null_multipliers = np.zeros_like(field[:, :, problem.rows :])
+        self._hidden_shift: Reals = np.zeros(len(x))
         self._peak_rows, self._first_magnitude = problem.peak_rows(magnitude), magnitude[0]
         self._objective_weight, self._rough = 0.0, False
 
@@ -80,10 +81,15 @@ class Lagrangian:
         factor = next_objective_weight * self.problem.lobes / self._objective_weight
         self._multipliers = factor * self._violations(ratio)
         self._null_multipliers = factor * self._null_residuals(field, levels)[0]
+        if self.problem.holds_hidden:  # its penalty is part of the objective, and scales with it
+            self._hidden_shift = _hidden_excess(self.problem, self.x, self._hidden_shift)[0]
 
     def keep(self, chosen: Integers) -> None:
         self.z, self.value = self.z[chosen], self.value[chosen]
-        self._multipliers = self._multipliers[chosen]
+        self._multipliers, self._hidden_shift = (
+            self._multipliers[chosen],
+            self._hidden_shift[chosen],
+        )
         self._null_multipliers = self._null_multipliers[:, chosen]
 
     def penalty(self, magnitude: Reals, t: float) -> Reals:
@@ -119,6 +125,10 @@ class Lagrangian:
             d_field[:, :, problem.rows :] = d_nulls
             d_levels[:, 0] += d_log_top
         objective, objective_d_x, objective_d_levels = _objective(problem, x, levels)
+        if problem.hidden is not None:
+            excess, d_excess = _hidden_excess(problem, x, self._hidden_shift)
+            objective = objective + _HIDDEN_PENALTY * excess**2
+            objective_d_x = objective_d_x + 2 * _HIDDEN_PENALTY * excess[:, None] * d_excess
         d_x = problem.fields.gather(d_field) + weight * objective_d_x
         gradient = np.concatenate([pullback(d_x), d_levels + weight * objective_d_levels], axis=1)
         return penalty + weight * objective, gradient
@@ -206,7 +216,7 @@ def _objective(problem: Problem, x: Complexes, levels: Reals) -> tuple[Reals, Co
         eirp          f = −mean ln K, plus the drives' own ln K where no box holds them to 1
         directivity   f = −mean ln K + ½·ln(radiated power)
 
-    Quadratic penalties keep t from falling below `least_t`, and power out of invisible space.
+    A quadratic penalty keeps t from falling below `least_t`.
     """
     d_x, d_levels = np.zeros(x.shape, complex), np.zeros(levels.shape)
     if problem.goal == "t":
@@ -223,14 +233,15 @@ def _objective(problem: Problem, x: Complexes, levels: Reals) -> tuple[Reals, Co
     if problem.goal == "directivity":
         radiated, d_radiated = _log_power(problem.radiated, x)
         value, d_x = value + radiated / 2, d_radiated / 2
-    if problem.hidden is not None:
-        whole_form, visible_form, most = problem.hidden
-        whole, d_whole = _log_power(whole_form, x)
-        visible, d_visible = _log_power(visible_form, x)
-        excess = np.maximum(whole - visible - most, 0)
-        value = value + _HIDDEN_PENALTY * excess**2
-        d_x = d_x + 2 * _HIDDEN_PENALTY * excess[:, None] * (d_whole - d_visible)
     return value, d_x, d_levels
+
+
+def _hidden_excess(problem: Problem, x: Complexes, shift: Reals) -> tuple[Reals, Complexes]:
+    """max(0, ln(whole power/visible power) − most + shift), and that logarithm's gradient."""
+    assert problem.hidden is not None
+    whole_form, visible_form, most = problem.hidden
+    (whole, d_whole), (visible, d_visible) = _log_power(whole_form, x), _log_power(visible_form, x)
+    return np.maximum(whole - visible - most + shift, 0), d_whole - d_visible
 
 
 def _log_power(form: Form, x: Complexes) -> tuple[Reals, Complexes]:

@@ -55,6 +55,8 @@ class Problem:
     logarithm of the most that their ratio should be."""
     drive_group: int | None = None
     """A group whose rows are the elements' amplitudes, where those are not the controls."""
+    holds_hidden: bool = False
+    """Whether that ratio is a bound like any other, and not only discouraged."""
 
     @cached_property
     def bounds(self) -> list[tuple[Block, slice]]:
@@ -114,6 +116,9 @@ class Problem:
             if not block.sign:
                 ratio = magnitude[:, self.rows :] / block.level / np.exp(log_peak[:, :1])
                 violation = np.maximum(violation, np.log(ratio.max(axis=1, initial=1)))
+        if self.hidden is not None and self.holds_hidden:
+            whole, seen, most = self.hidden
+            violation = np.maximum(violation, np.log(power(x, whole(x)) / power(x, seen(x))) - most)
 
         weakest = log_top[:, self.beam_groups].min(axis=1)
         if self.goal == "t":

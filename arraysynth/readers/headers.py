@@ -67,6 +67,7 @@ _QUANTITIES = {  # the first that a header names is what it holds: "element phas
     "imag": "imag imaginary im",
     "level": " ".join([*_SENSES, "level levels pattern response signal s21 s12"]),
     "position": "position positions pos location height distance x y z xpos ypos zpos posx posy",
+    "normal": "nx ny nz",
     "theta": "theta",
     "phi": "phi",
     "elevation": "elevation elev el",

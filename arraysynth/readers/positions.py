@@ -1,49 +1,83 @@
-"""Reading the elements' positions from a table."""
+"""Reading the elements' positions, and the ways they face, from a table."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Reals
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.sheet import Sheet
 from arraysynth.readers.weights.order import numbered_order
 from arraysynth.text import read_text
 
+_FACING = set(
+    "normal normals facing orientation theta phi azimuth az elevation el tilt yaw".split()
+)
+"""Words of a column that may turn the elements, and so cannot be passed over."""
 
-def read_positions(path: Path, frequency: float | None) -> tuple[Reals, str]:
-    """In wavelengths, by element number if the table has those; and how it was read."""
+
+class Layout(NamedTuple):
+    """By element number, if the table has those."""
+
+    positions: Reals
+    kind: str
+    """Of their unit: "length" for metres, "wavelengths", or empty if the file does not say."""
+    normals: Reals | None
+    columns: str
+    """Their names."""
+    remarks: str
+
+
+def read_positions(path: Path) -> Layout:
     sheet = parse_sheet(read_text(path), path)
     columns = sheet.find("position") if sheet.header else sheet.numeric
     if len(sheet.rows) == 1 and not sheet.header:
         sheet = sheet.transposed()
         columns = [0]
-    moving = [k for k in columns if np.ptp(sheet.numbers(k)) > 0]
-    if len(moving) not in (1, 2) or sheet.rivals("position") or _is_unclear(sheet, moving):
-        raise sheet.error(
-            "expected one column of positions along a line, named such as x (mm) or position, or "
-            "two for a plane, named x and y"
-        )
-    moving = sheet.x_and_y() or moving if len(moving) == 2 else moving
-    values, units = zip(*map(sheet.values, moving), strict=True)
-    kinds = {unit.kind or "wavelengths" for unit in units}
-    if kinds not in ({"wavelengths"}, {"length"}):
+    facing = sheet.find("normal")
+    used = _coordinate_columns(sheet, columns, bool(facing))
+    facing = _normal_columns(sheet, in_space=len(used) == 3)
+    values, units = zip(*map(sheet.values, used), strict=True)
+    kinds = {unit.kind for unit in units}
+    if len(kinds) > 1 and "length" in kinds:
         raise sheet.error("the positions must be all in wavelengths, or all lengths")
-    at = np.array(values).T.squeeze()
-    if kinds == {"length"}:
-        if frequency is None:
-            raise sheet.error("these are lengths, so the spec needs array.frequency")
-        at = at * frequency / SPEED_OF_LIGHT
-    what = "lengths" if kinds == {"length"} else "wavelengths"
-    note = f"{path.name}, with {' and '.join(map(sheet.name, moving))} as {what}."
-    return at[numbered_order(sheet)], note + sheet.unused(columns + sheet.find("index"))
+    order = numbered_order(sheet)
+    return Layout(
+        np.array(values).T.squeeze()[order],
+        max(kinds),
+        np.column_stack([sheet.numbers(k) for k in facing])[order] if facing else None,
+        " and ".join(map(sheet.name, used)),
+        sheet.unused(columns + facing + sheet.find("index")),
+    )
 
 
-def _is_unclear(sheet: Sheet, columns: list[int]) -> bool:
-    """Two columns must be x and y. Without a header, the first may only count the rows."""
-    if len(columns) < 2:
-        return False
-    if sheet.header:
-        return sorted(sheet.x_and_y()) != columns
-    return bool((np.diff(sheet.numbers(columns[0])) == 1).all())
+def _normal_columns(sheet: Sheet, in_space: bool) -> list[int]:
+    found = sheet.find("normal")
+    named = [k for name in ("nx", "ny", "nz") for k in found if name in sheet.headings[k].words]
+    words = [heading.words for heading in sheet.headings if heading.quantity != "normal"]
+    if len(named) not in (0, 3) or (
+        in_space and not named and any(each & _FACING for each in words)
+    ):
+        raise sheet.error("the way that the elements face needs three columns, named nx, ny and nz")
+    return named
+
+
+def _coordinate_columns(sheet: Sheet, columns: list[int], has_normals: bool) -> list[int]:
+    """One for a line; x and y for a plane; and else x, y and z."""
+    moving = [k for k in columns if np.ptp(sheet.numbers(k)) > 0]
+    named, z = sheet.x_and_y(), sheet.along("z")
+    if not sheet.rivals("position"):
+        if len(moving) == 1 and not has_normals:
+            return moving
+        if named and moving and set(moving) <= set(named):
+            return named + z if has_normals else named
+        if named and moving and set(moving) <= {*named, *z}:
+            return named + z
+        counts_rows = moving and (np.diff(sheet.numbers(moving[0])) == 1).all()
+        if not sheet.header and len(moving) == 2 and not counts_rows:
+            return moving
+    raise sheet.error(
+        "expected one column of positions along a line, named such as x (mm) or position; or "
+        "columns named x and y, and in three dimensions z"
+    )

@@ -46,13 +46,15 @@ class Sheet:
     def find(self, *quantities: str) -> list[int]:
         return [k for k, each in enumerate(self.headings) if each.quantity in quantities]
 
+    def along(self, axis: str) -> list[int]:
+        """The column of the positions or indices along x, y or z, if there is one."""
+        names = {axis, f"{axis}pos", f"pos{axis}", f"i{axis}"}
+        return [k for k in self.find("position", "grid") if self.headings[k].words & names][:1]
+
     def x_and_y(self) -> list[int]:
         """The columns of a plane's two positions or indices; empty unless there is one of each."""
-        found = [
-            [k for k in self.find("position", "grid") if self.headings[k].words & names]
-            for names in ({a, f"{a}pos", f"pos{a}", f"i{a}"} for a in "xy")
-        ]
-        return [each[0] for each in found] if all(found) else []
+        found = self.along("x") + self.along("y")
+        return found if len(found) == 2 else []
 
     def rivals(self, quantity: str) -> list[int]:
         """The columns that are not known, and yet may be the ones that hold this quantity."""

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from math import ceil, copysign, floor
 
 import numpy as np
+from msgspec import to_builtins
 
+from arraysynth.core.beams import Pencil
 from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
 from arraysynth.core.line import Line
 from arraysynth.core.target import Target
@@ -20,13 +22,16 @@ _MOST_TO_PROVE = 128  # elements; the program takes a second or two at this size
 def finders(search: Search) -> list[Callable[[Search], Remedy]]:
     """The likeliest first."""
     first = [limits, band, guard, sidelobes, ripple] if search.is_local else []
+    if isinstance(search.mask.beam, Pencil) and search.mask.regions and search.is_local:
+        first = [limits, band, sidelobes, transition, taper_loss, envelope]
     of_the_array = [knee, method, filled_nulls, spacing, nbar, elements]
     return [*first, *of_the_array, transition, ripple, sidelobes, sector, lists]
 
 
 def _is_fixed(search: Search) -> bool:
     """Whether the elements' places are."""
-    return bool(search.spec.array.positions or search.spec.embedded)
+    array = search.spec.array
+    return bool(array.positions or array.radius or search.spec.embedded or search.resolved.network)
 
 
 def limits(search: Search) -> Remedy:
@@ -43,6 +48,18 @@ def limits(search: Search) -> Remedy:
             changes.append(("attenuator_step_db", asked.attenuator_step_db / 2**k))
     works = (c for name, value in changes if search.attempt(c := {f"limits.{name}": value}))
     return next((("a looser limit would work", change) for change in works), None)
+
+
+def taper_loss(search: Search) -> Remedy:
+    asked_db = search.spec.limits.taper_loss_db
+    values = [] if asked_db is None else [round(asked_db + more, 1) for more in (0.5, 1.5, 3)]
+    return search.first("a taper loss of {:g} dB would work", "limits.taper_loss_db", values)
+
+
+def envelope(search: Search) -> Remedy:
+    points = search.spec.sidelobes.envelope
+    raised = ([[a, min(db + rise, 0)] for a, db in points] for rise in (1, 3, 6, 10) if points)
+    return search.first("a higher envelope would work", "sidelobes.envelope", raised)
 
 
 def guard(search: Search) -> Remedy:
@@ -106,8 +123,8 @@ def filled_nulls(search: Search) -> Remedy:
 def spacing(search: Search) -> Remedy:
     """Worth trying where the beam fills much of a period, or may repeat where it must not."""
     spacing, (low, high) = search.spec.array.pitch, search.mask.sector or (0, 1e-9)
-    if search.spec.array.planar:
-        may_repeat = spacing > 0.55 and search.mask.view.radius == 1 and not _is_fixed(search)
+    if not search.spec.array.is_line:
+        may_repeat = spacing > 0.55 and search.mask.view.extent.max() >= 1 and not _is_fixed(search)
         return search.first(
             "a smaller spacing would work", "array.spacing", [0.5] if may_repeat else []
         )
@@ -120,7 +137,7 @@ def spacing(search: Search) -> Remedy:
 
 
 def nbar(search: Search) -> Remedy:
-    if not search.mask.nbar or search.spec.array.planar:
+    if not search.mask.nbar or not search.spec.array.is_line:
         return None
     return search.least("nbar = {} would work", "sidelobes.nbar", search.mask.nbar, 200)
 
@@ -143,25 +160,27 @@ def transition(search: Search) -> Remedy:
     beam, regions = search.spec.beam, search.spec.sidelobes.regions
     if beam is None or not search.mask.regions:
         return None
-    low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
-    step = 20 / (search.count or USUAL_COUNT) / search.spec.array.pitch  # a third of a beamwidth
-
+    length = float(np.ptp(positions_of(search.spec), axis=0).max()) if search.count else 0
+    step = 20 / (
+        length + 0.5 if length else USUAL_COUNT * search.spec.array.pitch
+    )  # a third of a beamwidth
     if (asked := search.spec.sidelobes.transition) is not None:
         wider = (round(asked + k * step, 1) for k in _WIDENINGS)
         return search.first("a wider transition would work", "sidelobes.transition", wider)
+    if not regions or not search.spec.array.is_line:
+        return None
+    low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
 
     def moved(gap: float) -> list[dict[str, float]]:
         found = []
         for region in regions:
-            first, last = sorted((region.from_, region.to))
+            first, last = region.ends
             ends = (first, min(last, low - gap)) if last < low else (max(first, high + gap), last)
             level = {"level_db": region.level_db} if region.level_db else {}
             found.append({"from": round(ends[0], 2), "to": round(ends[1], 2)} | level)
         return [each for each in found if each["from"] < each["to"]]
 
-    nearest = min(
-        abs(end - edge) for r in regions for end in (r.from_, r.to) for edge in (low, high)
-    )
+    nearest = min(abs(end - edge) for r in regions for end in r.ends for edge in (low, high))
     gaps = (round(nearest + k * step, 1) for k in _WIDENINGS)
     return search.first("a wider transition would work", "sidelobes.regions", map(moved, gaps))
 
@@ -187,6 +206,8 @@ def sidelobes(search: Search) -> Remedy:
         remedy := search.minimum(text, key, lambda design: design.mask.level_db)
     ):
         return remedy if remedy[1][key] <= (-5 if search.is_local else -10) else None
+    if search.spec.sidelobes.level_db is None and not regions:
+        return None
     if not regions:
         levels = (
             ceil(search.mask.ceiling_db + rise)
@@ -195,11 +216,7 @@ def sidelobes(search: Search) -> Remedy:
         return search.first(text, key, (level for level in levels if level <= -10))
     raised = (
         [
-            {
-                "from": r.from_,
-                "to": r.to,
-                "level_db": (r.level_db or search.mask.ceiling_db) + rise,
-            }
+            to_builtins(r) | {"level_db": (r.level_db or search.mask.ceiling_db) + rise}
             for r in regions
         ]
         for rise in rises

@@ -40,11 +40,11 @@ class Search:
     @property
     def is_local(self) -> bool:
         """Whether its design comes from the local search."""
-        return self.spec.limited or self.spec.array.planar
+        return self.spec.limited or not self.spec.array.is_line
 
     def trial(self, change: Change) -> tuple[Change, float]:
         """All that is to be changed for a trial, and the work that it takes."""
-        if self.spec.array.planar:
+        if not self.spec.array.is_line:
             return change, (12 + self.count / 250) * (1 if self.spec.footprint else 2)
         count = change.get("array.elements", self.count or USUAL_COUNT)
         work = METHODS[change.get("method", self.spec.method or "")].effort(count)

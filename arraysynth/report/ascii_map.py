@@ -1,4 +1,4 @@
-"""A planar pattern as a contour map in 7-bit ASCII."""
+"""A pattern over an area, as a contour map in 7-bit ASCII."""
 
 import numpy as np
 
@@ -14,14 +14,18 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     mask, quarter = design.mask, min((width - _MARGIN - 4) // 8, 8)
     across, up = 8 * quarter + 1, 4 * quarter + 1
 
-    def points(cells: int) -> Reals:
-        each = max(3, int(16 * mask.view.radius / design.array.lobe_width / cells) | 1)
-        return (np.linspace(-1, 1, cells)[:, None] + np.linspace(-1, 1, each) / (cells - 1)).ravel()
+    view = mask.view
+    lobes = [len(each) for each in view.grid(design.array, 1, 1)]
 
-    view = mask.view.radius
-    u, v = points(across), points(up)
-    level_db = np.where(np.hypot(u[:, None], v) <= 1, design.map_db(u * view, v * view), -np.inf)
-    cells = level_db.reshape(across, -1, up, len(v) // up).max(axis=(1, 3))
+    def points(cells: int, k: int) -> Reals:
+        each, (low, high) = max(3, (8 * lobes[k] // cells) | 1), view.extent[:, k]
+        within = np.linspace(-0.5, 0.5, each) * (high - low) / (cells - 1)
+        return (np.linspace(low, high, cells)[:, None] + within).ravel()
+
+    first, second = points(across, 0), points(up, 1)
+    seen = view.contains(view.at(first[:, None], second))
+    level_db = np.where(seen, design.map_db(first, second), -np.inf)
+    cells = level_db.reshape(across, -1, up, len(second) // up).max(axis=(1, 3))
     side_db = mask.level_db or round(design.measured.sidelobe_db or -30)
     steps = {
         "#": -2 * (mask.ripple_db or 0.5),
@@ -38,19 +42,30 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     for mark, floor_db in reversed(bands.items()):
         canvas[cells > floor_db] = mark
 
-    lines = ["   v"]
+    names, heights = view.names, np.linspace(view.extent[1], view.extent[0], up)[:, 1]
+    lines = [f"   {names[1]}"]
     for k, row in enumerate(canvas.T[::-1]):
-        label = f"{_tick(view * (1 - 2 * k / (up - 1)), view)} +" if k % quarter == 0 else "     |"
+        label = f"{_tick(heights[k], view.extent)} +" if k % quarter == 0 else "     |"
         lines.append((label + "".join(row)).rstrip())
-    ticks = "".join(_tick(at, view).ljust(2 * quarter) for at in np.linspace(-view, view, 5))
+    ticks = "".join(
+        _tick(at, view.extent).ljust(2 * quarter)
+        for at in np.linspace(view.extent[0], view.extent[1], 5)[:, 0]
+    )
+    is_short = len(names[0]) == 1
     legend = ", ".join(f"'{mark}' above {floor_db:g}" for mark, floor_db in bands.items())
     return [
         *lines,
-        " " * _MARGIN + ("+" + "-" * (2 * quarter - 1)) * 4 + "+ u",
+        " " * _MARGIN
+        + ("+" + "-" * (2 * quarter - 1)) * 4
+        + (f"+ {names[0]}" if is_short else "+"),
         (" " * (_MARGIN - 2) + ticks).rstrip(),
+        *([] if is_short else [(" " * _MARGIN + names[0].center(across)).rstrip()]),
         *paragraphs([f"dB: {legend}"]),
     ]
 
 
-def _tick(at: float, view: float) -> str:
-    return (f"{at:.1f}" if view == 1 else f"{at:z.2f}".replace("0.", ".")).rjust(4)
+def _tick(at: float, extent: Reals) -> str:
+    reach = np.abs(extent).max()
+    digits = 0 if reach > 1 else 1 if reach == 1 else 2
+    text = f"{at:z.{digits}f}"
+    return (text.replace("0.", ".") if digits == 2 else text).rjust(4)

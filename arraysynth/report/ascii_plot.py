@@ -6,7 +6,6 @@ import numpy as np
 
 from arraysynth import overlay
 from arraysynth.core.extrema import grid, summits
-from arraysynth.core.geometry import toward
 from arraysynth.design import Design
 from arraysynth.report import ascii_map
 from arraysynth.report.layout import WIDTH
@@ -19,19 +18,18 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     """Each column shows the whole range of levels in its angles, so no lobe's peak is lost."""
     if design.mask.view.dimensions == 2:
         return ascii_map.draw(design, width)
-    angles = design.mask.angles
-    count = 6 * ((width - _MARGIN - 2) // 6) + 1  # a tick every 30 degrees falls on a column
-    first_deg = angles.limits_deg[0]
-    pitch_deg = 180 / (count - 1)
+    (sweep,) = overlay.sweeps(design)
+    count = 6 * ((width - _MARGIN - 2) // 6) + 1  # each of seven ticks falls on a column
+    centres_deg, pitch_deg = np.linspace(*sweep.limits_deg, count, retstep=True)
 
-    centres = angles.to_u(first_deg + pitch_deg * np.arange(count))
-    u = grid(-1, 1, design.array.lobe_width / 16, centres)
-    u = np.concatenate([u, summits(lambda x: design.level_db(toward(x)), u)[0]])
-    column = np.rint((angles.to_degrees(u) - first_deg) / pitch_deg).astype(int)
+    centres = sweep.toward(centres_deg)
+    at_deg = grid(*sweep.limits_deg, np.degrees(design.array.lobe_width) / 16, centres_deg)
+    at_deg = np.r_[at_deg, summits(lambda x: design.level_db(sweep.toward(x)), at_deg)[0]]
+    column = np.rint((at_deg - centres_deg[0]) / pitch_deg).astype(int)
     # Neighbouring columns share the point between them, so that the trace has no gaps.
-    between = angles.to_u(first_deg + pitch_deg * (np.arange(count - 1) + 0.5))
+    between = centres_deg[:-1] + pitch_deg / 2
     column = np.concatenate([column, np.arange(count - 1), np.arange(1, count)])
-    level_db = design.level_db(toward(np.concatenate([u, between, between])))
+    level_db = design.level_db(sweep.toward(np.concatenate([at_deg, between, between])))
     highest, lowest = np.full(count, -np.inf), np.full(count, np.inf)
     np.maximum.at(highest, column, level_db)
     np.minimum.at(lowest, column, level_db)
@@ -46,7 +44,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     canvas = [[" "] * count for _ in range(rows)]
     ceiling, contour = (
         overlay.drawn_ceiling_db(design, centres),
-        overlay.contour_db(design, toward(centres)),
+        overlay.contour_db(design, centres),
     )
     for k in range(count):
         marks = {} if np.isnan(ceiling[k]) else {row(ceiling[k]): "-"}
@@ -65,11 +63,11 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
         lines.append((label + "".join(cells)).rstrip())
     gap = (count - 1) // 6
     lines.append(" " * _MARGIN + ("+" + "-" * (gap - 1)) * 6 + "+")
-    ticks = "".join(f"{first_deg + 30 * k:g}".center(3).ljust(gap) for k in range(7))
+    ticks = "".join(f"{tick:z.3g}".center(3).ljust(gap) for tick in centres_deg[::gap])
     legend = ["* pattern"]
     legend += ["# pattern on contour", "= contour"] * (not np.isnan(contour).all())
     legend += ["- sidelobe level"] * (not np.isnan(ceiling).all())
-    captions = (f"theta (deg from {angles.origin})", "   ".join(legend))
+    captions = (sweep.label, "   ".join(legend))
     return [
         *lines,
         (" " * (_MARGIN - 1) + ticks).rstrip(),

@@ -14,6 +14,7 @@ _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
 _HIGH_LOBE_DB = 3.0  # above the regions' level
 _GRAVE_LOBE_DB = -10.0
+_HIGH_LOSS_DB = 5.0  # a plane's Chebyshev tapers lose 4 dB at -60 dB
 
 
 class Caution(NamedTuple):
@@ -79,6 +80,8 @@ def _of_the_pattern(design: Design) -> Iterator[Caution]:
             "its peak outside the sector",
         )
     top_db = max((region.level_db or 0 for region in mask.regions), default=0)
+    if mask.seeks_edges:
+        top_db = max(top_db, mask.ceiling_db)
     worst = max(measured.sidelobes, key=_level_db, default=None)
     if mask.regions and worst and worst.level_db > top_db + _HIGH_LOBE_DB:
         lobe = lobes_text(design, [worst])
@@ -87,19 +90,33 @@ def _of_the_pattern(design: Design) -> Iterator[Caution]:
             "a high lobe outside the regions" if worst.level_db > _GRAVE_LOBE_DB else "",
         )
     if (behind := design.back_lobe) and behind.level_db > _GRAVE_LOBE_DB:
-        yield Caution(
-            f"behind the array the pattern reaches {behind.level_db:.2f} dB. The sidelobe levels "
-            "hold only in front"
+        where, held = (
+            ("outside the view", "in it") if mask.view.zone else ("behind the array", "in front")
         )
-    if (
-        measured.cut
-        and (hidden := design.array.invisible_share(design.weights)) > _SUPERDIRECTIVE_SHARE
-    ):
         yield Caution(
-            f"{hidden:.0%} of the pattern's power is in invisible space, so the array is "
-            "superdirective and sensitive to errors",
-            "superdirective weights",
+            f"{where} the pattern reaches {behind.level_db:z.2f} dB. The sidelobe levels "
+            f"hold only {held}"
         )
+    yield from _of_superdirectivity(design)
+
+
+def _of_superdirectivity(design: Design) -> Iterator[Caution]:
+    """A pencil's measure is its taper loss. One that the spec allows is no surprise."""
+    if (loss_db := design.measured.taper_loss_db) is not None:
+        if loss_db > _HIGH_LOSS_DB and design.asked.most_loss_db is None:
+            yield Caution(
+                f"the taper loss is {loss_db:.1f} dB, so the weights are superdirective or very "
+                "uneven, and sensitive to errors and noise. limits.taper_loss_db bounds it",
+                "a high taper loss",
+            )
+    elif design.measured.cut:
+        hidden = design.array.invisible_share(design.weights)
+        if hidden > _SUPERDIRECTIVE_SHARE:
+            yield Caution(
+                f"{hidden:.0%} of the pattern's power is in invisible space, so the array is "
+                "superdirective and sensitive to errors",
+                "superdirective weights",
+            )
 
 
 def _room(design: Design) -> str:

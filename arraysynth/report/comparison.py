@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from itertools import groupby
 
-from arraysynth.core.beams import Placed
-from arraysynth.core.mask import Mask
-from arraysynth.core.zones import Span, Zone
+from arraysynth.core.beams import Footprint, Placed
+from arraysynth.core.mask import Mask, Region
+from arraysynth.core.zones import Outside, Span
 from arraysynth.measurement.result import Feature, Interval, Measurement
 from arraysynth.report.layout import columns, fixed
 
@@ -17,12 +17,12 @@ def table(mask: Mask, measured: Measurement, subject: str) -> list[str]:
     view, cut = mask.view, measured.cut
     rows = [[subject, "asked", "achieved", f"at ({view.unit})"], *_beam_rows(mask, measured)]
     for kind, reached in (("region", measured.ceilings), ("least,", measured.floors)):
-        for (zone, asked_db), direction, level_db in reached:
-            name = f"{kind} {_named(mask, zone)} (dB)"
-            rows.append([name, fixed(asked_db, 3), fixed(level_db, 3), view.cell(direction)])
+        for region, direction, level_db in reached:
+            name = f"{_named(mask, region, kind)} (dB)"
+            rows.append([name, fixed(region.level_db, 3), fixed(level_db, 3), view.cell(direction)])
     for null in measured.zeros:
         rows.append(["asked null (dB)", "zero", depth(null.level_db), view.cell(null.direction)])
-    if cut is None and not measured.ceilings and measured.sidelobes:
+    if cut is None and not mask.is_laid_out and measured.sidelobes:
         top = max(measured.sidelobes, key=lambda lobe: lobe.level_db)
         levels = fixed(mask.level_db, 3), fixed(top.level_db, 3)
         rows.append(["highest sidelobe (dB)", *levels, view.cell(top.direction)])
@@ -32,10 +32,17 @@ def table(mask: Mask, measured: Measurement, subject: str) -> list[str]:
     return columns(rows)
 
 
-def _named(mask: Mask, zone: Zone) -> str:
+def _named(mask: Mask, region: Region, kind: str) -> str:
+    zone = region.zone
+    if region.slope is not None:
+        return "envelope, {:g} to {:g} off the peak".format(*region.slope.off_peak_deg)
     if isinstance(zone, Span):
-        return "{:z.4g} to {:z.4g}".format(*mask.angles.interval_deg((zone.low, zone.high)))
-    return "beyond the guard"
+        return "{} {:z.4g} to {:z.4g}".format(
+            kind, *mask.angles.interval_deg((zone.low, zone.high))
+        )
+    if isinstance(zone, Outside):
+        return f"{kind} beyond the {'guard' if isinstance(mask.beam, Footprint) else 'transition'}"
+    return f"{kind} {mask.regions.index(region) + 1}"
 
 
 def side_by_side(
@@ -86,6 +93,10 @@ def _beam_rows(mask: Mask, measured: Measurement) -> list[list[str]]:
         rows.append(["coverage (deg)", span(mask.sector), span(coverage)])
     if measured.fit is not None:
         rows.append(["ripple (+/- dB)", fixed(mask.ripple_db, 3), fixed(measured.ripple_db, 3)])
+    if mask.most_loss_db is not None:
+        rows.append(
+            ["taper loss (dB)", fixed(mask.most_loss_db, 3), fixed(measured.taper_loss_db, 3)]
+        )
     return rows
 
 

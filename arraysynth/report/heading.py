@@ -1,6 +1,8 @@
 """The lines that open a report: what kind of beam, on what array."""
 
+from arraysynth.core.geometry import stand_upright
 from arraysynth.design import Design
+from arraysynth.spec import model
 
 
 def title(design: Design) -> str:
@@ -17,8 +19,14 @@ def heading(design: Design) -> list[str]:
     how = design.method.title
     if design.optimized:
         how = "optimized within limits" if design.array.limits else "optimized as built"
+    if design.optimized and not design.is_local:
+        how = "convex program"
     how = "" if spec.beam is None else f" ({'given weights' if design.given else how})"
     lines = [f"{name}: {_array(design)}{how}", design.mask.view.description]
+    if spec.view is not None:
+        keys = spec.view.placed_by | ({"within": spec.view.within} if spec.view.within else {})
+        words = (f"{key} {_angles(angles)}" for key, angles in keys.items())
+        lines.append(f"The mask holds in the view {' '.join(words)} deg.")
     if spec.steer_u:
         lines.append(
             f"Steered by {spec.steer_u:+g} in u; the asked angles below are moved likewise."
@@ -32,7 +40,22 @@ def heading(design: Design) -> list[str]:
     return lines + _hardware(design)
 
 
+def _angles(angles: float | tuple[float, float]) -> str:
+    return "[{:g}, {:g}]".format(*angles) if isinstance(angles, tuple) else f"{angles:g}"
+
+
+def _ring(asked: model.Array) -> str:
+    shape = f"an arc of {asked.arc:g} deg" if asked.arc else "a ring"
+    radius = f"with a radius of {asked.radius:.6g} wavelengths"
+    if isinstance(asked.elements, tuple):
+        count, rows = asked.elements
+        return f"{count} x {rows} elements on {shape} {radius}, in rows {asked.pitch:.6g} apart"
+    return f"{asked.elements} elements on {shape} {radius}"
+
+
 def _array(design: Design) -> str:
+    if design.spec.array.radius:
+        return _ring(design.spec.array)
     array, size = design.array, f"{' x '.join(map(str, design.array.shape))} elements"
     spacings = " by ".join(dict.fromkeys(f"{axis.spacing:.6g}" for axis in array.axes))
     if array.lattice is None and len(array.axes) > 1:
@@ -54,6 +77,17 @@ def _hardware(design: Design) -> list[str]:
         lines.append(
             "The excitations are the ports' drives. The ripple is that of the co-polar field, and "
             "the levels are those of the total."
+        )
+    elif design.array.turns and design.array.normals is not None:
+        upright = stand_upright(design.array.normals)
+        how = "keeps its own y axis upward" if upright else "is turned from z by the shortest way"
+        lines.append(
+            "Each element's pattern turns with it"
+            + (
+                f": it {how}."
+                if design.array.element.vector or design.array.element.samples_db is not None
+                else "."
+            )
         )
     elif design.array.element.cut_db is not None:
         lines.append("Levels are those of the total pattern: array factor times element.")

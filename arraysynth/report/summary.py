@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arraysynth.core.view import Cosines
 from arraysynth.design import Design
 from arraysynth.formats.metrics import metrics
 from arraysynth.measurement import measure
@@ -22,7 +23,7 @@ def report(design: Design) -> list[str]:
 def blocks(design: Design) -> list[list[str]]:
     """The heading, the verdict, the main figures, any further tables, and last the notes."""
     basis = f"The directivity is for {design.array.element.basis}."
-    two_sided = design.spec.array.planar and design.spec.element == "isotropic"
+    two_sided = design.array.is_separable and design.array.element.is_isotropic
     return [
         paragraphs(heading(design)),
         paragraphs([verdict(design)]),
@@ -51,7 +52,12 @@ def _figures(design: Design) -> list[list[str]]:
         ["grating lobes", lobes_text(design, measured.grating_lobes) or "none"],
     ]
     if design.back_lobe is not None:
-        rows.append(["back lobe", f"{design.back_lobe.level_db:z.2f} dB"])
+        if design.mask.view.zone is None:
+            rows.append(["back lobe", f"{design.back_lobe.level_db:z.2f} dB"])
+        else:
+            rows.append(["outside the view", f"a lobe of {lobes_text(design, [design.back_lobe])}"])
+    if measured.taper_loss_db is not None:
+        rows.append(["taper loss", f"{measured.taper_loss_db:z.2f} dB"])
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
     rows.append(["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"])
@@ -74,12 +80,23 @@ def _beam(design: Design) -> list[list[str]]:
     if cut is None and not measured.beamwidths_deg:
         return []
     if cut is None:
-        u, v = np.round(measured.peak[:2], 6) + 0
-        theta, phi = np.degrees([np.arcsin(min(np.hypot(u, v), 1)), np.arctan2(v, u)])
-        widths = "{:.2f} deg along u and {:.2f} deg along v, at -3 dB".format(
-            *measured.beamwidths_deg
+        view = design.mask.view
+        names = (
+            ("u", "v") if isinstance(view, Cosines) else [n.split()[0].lower() for n in view.names]
         )
-        return [["peak", f"theta = {theta:.2f} deg, phi = {phi:z.2f} deg"], ["beamwidth", widths]]
+        widths = (
+            f"{w:.2f} deg along {n}" for w, n in zip(measured.beamwidths_deg, names, strict=True)
+        )
+        pair = zip(
+            view.convention.names,
+            view.convention.in_order(view.convention.pair(measured.peak.direction.round(6))),
+            strict=True,
+        )
+        angles = [f"{name} = {angle:z.2f} deg" for name, angle in pair]
+        return [
+            ["peak", ", ".join(angles[::-1] if view.convention.is_polar else angles)],
+            ["beamwidth", f"{' and '.join(widths)}, at -3 dB"],
+        ]
     width = f"{measured.beamwidths_deg[0]:.2f} deg at -3 dB"
     if np.abs(cut.half_power).min() >= 1:
         width = "none: the pattern never falls by 3 dB"

@@ -4,18 +4,21 @@ import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.coupling import Network
+from arraysynth.errors import SpecError
 from arraysynth.spec.coerce import coerce
+from arraysynth.spec.lengths import converted
 from arraysynth.spec.model import (
     Coupling,
+    Normals,
     Places,
     Positions,
     Ring,
     Rings,
     Spec,
 )
-from arraysynth.spec.problem import Problem
+from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import given_places
+from arraysynth.spec.to_array import given_places, positions_of
 
 
 def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
@@ -23,9 +26,18 @@ def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
 
     key = ("array", "positions")
     with resolved.reading(name, key) as path:
-        at, note = read_positions(path, spec.array.frequency)
-    resolved.notes.append(f"Positions: {note}")
-    return replace(spec, array=replace(spec.array, positions=coerce(at, Positions | Places, key)))
+        read = read_positions(path)
+        if read.kind == "length" and spec.array.frequency is None:
+            raise SpecError(f"{path}: these are lengths, so the spec needs array.frequency")
+    unit = {"length": "m", "": spec.array.unit}.get(read.kind, read.kind)
+    at = read.positions * converted(f"1 {unit}", spec.array, "a position")
+    what = "lengths" if read.kind == "length" else unit
+    resolved.notes.append(f"Positions: {path.name}, with {read.columns} as {what}.{read.remarks}")
+    array = replace(spec.array, positions=coerce(at, Positions | Places, key))
+    if read.normals is not None:
+        refuse({"array.normals": array.normals}, f"{path.name} has them already")
+        array = replace(array, normals=coerce(read.normals, Normals, key))
+    return replace(spec, array=array)
 
 
 def with_outline(spec: Spec, resolved: Resolved) -> Spec:
@@ -64,15 +76,20 @@ def read_network(spec: Spec, resolved: Resolved) -> Network | None:
             raise Problem(
                 "coupling", "dipoles means side by side, but the element is collinear. Use a file"
             )
+        is_a_ring = spec.array.radius and not isinstance(spec.array.elements, tuple)
+        if not spec.array.is_line and not is_a_ring:
+            raise Problem(
+                "coupling", "dipoles stand side by side, in a line or one ring. Use a file"
+            )
         return None
     from arraysynth.readers.touchstone import read_coupling
 
     if spec.array.frequency is None:
         raise Problem("array.frequency", "a Touchstone file needs it, such as 10 GHz")
-    if not isinstance(spec.array.elements, int):
+    if spec.array.elements == "min":
         raise Problem("array.elements", "a Touchstone file fixes the number of elements")
     with resolved.reading(spec.coupling.file, ("coupling", "file")) as path:
-        read = read_coupling(path, spec.array.elements, spec.array.frequency)
+        read = read_coupling(path, len(positions_of(spec)), spec.array.frequency)
     resolved.notes.append(f"Coupling: {read.note}")
     resolved.doubts += read.doubts
     return read.network

@@ -25,6 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     "ratio": {"db": 1},
     "%": {"%": 1},
     "wavelengths": {"wavelengths": 1},
+    "m/s": {"m/s": 1, "km/s": 1e3},
     "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
 }
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -146,7 +147,10 @@ def _scalar(value: Any, bare: Any, full: Any, key: Key) -> Any:
     if bare is bool:
         return value if isinstance(value, bool) else _TRUTH.get(word)
     if bare in (int, float):
-        value = _number(value, word, (constraints(full).extra or {}).get("unit", ""), key)
+        unit = (constraints(full).extra or {}).get("unit", "")
+        value = _number(value, word, unit, key)
+        if unit == "wavelengths" and value is not None and (quantity(word) or (0, ""))[1]:
+            return f"{value} wavelengths"  # a bare number is in array.unit
         if bare is int and isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
             value = int(value)
     elif bare is not str:
@@ -196,7 +200,8 @@ def _describe(hint: Any) -> str:
         elif bare in (int, float):
             unit = (meta.extra or {}).get("unit", "").lstrip("±").replace("ratio", "")
             limits = f"from {meta.ge:g}" if meta.ge is not None else f"above {meta.gt:g}"
-            limits += f" to {meta.le:g} {unit}".rstrip() if meta.le is not None else " up"
+            most = meta.lt or meta.le
+            limits += " up" if most is None else f" to {most:g} {unit}".rstrip()
             number = f"a {'whole ' if bare is int else ''}number {limits}"
             parts.append("a frequency such as 10 GHz" if unit == "Hz" else number)
         elif is_section(bare):

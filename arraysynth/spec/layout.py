@@ -1,42 +1,42 @@
-"""Completing the `array` section: lengths, positions, dead elements and subarrays."""
-
-from typing import Any
+"""Completing the `array` section: positions, rings, dead elements and subarrays."""
 
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core.geometry import SAME_PLACE, SPEED_OF_LIGHT, Axis
+from arraysynth.core.geometry import MAX_PLACED_ELEMENTS, SAME_PLACE, Axis, distances, ring
 from arraysynth.core.numerics import Reals
+from arraysynth.spec.lengths import CLOSEST, WIDEST_SPACING
 from arraysynth.spec.model import Array
-from arraysynth.spec.problem import Key, Problem, refuse
-from arraysynth.text import quantity
+from arraysynth.spec.problem import Problem, refuse
 
-METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
-_CLOSEST = 0.01  # wavelengths
+_KEY = "array.positions"
 _TOO_CLOSE = (
-    "elements {} and {} are {:.3g} wavelengths apart, under 0.01. Positions without a unit are in "
-    "wavelengths"
+    "elements {} and {} are {:.3g} wavelengths apart, under 0.01. A length without a unit is in "
+    "wavelengths, unless array.unit says otherwise"
 )
 
 
 def completed(array: Array) -> Array:
-    """With every length in wavelengths. Positions also set `elements` and the mean `spacing`."""
-    if isinstance(array.spacing, tuple):
-        x, y = (_spacing(each, array.frequency) for each in array.spacing)
-        array = replace(array, spacing=(x, y))
-    else:
-        array = replace(array, spacing=_spacing(array.spacing, array.frequency))
-    if not isinstance(array.elements, tuple):
+    """Its lengths must be in wavelengths. Positions also set `elements`, and a line's `spacing`."""
+    if array.radius or not isinstance(array.elements, tuple):
         lattice = {
             "array.spacing": isinstance(array.spacing, tuple),
             "array.lattice": array.lattice != "rectangular",
             "array.outline": array.outline != "rectangle",
         }
         refuse(lattice, "this is for a planar grid, with elements: [Nx, Ny]")
-    if isinstance(array.positions, list):
-        array = _with_positions(array, np.array(array.positions, object))
+    if array.radius:
+        _check_ring(array)
+    else:
+        refuse({"array.arc": array.arc}, "this is part of a ring, which needs array.radius")
+    at = np.array(array.positions or [], float)
+    if at.ndim == 2:
+        array = _with_places(array, at)
+    else:
+        refuse({"array.normals": array.normals}, "these go with positions: [[x, y, z], ...]")
+        array = _along_a_line(array, at) if len(at) else array
     for name, example in (("elements", "16"), ("spacing", "0.5")):
-        if not getattr(array, name) and not array.positions:
+        if not getattr(array, name) and not array.positions and not array.radius:
             raise Problem(
                 ("array", name),
                 f"this key is missing. Add it, such as {example}, or give positions",
@@ -44,57 +44,57 @@ def completed(array: Array) -> Array:
     sizes = array.subarrays if isinstance(array.subarrays, list) else [array.subarrays or 1]
     return replace(
         array,
+        unit="wavelengths",
         failed=sorted(set(array.failed)),
         subarrays=array.subarrays if max(sizes, default=1) > 1 else None,
         bandwidth_percent=array.bandwidth_percent or None,
     )
 
 
-def _spacing(given: float | str, frequency: float | None) -> float:
-    if not isinstance(given, str):
-        return given
-    spacing = _wavelengths(given, frequency, "a spacing given as a length")
-    if not _CLOSEST <= spacing <= 20:
+def ring_of(array: Array) -> tuple[Reals, Reals]:
+    """The positions and the normals."""
+    count, rows = array.elements if isinstance(array.elements, tuple) else (array.elements, 1)
+    return ring(
+        int(count), float(array.radius or 0), array.arc, Axis(rows, array.pitch).coordinates
+    )
+
+
+def _check_ring(array: Array) -> None:
+    refuse({_KEY: array.positions}, "array.radius already places the elements")
+    if array.elements in (0, "min"):
         raise Problem(
-            "array.spacing",
-            f"this is {spacing:.3g} wavelengths, outside 0.01 to 20. Check it and the frequency",
+            "array.elements", "a ring needs their number, such as 16, or [16, 4] for 4 rings"
         )
-    return spacing
+    if not isinstance(array.elements, tuple):
+        refuse(
+            {"array.spacing": array.spacing or None}, "the radius spaces a single ring's elements"
+        )
+    elif not array.spacing:
+        raise Problem("array.spacing", "this key is missing. Add the rings' spacing along z")
+    if np.prod(np.array(array.elements)) > MAX_PLACED_ELEMENTS:
+        raise Problem("array.elements", f"rings have at most {MAX_PLACED_ELEMENTS:,} in all")
+    _check_apart(ring_of(array)[0], "array.radius")
 
 
-def _wavelengths(text: str, frequency: float | None, what: str) -> float:
-    if frequency is None:
-        raise Problem("array.frequency", f"{what} needs it, such as 10 GHz")
-    length, unit = quantity(text) or (np.nan, "m")
-    return length * METRES[unit] * frequency / SPEED_OF_LIGHT
+def _check_apart(at: Reals, key: str) -> None:
+    apart = distances(at) + np.tril(np.full((len(at),) * 2, np.inf))
+    if not apart.min() >= CLOSEST:
+        first, second = np.add(np.unravel_index(apart.argmin(), apart.shape), 1)
+        raise Problem(key, _TOO_CLOSE.format(first, second, apart.min()))
 
 
-def _with_positions(array: Array, given: Any) -> Array:
-    key: Key = ("array", "positions")
-    lengths = {isinstance(each, str) for each in given.flat if each != 0}
-    if len(lengths) > 1:
-        raise Problem(key, "some have a unit, and some have none. Give each its unit")
-    at = np.array(
-        [
-            _wavelengths(each, array.frequency, "a position given as a length")
-            if isinstance(each, str)
-            else each
-            for each in given.flat
-        ]
-    ).reshape(given.shape)
-    if at.ndim == 2:
-        return _with_places(array, at)
+def _along_a_line(array: Array, at: Reals) -> Array:
     order, spacing = at.argsort(), float(np.ptp(at)) / (len(at) - 1)
     gaps = np.diff(at[order])
-    if not gaps.min() >= _CLOSEST:
+    if not gaps.min() >= CLOSEST:
         first, second = sorted(order[gaps.argmin() :][:2] + 1)
-        raise Problem(key, _TOO_CLOSE.format(first, second, gaps.min()))
-    if spacing > 20:
+        raise Problem(_KEY, _TOO_CLOSE.format(first, second, gaps.min()))
+    if spacing > WIDEST_SPACING:
         raise Problem(
-            key, f"these average {spacing:.3g} wavelengths apart, over 20. Give lengths their unit"
+            _KEY, f"these average {spacing:.3g} wavelengths apart, over 20. Give lengths their unit"
         )
     if array.elements not in (0, len(at)) or abs((array.pitch or spacing) - spacing) > 1e-4:
-        raise Problem(key, "these take the place of elements and spacing. Remove those keys")
+        raise Problem(_KEY, "these take the place of elements and spacing. Remove those keys")
     plain = np.abs(at - Axis(len(at), spacing).coordinates).max() < SAME_PLACE
     return replace(
         array,
@@ -105,16 +105,20 @@ def _with_positions(array: Array, given: Any) -> Array:
 
 
 def _with_places(array: Array, at: Reals) -> Array:
-    key, places = "array.positions", at @ [1, 1j]
-    apart = np.abs(places[:, None] - places) + np.tril(np.full((len(at),) * 2, np.inf))
-    if not apart.min() >= _CLOSEST:
-        first, second = np.add(np.unravel_index(apart.argmin(), apart.shape), 1)
-        raise Problem(key, _TOO_CLOSE.format(first, second, apart.min()))
-    if np.ptp(at, axis=0).min() < _CLOSEST:
-        raise Problem(key, "these lie on one line. Give a list of plain numbers")
+    _check_apart(at, _KEY)
+    if np.count_nonzero(np.ptp(at, axis=0) >= CLOSEST) < 2 and array.normals is None:
+        raise Problem(_KEY, "these lie on one line. Give a list of plain numbers")
     if array.elements not in (0, len(at)) or array.spacing:
-        raise Problem(key, "these take the place of elements and spacing. Remove those keys")
-    return replace(array, elements=len(at), positions=[(x, y) for x, y in at.tolist()])
+        raise Problem(_KEY, "these take the place of elements and spacing. Remove those keys")
+    if array.normals is not None:
+        if len(array.normals) != len(at):
+            raise Problem(
+                "array.normals", f"there are {len(array.normals)}, for {len(at)} positions"
+            )
+        if not (lengths := np.linalg.norm(array.normals, axis=1)).all():
+            raise Problem(("array", "normals", int(lengths.argmin())), "this has no direction")
+        at = np.pad(at, ((0, 0), (0, 3 - at.shape[1])))
+    return replace(array, elements=len(at), positions=at.tolist())
 
 
 def subarray_sizes(array: Array, count: int) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ def check_limits(spec: Spec) -> None:
     limits, count = spec.limits, spec.array.elements
     if not spec.limited:
         return
-    if spec.array.planar:
+    if not spec.array.is_line:
         count = len(positions_of(spec))
     elif isinstance(count, int) and (
         count > MAX_LIMITED_ELEMENTS or count * spec.array.pitch > MAX_LIMITED_WAVELENGTHS

@@ -26,8 +26,15 @@ def check_method(spec: Spec, beam: Beam) -> None:
     by_angle = {
         "sidelobes.regions": sidelobes.regions,
         "sidelobes.transition": sidelobes.transition,
+        "sidelobes.envelope": sidelobes.envelope,
         "maximize": spec.maximize not in (None, "eirp"),
     }
+    if beam.shape != "pencil" or beam.phase == "real":
+        of_a_pencil = {
+            "sidelobes.envelope": sidelobes.envelope,
+            "limits.taper_loss_db": spec.limits.taper_loss_db,
+        }
+        refuse(of_a_pencil, "this is for a pencil beam, with phase: complex")
     if method not in ("line-source", *TAPERS):
         refuse({"sidelobes.nbar": sidelobes.nbar}, "only line-source, taylor and bayliss have one")
     elif sidelobes.nbar is None:
@@ -69,33 +76,58 @@ def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
     sidelobes, elements = spec.sidelobes, spec.array.elements
     if len(minimized) > 1:
         raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
-    if isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
+    if sidelobes.envelope:
+        _check_envelope(spec)
+    if spec.array.is_line and isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
         raise Problem(
             "array.elements",
             f"method: convex takes at most {MAX_CONVEX_ELEMENTS} elements. For more, use "
             "orchard-elliott, with levels in place of regions",
         )
-    aims = minimized + ["maximize"] * (spec.maximize == "directivity")
+    aims = [*minimized, "maximize"] if spec.maximize == "directivity" else minimized
+    has_ceilings = sidelobes.regions or sidelobes.envelope
     unlevelled = sidelobes.transition or any(r.level_db is None for r in sidelobes.regions)
-    if not unlevelled and (sidelobes.level_db == "min" or not sidelobes.regions) and aims:
+    if not unlevelled and (sidelobes.level_db == "min" or not has_ceilings) and aims:
         raise Problem(
             aims[0],
             "this needs to know where the sidelobes begin. Add sidelobes.transition, in "
             "degrees, or a region that has no level of its own",
         )
-    if sidelobes.level_db is None and (sidelobes.transition or not sidelobes.regions):
+    if sidelobes.level_db is None and (sidelobes.transition or not has_ceilings):
         raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -25")
     if spec.maximize and minimized and minimized != ["array.elements"]:
         raise Problem("maximize", f"{minimized[0]} is min, which leaves no room to spare. Keep one")
     if spec.maximize == "directivity" and beam.phase == "real":
         raise Problem("maximize", "the most directivity needs beam.phase: complex")
-    inside = list(beam.placed_by.values())
     for k, region in enumerate(sidelobes.regions):
-        key = ("sidelobes", "regions", k)
-        low, high = sorted([region.from_, region.to])
-        if low == high:
-            raise Problem(key, "from and to are the same angle. Give the region a width")
         if region.level_db is None and sidelobes.level_db is None:
-            raise Problem(key, "this region has no level. Add level_db, here or under sidelobes")
-        if inside and low <= max(inside) and high >= min(inside):
-            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
+            raise Problem(
+                ("sidelobes", "regions", k),
+                "this region has no level. Add level_db, here or under sidelobes",
+            )
+
+
+def _check_envelope(spec: Spec) -> None:
+    sidelobes, key = spec.sidelobes, ("sidelobes", "envelope")
+    points = sidelobes.envelope
+    for k, (angle, level_db) in enumerate(points):
+        if level_db > 0:
+            raise Problem(
+                (*key, k),
+                f"{level_db:g} dB is above the peak. For levels in dBi, subtract the peak's gain",
+            )
+        if k and angle < points[k - 1][0]:
+            raise Problem((*key, k), "the angles off the peak must rise. Put the points in order")
+    if points[0][0] == 0 and points[0][1] < 0:
+        raise Problem((*key, 0), "this is the peak itself. Begin where the beam has fallen")
+    if min(level_db for _, level_db in points) == 0 or points[0][0] == 180:
+        raise Problem(key, "this holds nothing down. Give levels below 0 dB")
+    unlevelled = any(region.level_db is None for region in sidelobes.regions)
+    if sidelobes.level_db is not None and not sidelobes.transition and not unlevelled:
+        raise Problem(
+            "sidelobes.level_db",
+            "beside an envelope, this needs sidelobes.transition to say where it begins. Add that, "
+            "or remove this",
+        )
+    if spec.array.elements == "min":
+        raise Problem("array.elements", "an envelope needs a number of elements, not min")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
-from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLACED_ELEMENTS
 from arraysynth.methods import METHODS
 from arraysynth.solutions.metrics import METRIC_NAMES
 
@@ -28,14 +28,22 @@ Levels = Annotated[list[Level], Meta(max_length=MAX_ELEMENTS)]
 Ripple = Annotated[float, _number("±dB", ge=0.001, le=6)]
 Cosine = Annotated[float, Meta(ge=-2, le=2)]
 Radius = Annotated[float, Meta(ge=0.001, le=1)]
-Wavelengths = Annotated[float, _number("wavelengths", ge=0.01, le=20)]
+Size = Annotated[float, _number("wavelengths", gt=0, le=1e9)]
+Pair = tuple[Degrees, Degrees]
 Length = Annotated[str, Meta(pattern=LENGTH_PATTERN, title="a length such as 15 mm")]
 FilePath = Annotated[str, Meta(min_length=1, title="a file's path")]
 Number = Annotated[int, Meta(ge=1, le=2**16)]
 Numbers = Annotated[list[Number], Meta(max_length=MAX_ELEMENTS)]
-Position = Annotated[float, _number("wavelengths", ge=-1e5, le=1e5)] | Length
+Position = Annotated[float, _number("wavelengths", ge=-1e9, le=1e9)] | Length
 Positions = Annotated[list[Position], Meta(min_length=2, max_length=MAX_ELEMENTS)]
-Places = Annotated[list[tuple[Position, Position]], Meta(min_length=3, max_length=1024)]
+Places = Annotated[
+    list[Annotated[list[Position], Meta(min_length=2, max_length=3)]],
+    Meta(min_length=3, max_length=MAX_PLACED_ELEMENTS),
+]
+Component = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Normals = Annotated[
+    list[tuple[Component, Component, Component]], Meta(max_length=MAX_PLACED_ELEMENTS)
+]
 Points = Annotated[
     list[tuple[Degrees, Annotated[float, _number("dB", ge=-1000, le=1000)]]],
     Meta(min_length=2, max_length=MAX_POINTS),
@@ -54,13 +62,14 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Array(Section, frozen=True, omit_defaults=True):
-    """The elements: give elements and spacing, or positions."""
+    """The elements: give elements with a spacing or a radius, or positions."""
 
     elements: Annotated[
-        Count | Min | tuple[Count, Count], _doc("How many; [Nx, Ny] for a plane.")
+        Count | Min | tuple[Count, Count],
+        _doc("How many; [Nx, Ny] for a plane; [N, M] for M rings."),
     ] = 0
     spacing: Annotated[
-        Wavelengths | Length | tuple[Wavelengths | Length, Wavelengths | Length],
+        Size | Length | tuple[Size | Length, Size | Length],
         _doc("In wavelengths, or a length together with frequency; [dx, dy] for a plane."),
     ] = 0.0
     frequency: Annotated[
@@ -68,7 +77,9 @@ class Array(Section, frozen=True, omit_defaults=True):
     ] = None
     positions: Annotated[
         Positions | Places | FilePath | None,
-        _doc("In wavelengths or lengths: along a line, or [[x, y], ...]; or a file."),
+        _doc(
+            "In wavelengths or lengths: along a line, [[x, y], ...], [[x, y, z], ...]; or a file."
+        ),
     ] = None
     failed: Annotated[Numbers, _doc("The dead elements' numbers, from 1.")] = []
     subarrays: Annotated[
@@ -81,10 +92,30 @@ class Array(Section, frozen=True, omit_defaults=True):
     lattice: Annotated[Literal["rectangular", "triangular"], _doc("Of a plane.")] = "rectangular"
     outline: Annotated[Literal["rectangle", "circle"], _doc("Of a plane.")] = "rectangle"
 
+    normals: Annotated[Normals | None, _doc("[[x, y, z], ...]: the way each element faces.")] = None
+    radius: Annotated[Size | Length | None, _doc("Of a ring round z, which faces outward.")] = None
+    arc: Annotated[
+        Annotated[float, _number("deg", gt=0, lt=360)] | None,
+        _doc("From a ring's first element to its last, centred on x."),
+    ] = None
+    unit: Annotated[
+        Literal["wavelengths", "m", "cm", "mm", "um", "in", "mil"], _doc("Of bare lengths.")
+    ] = "wavelengths"
+    wave_speed: Annotated[
+        Annotated[float, _number("m/s", gt=0, le=3e8)] | None,
+        _doc("Such as 343 m/s. Default: light's."),
+    ] = None
+
     @property
-    def planar(self) -> bool:
-        pairs = isinstance(self.positions, list) and isinstance(self.positions[0], tuple)
-        return pairs or isinstance(self.elements, tuple)
+    def is_line(self) -> bool:
+        placed = isinstance(self.positions, list) and isinstance(self.positions[0], list)
+        return not (placed or isinstance(self.elements, tuple) or self.radius)
+
+    @property
+    def is_spatial(self) -> bool:
+        """Whether it is a ring, or has positions in three dimensions."""
+        first = self.positions[0] if isinstance(self.positions, list) else None
+        return bool(self.radius) or (isinstance(first, list) and len(first) == 3)
 
     @property
     def pitch(self) -> float:
@@ -138,8 +169,8 @@ class Beam(Section, frozen=True, omit_defaults=True):
     )
     to: Annotated[Degrees | None, _doc("The other end of the sector.")] = None
     peak: Annotated[
-        Degrees | tuple[Degrees, Degrees] | None,
-        _doc("Where the pattern's maximum lies; [theta, phi] for a plane."),
+        Degrees | Pair | None,
+        _doc("Where the pattern's maximum lies; a pair for any array but a line."),
     ] = None
     center: Annotated[
         Degrees | None, _doc("The centre of a flat beam, or a difference's null.")
@@ -163,11 +194,36 @@ class Beam(Section, frozen=True, omit_defaults=True):
         return {key: angle for key, angle in named.items() if isinstance(angle, int | float)}
 
 
-class Region(Section, frozen=True, omit_defaults=True):
-    """A ceiling between two angles."""
+class Zone(Section, frozen=True, omit_defaults=True):
+    """Directions: give from and to, or around and within. They are pairs, except on a line."""
 
-    from_: Degrees = field(name="from")
-    to: Degrees
+    from_: Annotated[Degrees | Pair | None, _doc("One corner of a box.")] = field(
+        default=None, name="from"
+    )
+    to: Annotated[Degrees | Pair | None, _doc("The opposite corner.")] = None
+    around: Annotated[Degrees | Pair | None, _doc("The centre of a cone.")] = None
+    within: Annotated[
+        Annotated[float, _number("deg", ge=0.001, le=180)] | None, _doc("The cone's half angle.")
+    ] = None
+
+    @property
+    def placed_by(self) -> dict[str, float | tuple[float, float]]:
+        named = {"from": self.from_, "to": self.to, "around": self.around}
+        return {key: angles for key, angles in named.items() if angles is not None}
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """On a line: its least and its greatest angle."""
+        angles, reach = (
+            [a for a in self.placed_by.values() if not isinstance(a, tuple)],
+            self.within or 0,
+        )
+        return min(angles) - reach, max(angles) + reach
+
+
+class Region(Zone, frozen=True, omit_defaults=True):
+    """A ceiling over a zone: give from and to, or around and within."""
+
     level_db: Annotated[Level | None, _doc("Default: sidelobes.level_db.")] = None
 
 
@@ -182,6 +238,10 @@ class Sidelobes(Section, frozen=True, omit_defaults=True):
         Annotated[float, _number("deg", ge=0.001, le=180)] | None,
         _doc("How far outside the sector, or from a pencil's peak, level_db begins to hold."),
     ] = None
+    envelope: Annotated[
+        list[tuple[Annotated[float, _number("deg", ge=0, le=180)], Level]],
+        Meta(max_length=50, description="A pencil's ceiling: [[degrees off the peak, dB], ...]."),
+    ] = []
     nbar: Annotated[
         Annotated[int, Meta(ge=2, le=200)] | None, _doc("A line source's first unmoved zero.")
     ] = None
@@ -193,7 +253,7 @@ class Nulls(Section, frozen=True, omit_defaults=True):
     left: Levels = []
     right: Levels = []
     at: Annotated[
-        list[Degrees], Meta(max_length=100, description="Where the pattern is zero.")
+        list[Degrees | Pair], Meta(max_length=100, description="Where the pattern is zero.")
     ] = []
 
 
@@ -234,6 +294,10 @@ class Limits(Section, frozen=True, omit_defaults=True):
         Annotated[int, Meta(ge=1, le=MAX_ELEMENTS)] | None,
         _doc("How many neighbouring beams are driven."),
     ] = None
+    taper_loss_db: Annotated[
+        Annotated[float, _number("dB", ge=0, le=100)] | None,
+        _doc("The most taper efficiency, or white-noise gain, that a pencil may lose."),
+    ] = None
 
 
 class Ellipse(Section, frozen=True):
@@ -262,8 +326,11 @@ class Spec(Section, frozen=True):
 
     array: Array
     angles: Annotated[
-        Literal["axis", "broadside"],
-        _doc("axis: 0 to 180 degrees from end-fire. broadside: -90 to 90 degrees."),
+        Literal["axis", "broadside", "theta-phi", "panel", "horizon"],
+        _doc(
+            "For a line, axis (0 to 180 degrees from end-fire) or broadside (-90 to 90). Otherwise "
+            "theta-phi, or [azimuth, elevation] with y up (panel) or z up (horizon)."
+        ),
     ] = "axis"
     beam: Beam | None = None
     footprint: Footprint | None = None
@@ -284,13 +351,18 @@ class Spec(Section, frozen=True):
         Annotated[int, Meta(ge=0)] | MetricName | None,
         _doc("A solution's id, or the metric to choose one by."),
     ] = None
+    view: Annotated[Zone | None, _doc("Where the mask holds and the peak is sought.")] = None
 
     @property
     def limited(self) -> bool:
         """Whether the ideal design may not serve. The most EIRP bounds each amplitude by 1."""
         array = self.array
         built = array.positions or array.failed or array.subarrays or array.bandwidth_percent
-        return bool(built or self.embedded) or self.limits != Limits() or self.maximize == "eirp"
+        return (
+            bool(built or self.embedded or self.sidelobes.envelope)
+            or self.limits != Limits()
+            or self.maximize == "eirp"
+        )
 
     @property
     def embedded(self) -> bool:

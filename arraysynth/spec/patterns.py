@@ -9,8 +9,8 @@ from arraysynth.core.elements import tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
 from arraysynth.readers.patterns import Choice, read_pattern
-from arraysynth.spec import rules
 from arraysynth.spec.coerce import coerce
+from arraysynth.spec.direction_rules import check_angle
 from arraysynth.spec.model import (
     Element,
     PatternFile,
@@ -19,9 +19,10 @@ from arraysynth.spec.model import (
 )
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import angles_of, positions_of
+from arraysynth.spec.to_array import angles_of, normals_of, positions_of
 
 _LOPSIDED_DB = 0.5
+_EDGE_DB = 25.0  # an element that is weaker at 90 degrees has little behind it
 Table = list[tuple[float, float]]
 
 
@@ -54,8 +55,10 @@ def with_element(spec: Spec, resolved: Resolved) -> Spec:
     table = _points(spec, element.table or element, ("element",), resolved, beam_u)
     if resolved.sphere_db is not None:
         resolved.element_file = element
-    elif spec.array.planar:
+    elif not spec.array.is_line:
         table = _both_sides(table, resolved)
+    if normals_of(spec) is not None:
+        resolved.doubts += _doubts_of_turning(resolved, table)
     resolved.notes += _element_notes(angles_of(spec), table)
     return replace(spec, element=Element(table=table))
 
@@ -76,6 +79,7 @@ def _with_embedded(
         array.frequency,
         array.bandwidth_percent or 0,
         beam_u,
+        normals_of(spec),
     )
     try:
         paths = files_of(resolved.folder, names)
@@ -103,16 +107,23 @@ def _points(
         keys = Choice(*(getattr(choice, name) for name in Choice._fields))
         with resolved.reading(choice.file, key) as path:
             read = read_pattern(
-                path, keys, angles_of(spec), spec.array.frequency, beam_u, planar=spec.array.planar
+                path,
+                keys,
+                angles_of(spec),
+                spec.array.frequency,
+                beam_u,
+                planar=not spec.array.is_line,
             )
         resolved.notes.append(f"{str(key[-1]).capitalize()}: {read.note}")
         resolved.doubts += read.doubts
         if read.sphere_db is not None:
             top_db = max(level_db for _, level_db in read.points)
             resolved.sphere_db = (read.sphere_db - top_db).round(3)
+        if read.sphere_field is not None and normals_of(spec) is not None:
+            resolved.sphere_field = read.sphere_field().round(5) + 0.0
         return _points(spec, coerce(read.points, Points, key), key, resolved)
     for k, (angle, _) in enumerate(given):
-        rules.check_angle(spec, (*key, k), angle)
+        check_angle(spec, (*key, k), angle)
     for (angle, _), (following, _) in pairwise(sorted(given)):
         if following - angle < 1e-9:
             raise Problem(key, f"the angle {angle:g} is given twice. Keep one level for each angle")
@@ -133,6 +144,22 @@ def _both_sides(table: Table, resolved: Resolved) -> Table:
             "and the design is for their mean. Give a far-field file over every phi"
         )
     return table
+
+
+def _doubts_of_turning(resolved: Resolved, table: Table) -> list[str]:
+    """Elements that face different ways show their backs, and differ in polarization."""
+    doubts, level_db = [], np.array(table)[:, 1]
+    if resolved.sphere_db is None and level_db[[0, -1]].max() > level_db.max() - _EDGE_DB:
+        doubts.append(
+            "the element is known only in front, and is taken to radiate nothing behind, though "
+            "it is still strong at 90 deg. Give a far field over the whole sphere"
+        )
+    if resolved.sphere_field is None:
+        resolved.notes.append(
+            "The element has no phases over the sphere, so all the elements are taken to have the "
+            "same polarization in every direction."
+        )
+    return doubts
 
 
 def _element_notes(angles: Angles, table: Table) -> list[str]:

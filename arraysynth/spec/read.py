@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from arraysynth.errors import SpecError
 from arraysynth.spec import layout, rules, yaml_tree
 from arraysynth.spec.coerce import SPELLINGS, coerce, fields_of, is_section, options, suggestion
+from arraysynth.spec.lengths import in_wavelengths
 from arraysynth.spec.model import Array, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import resolve
@@ -88,7 +89,9 @@ def spec_from_options(elements: int | tuple[int, ...], **given: str | None) -> R
     try:
         spec = coerce(data, Spec)
         return Resolved(
-            replace(spec, array=layout.completed(spec.array)), Origin("options"), Path()
+            replace(spec, array=layout.completed(in_wavelengths(spec.array))),
+            Origin("options"),
+            Path(),
         )
     except Problem as problem:
         raise SpecError(f"--{problem.key[-1]}: {problem}") from None

@@ -2,17 +2,20 @@
 
 from pathlib import Path
 
+import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.spec import layout, rules
+from arraysynth.spec.lengths import in_wavelengths
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import angles_of
+from arraysynth.spec.to_array import angles_of, convention_of, normals_of
 
 _NBAR = 4  # for a plane's Taylor tapers
 _NEAR_THE_AXIS_DEG = 30
+_LEAST_FACING = 0.2  # the length of the mean normal
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
@@ -25,6 +28,7 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
 
 def _completed(spec: Spec, result: Resolved) -> Resolved:
     """The readers are imported only for a spec that names a file."""
+    spec = replace(spec, array=in_wavelengths(spec.array))
     if isinstance(spec.array.positions, str):
         from arraysynth.spec.attachments import with_positions
 
@@ -105,7 +109,7 @@ def _with_negative_levels(spec: Spec) -> Spec:
 def _with_place(spec: Spec, beam: Beam) -> Beam:
     broadside = float(angles_of(spec).to_degrees(0.0))
     if beam.peak is None and not beam.placed_by and beam.shape == "pencil":
-        beam = replace(beam, peak=(0.0, 0.0) if spec.array.planar else broadside)
+        beam = replace(beam, peak=broadside if spec.array.is_line else _usual_peak(spec))
     elif not beam.placed_by and beam.shape == "difference":
         beam = replace(beam, center=broadside)
     elif not beam.placed_by and isinstance(beam.contour, list):
@@ -115,13 +119,25 @@ def _with_place(spec: Spec, beam: Beam) -> Beam:
     return beam
 
 
+def _usual_peak(spec: Spec) -> tuple[float, float]:
+    """The way that the elements face on the whole, or for a whole ring x."""
+    normals = normals_of(spec)
+    facing = np.array([0.0, 0, 1]) if normals is None else normals.mean(axis=0)
+    if spec.array.radius:
+        facing = np.array([1.0, 0, 0])
+    if np.linalg.norm(facing) < _LEAST_FACING:
+        raise Problem("beam.peak", "this key is missing, and the elements face no one way. Add it")
+    first, second = convention_of(spec).pair(facing / np.linalg.norm(facing)).round(6).tolist()
+    return first, second
+
+
 def _with_method(spec: Spec, beam: Beam) -> Spec:
+    solution, lobes = spec.solution, spec.sidelobes
     by_angle = (
-        spec.sidelobes.regions or spec.sidelobes.transition or spec.maximize not in (None, "eirp")
+        lobes.regions or lobes.transition or lobes.envelope or spec.maximize not in (None, "eirp")
     )
     method = spec.method or ("convex" if by_angle else "orchard-elliott")
-    solution, lobes = spec.solution, spec.sidelobes
-    if spec.array.planar:
+    if not spec.array.is_line:
         lobes = replace(lobes, nbar=lobes.nbar or (_NBAR if method == "taylor" else None))
     elif solution is None:
         solution = 0 if beam.phase == "real" or method in ("woodward", *TAPERS) else "dynamic_range"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
-from arraysynth.core.numerics import Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
@@ -31,6 +31,8 @@ class Resolved:
     sphere_db: Reals | None = None
     element_file: Element | None = None
     """The spec's own keys for the file that gave `sphere_db`."""
+    sphere_field: Complexes | None = None
+    """With `sphere_db`, for elements that are turned: their polarization."""
     embedded: Embedded | None = None
 
     @contextmanager

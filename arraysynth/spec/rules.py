@@ -4,14 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from arraysynth.core.geometry import MAX_PLANAR_SIDE, Angles
+from arraysynth.core.geometry import MAX_PLANAR_SIDE, MAX_SPHERE_WAVELENGTHS
+from arraysynth.core.view import Cosines, Disc
+from arraysynth.spec.direction_rules import check_directions, check_room_for_the_beam
 from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
 from arraysynth.spec.model import Beam, Footprint, Limits, Spec
-from arraysynth.spec.problem import Key, Problem, refuse
-from arraysynth.spec.to_array import angles_of, positions_of
-from arraysynth.spec.to_mask import to_mask, view_of
+from arraysynth.spec.problem import Problem, refuse
+from arraysynth.spec.to_array import angles_of, lattice_of, normals_of, positions_of
+from arraysynth.spec.to_mask import to_mask
+from arraysynth.spec.to_zones import view_of
 
+_MOST_IN_A_CUT = 128  # wavelengths
 _PLACED_BY = {"pencil": "peak", "difference": "center"}
 _MOST_LOBES = 128  # across the view each way, where there is no period to be sampled in its place
 
@@ -21,67 +25,75 @@ def check_keys(spec: Spec) -> None:
     if spec.footprint is not None:
         _check_footprint(spec, spec.footprint)
     elif spec.beam is None:
-        other = ", or a footprint" if spec.array.planar else ""
+        other = "" if spec.array.is_line else ", or a footprint"
         raise Problem(
             "beam", f"this key is missing. Add it, such as beam: {{shape: pencil}}{other}"
         )
-    if spec.array.planar:
-        _check_plane(spec)
-    elif spec.beam is not None and isinstance(spec.beam.peak, tuple):
-        raise Problem("beam.peak", "[theta, phi] is for a planar array. Give one angle")
+    if not spec.array.is_line and spec.beam and spec.beam.shape != "pencil":
+        raise Problem("beam.shape", "off a line, the beam is a pencil, or on a plane a footprint")
+    check_directions(spec)
+    if not spec.array.is_line:
+        _check_size(spec)
+        _check_keys_off_a_line(spec)
 
 
-def _check_plane(spec: Spec) -> None:
-    array, sidelobes, beam = spec.array, spec.sidelobes, spec.beam
-    if isinstance(array.elements, tuple) and max(array.elements) > MAX_PLANAR_SIDE:
+def _check_size(spec: Spec) -> None:
+    array, positions, view = spec.array, positions_of(spec), view_of(spec)
+    if lattice_of(spec) and np.max(np.array(array.elements)) > MAX_PLANAR_SIDE:
         raise Problem("array.elements", f"a planar array has at most {MAX_PLANAR_SIDE} a side")
-    if len(positions := positions_of(spec)) < 3:
-        raise Problem("array.outline", "the circle holds fewer than 3 elements")
-    length, most = np.ptp(positions, axis=0).max(), _MOST_LOBES / 2 / view_of(spec).radius
-    if (array.positions or spec.embedded) and length > most:
+    if len(positions) < 3:
+        raise Problem(
+            "array.elements" if array.radius else "array.outline",
+            "the circle holds fewer than 3 elements",
+        )
+    if isinstance(view, Cosines):
+        is_bounded = array.positions or spec.embedded
+        most, case = _MOST_LOBES / 2 / view.radius, "With given positions or embedded patterns"
+    elif view.dimensions == 2:
+        is_bounded, most, case = True, MAX_SPHERE_WAVELENGTHS, "Unless the view is a cut"
+    else:
+        is_bounded, most, case = True, _MOST_IN_A_CUT, "With a cut as the view"
+    if is_bounded and (length := np.ptp(positions, axis=0).max()) > most:
         raise Problem(
             "array",
-            f"this is {length:.4g} wavelengths across. With given positions or embedded patterns, "
-            f"the most is {most:.0f}",
+            f"this is {length:.4g} wavelengths across. {case}, the most is {most:.0f}. A length "
+            "without a unit is in wavelengths, unless array.unit says otherwise",
         )
+
+
+def _check_keys_off_a_line(spec: Spec) -> None:
+    array, sidelobes, beam = spec.array, spec.sidelobes, spec.beam
     refuse(
         {"solution": spec.solution},
-        "a two-dimensional polynomial does not factorize, so a planar design has no "
-        "equivalent solutions to choose from",
+        "a two-dimensional polynomial does not factorize, so only a line has equivalent solutions "
+        "to choose from",
     )
     refuse(
         {
             "steer_u": spec.steer_u != 0,
-            "coupling": spec.coupling,
-            "nulls": spec.nulls.left + spec.nulls.right + spec.nulls.at,
+            "nulls": spec.nulls.left + spec.nulls.right,
             "limits.beam_ports": spec.limits.beam_ports,
             "array.subarrays": array.subarrays,
             "array.bandwidth_percent": array.bandwidth_percent,
-            "sidelobes.transition": sidelobes.transition,
             "sidelobes.left": sidelobes.left,
             "sidelobes.right": sidelobes.right,
-            "sidelobes.regions": sidelobes.regions,
             "beam.phase": beam and beam.phase == "real",
         },
-        "this applies to linear arrays, not to a planar one",
+        "this applies to linear arrays alone",
     )
-    if beam is None:
-        return
-    if beam.shape != "pencil":
-        raise Problem("array.elements", "a planar array takes a footprint, or a pencil beam")
-    if beam.peak is not None and not (isinstance(beam.peak, tuple) and abs(beam.peak[0]) < 90):
-        raise Problem("beam.peak", "write [theta, phi], with theta from the normal and under 90")
-    if spec.method not in (None, "orchard-elliott", "taylor"):
-        raise Problem("method", "a planar pencil is Dolph-Chebyshev, or else method: taylor")
-    if spec.maximize not in (None, "eirp"):
-        raise Problem("maximize", "a planar pencil takes only eirp")
+    if spec.method not in (None, "orchard-elliott", "convex", "taylor"):
+        raise Problem("method", "off a line, a pencil is by convex or taylor, or needs no method")
+    if spec.method == "taylor" and not isinstance(view_of(spec), Disc):
+        raise Problem("method", "Taylor's tapers are for a beam in front of a plane. Remove it")
     if spec.method == "taylor" and (spec.limits != Limits() or array.failed or spec.maximize):
         raise Problem("method", "a textbook taper keeps no limits and mends nothing. Remove it")
 
 
 def _check_footprint(spec: Spec, footprint: Footprint) -> None:
-    if not spec.array.planar:
-        raise Problem("array.elements", "a footprint needs a planar array. Write [Nx, Ny]")
+    if spec.array.is_line or normals_of(spec) is not None or positions_of(spec)[:, 2].any():
+        raise Problem(
+            "array", "a footprint needs a planar array that faces z, such as elements: [Nx, Ny]"
+        )
     if spec.sidelobes.level_db is None:
         raise Problem("sidelobes.level_db", "this key is missing. Add a level, such as -28")
     if (footprint.ellipse is None) == (footprint.polygon is None):
@@ -90,7 +102,16 @@ def _check_footprint(spec: Spec, footprint: Footprint) -> None:
         raise Problem("footprint.satellite_longitude", "this goes with a polygon on the ground")
     refuse({"beam": spec.beam}, "a footprint takes the place of the beam. Keep one")
     refuse(
-        {"method": spec.method, "sidelobes.nbar": spec.sidelobes.nbar},
+        {
+            "method": spec.method,
+            "view": spec.view,
+            "nulls": spec.nulls.at,
+            "sidelobes.nbar": spec.sidelobes.nbar,
+            "sidelobes.transition": spec.sidelobes.transition,
+            "sidelobes.regions": spec.sidelobes.regions,
+            "sidelobes.envelope": spec.sidelobes.envelope,
+            "limits.taper_loss_db": spec.limits.taper_loss_db,
+        },
         "this applies to linear arrays and pencils, not to a planar footprint",
     )
     if spec.maximize and spec.sidelobes.level_db == "min":
@@ -104,39 +125,17 @@ def check(spec: Spec) -> None:
         check_limits(spec)
         to_mask(spec)  # which finds any fault in the outline
         return
-    _check_angles(spec, beam)
     check_method(spec, beam)
     check_limits(spec)
     _check_shape(spec, beam)
     _check_placement(spec, beam)
     _check_nulls(spec)
-    _check_zeros(spec, beam)
+    check_room_for_the_beam(spec, beam)
+    if beam.shape == "difference" and spec.array.elements == 2:
+        raise Problem("array.elements", "a difference pattern needs at least 3")
     if spec.solution == "active_vswr" and spec.coupling is None:
         raise Problem("solution", "active_vswr needs the coupling key, such as coupling: dipoles")
     _check_tables(spec, beam)
-
-
-def _check_angles(spec: Spec, beam: Beam) -> None:
-    named: dict[Key, float | None] = {("beam", key): angle for key, angle in beam.placed_by.items()}
-    named["beam", "horizon"], named["beam", "knee"] = beam.horizon, beam.knee
-    named |= {("nulls", "at", k): angle for k, angle in enumerate(spec.nulls.at)}
-    for k, region in enumerate(spec.sidelobes.regions):
-        named["sidelobes", "regions", k, "from"] = region.from_
-        named["sidelobes", "regions", k, "to"] = region.to
-    for key, angle in named.items():
-        check_angle(spec, key, angle)
-
-
-def check_angle(spec: Spec, key: Key, angle: float | None) -> None:
-    low, high = angles_of(spec).limits_deg
-    if angle is not None and not low <= angle <= high:
-        other = "broadside" if spec.angles == "axis" else "axis"
-        advice = "" if spec.array.planar else f", or write angles: {other}"
-        raise Problem(
-            key,
-            f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
-            f"{angles_of(spec).name}. Change the angle{advice}",
-        )
 
 
 def _check_shape(spec: Spec, beam: Beam) -> None:
@@ -232,18 +231,9 @@ def _check_nulls(spec: Spec) -> None:
                 )
 
 
-def _check_zeros(spec: Spec, beam: Beam) -> None:
-    asked, count = beam.placed_by.values(), spec.array.elements
-    for k, angle in enumerate(spec.nulls.at):
-        if min(asked) <= angle <= max(asked):
-            raise Problem(("nulls", "at", k), f"{angle:g} degrees lies in the beam")
-    if beam.shape == "difference" and count == 2:
-        raise Problem("array.elements", "a difference pattern needs at least 3")
-
-
 def _check_tables(spec: Spec, beam: Beam) -> None:
     """The beam must lie where its contour and its element are known, and in visible space."""
-    angles, asked = Angles(spec.angles), beam.placed_by
+    angles, asked = angles_of(spec), beam.placed_by
     if not asked:
         return
     middle = float(angles.to_u(list(asked.values())).mean()) + spec.steer_u

@@ -9,7 +9,7 @@ import msgspec
 from arraysynth.spec.coerce import UNITS, constraints, fields_of, is_section, options
 from arraysynth.spec.model import Spec
 
-_LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum"}
+_LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _SIZES = {"min_length": "minItems", "max_length": "maxItems"}
 
 

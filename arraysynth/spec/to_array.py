@@ -6,14 +6,15 @@ import numpy as np
 
 from arraysynth.core import elements
 from arraysynth.core.array import Array
+from arraysynth.core.convention import Convention
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.geometry import Angles, Axis, Lattice
 from arraysynth.core.limits import Limits
 from arraysynth.core.line import Line
-from arraysynth.core.numerics import Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
-from arraysynth.spec.layout import subarray_sizes
+from arraysynth.spec.layout import ring_of, subarray_sizes
 from arraysynth.spec.model import Element, Spec
 
 
@@ -22,13 +23,15 @@ def to_array(
     network: Network | None = None,
     sphere_db: Reals | None = None,
     embedded: Embedded | None = None,
+    sphere_field: Complexes | None = None,
 ) -> Array:
     """The others are from the spec's files. `elements: min` becomes 0 elements."""
     positions, lattice = positions_of(spec), lattice_of(spec)
     if network is not None and len(network.reference) != len(positions):
         raise SpecError("the Touchstone file fixes the number of elements")
+    element = embedded.mean_element if embedded else _element(spec, sphere_db)
     parts: dict[str, Any] = {
-        "element": embedded.mean_element if embedded else _element(spec, sphere_db),
+        "element": element if sphere_field is None else elements.polarized(element, sphere_field),
         "coupling": "dipoles" if spec.coupling == "dipoles" else network,
         "offset": spec.sampling.offset,
         "limits": _limits(spec),
@@ -38,20 +41,33 @@ def to_array(
     }
     if lattice is not None and len(lattice.axes) == 1 and embedded is None:
         return Line(len(positions), spec.array.pitch, **parts)
-    return Array(positions=positions, lattice=lattice, embedded=embedded, **parts)
+    return Array(
+        positions=positions, normals=normals_of(spec), lattice=lattice, embedded=embedded, **parts
+    )
 
 
 def positions_of(spec: Spec) -> Reals:
+    if spec.array.radius:
+        return ring_of(spec.array)[0]
     if (lattice := lattice_of(spec)) is not None:
         return lattice.positions(in_a_circle=spec.array.outline == "circle")
     given = np.array(spec.array.positions, float).reshape(len(spec.array.positions or ()), -1)
     return np.pad(given, ((0, 0), (0, 3 - given.shape[1])))
 
 
+def normals_of(spec: Spec) -> Reals | None:
+    """None if all face z."""
+    if spec.array.radius:
+        return ring_of(spec.array)[1]
+    given = np.array(spec.array.normals or [(0, 0, 1)], float)
+    normals = given / np.linalg.norm(given, axis=1, keepdims=True)
+    return None if (normals == (0, 0, 1)).all() else normals
+
+
 def lattice_of(spec: Spec) -> Lattice | None:
     """With one spacing, a triangular lattice is equilateral."""
     array, triangular = spec.array, spec.array.lattice == "triangular"
-    if array.positions is not None:
+    if array.positions is not None or array.radius:
         return None
     if not isinstance(array.elements, tuple):
         return Lattice((Axis(0 if array.elements == "min" else array.elements, array.pitch),))
@@ -63,12 +79,17 @@ def lattice_of(spec: Spec) -> Lattice | None:
 
 def given_places(spec: Spec) -> Reals | None:
     """The positions that a file's rows must be matched to, unless they simply rise along a line."""
-    return positions_of(spec) if spec.array.planar or spec.array.positions else None
+    return positions_of(spec) if not spec.array.is_line or spec.array.positions else None
 
 
 def angles_of(spec: Spec) -> Angles:
-    """A plane's angles count from its normal."""
-    return Angles("broadside" if spec.array.planar else spec.angles)
+    """Of a single angle. Off a line that is an element's, and counts from its normal."""
+    return Angles("axis" if spec.array.is_line and spec.angles == "axis" else "broadside")
+
+
+def convention_of(spec: Spec) -> Convention:
+    """Of a pair of angles."""
+    return Convention(spec.angles if spec.angles in ("panel", "horizon") else "theta-phi")
 
 
 def _limits(spec: Spec) -> Limits:
@@ -96,6 +117,6 @@ def _element(spec: Spec, sphere_db: Reals | None) -> elements.Element:
     if element.table is None:
         return elements.cosine(element.cos or 0.0)
     cut_db = elements.tabulated(angles_of(spec), tuple(element.table))
-    if spec.array.planar and sphere_db is None:
+    if not spec.array.is_line and sphere_db is None:
         return elements.round_about_the_normal(cut_db)
-    return elements.measured(cut_db, sphere_db, cut_is_exact=not spec.array.planar)
+    return elements.measured(cut_db, sphere_db, cut_is_exact=spec.array.is_line)

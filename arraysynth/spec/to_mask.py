@@ -5,16 +5,16 @@ import dataclasses
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core import contours, earth
+from arraysynth.core import contours
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Beam as AskedBeam
 from arraysynth.core.beams import Difference, Footprint, Pencil, Placed, Sector
-from arraysynth.core.geometry import Angles, toward
+from arraysynth.core.geometry import Angles
 from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Mask, Region, Sides
-from arraysynth.core.view import Disc, LineCut, View
-from arraysynth.core.zones import Outside, Repeated, Zone
+from arraysynth.core.zones import Cone, Outside, Repeated, Zone
 from arraysynth.spec.model import Beam, Spec
-from arraysynth.spec.to_array import lattice_of
+from arraysynth.spec.to_array import angles_of, lattice_of
+from arraysynth.spec.to_zones import direction_of, envelope_of, span_of, view_of, zone_of
 
 
 def to_mask(spec: Spec) -> Mask:
@@ -27,13 +27,16 @@ def to_mask(spec: Spec) -> Mask:
 
     level_db = lobes.level_db if isinstance(lobes.level_db, float) else None
     regions = [
-        Region.between(*_directions(spec, r.from_, r.to), r.level_db or level_db)
-        for r in lobes.regions
+        Region(zone_of(spec, region), region.level_db or level_db) for region in lobes.regions
     ]
     if isinstance(beam, Footprint):  # a lattice's repeats of it are not held to the level
         lattice = lattice_of(spec)
-        free: Zone = Repeated(beam.guarded, lattice, view.radius) if lattice else beam.guarded
+        free: Zone = (
+            Repeated(beam.guarded, lattice, float(view.extent.max())) if lattice else beam.guarded
+        )
         regions.append(Region(Outside((free,)), level_db))
+    if isinstance(beam, Pencil):
+        regions += envelope_of(spec, np.array(beam.peak))
     mask = Mask(
         beam,
         level_db,
@@ -44,30 +47,20 @@ def to_mask(spec: Spec) -> Mask:
         lobes.nbar or 0,
         view,
         spec.steer_u,
-        tuple(_directions(spec, angle)[0] for angle in sorted(set(spec.nulls.at))),
-        spec.maximize or ("directivity" if spec.array.planar else "margin"),
+        tuple(direction_of(spec, angles) for angles in sorted(set(spec.nulls.at))),
+        spec.maximize or ("margin" if spec.array.is_line else "directivity"),
+        most_loss_db=spec.limits.taper_loss_db,
     )
-    if lobes.transition is not None and spec.beam is not None:
-        asked = spec.beam.placed_by.values()
-        ends = min(asked) - lobes.transition, max(asked) + lobes.transition
-        edges = _directions(spec, *np.clip(ends, *view.angles.limits_deg))
-        return dataclasses.replace(mask, regions=mask.regions + mask.beyond(*edges), edges=edges)
-    by_angle = bool(lobes.regions) or spec.method == "convex"
-    unused = level_db is not None and all(region.level_db for region in lobes.regions)
-    return dataclasses.replace(mask, seeks_edges=by_angle and unused)
-
-
-def view_of(spec: Spec) -> View:
-    if not spec.array.planar:
-        return LineCut(Angles(spec.angles))
-    in_orbit = spec.footprint is not None and spec.footprint.satellite_longitude is not None
-    return Disc(radius=earth.DISC if in_orbit else 1.0)
-
-
-def _directions(spec: Spec, *theta_deg: float) -> tuple[float, float]:
-    """The least and the greatest u."""
-    u = (Angles(spec.angles).to_u(theta_deg) + spec.steer_u).tolist()
-    return min(u), max(u)
+    if lobes.transition is None or spec.beam is None:
+        by_angle = bool(lobes.regions) or spec.method == "convex"
+        unused = level_db is not None and all(region.level_db for region in lobes.regions)
+        return dataclasses.replace(mask, seeks_edges=by_angle and unused)
+    if isinstance(beam, Pencil) and not spec.array.is_line:
+        beyond = Region(Outside((Cone(beam.peak, lobes.transition),)), level_db)
+        return dataclasses.replace(mask, regions=(*mask.regions, beyond))
+    asked = spec.beam.placed_by.values()
+    edges = span_of(spec, min(asked) - lobes.transition, max(asked) + lobes.transition)
+    return dataclasses.replace(mask, regions=mask.regions + mask.beyond(*edges), edges=edges)
 
 
 def _beam(spec: Spec) -> AskedBeam | None:
@@ -80,17 +73,12 @@ def _beam(spec: Spec) -> AskedBeam | None:
         )
     if (beam := spec.beam) is None:
         return None
-    if isinstance(beam.peak, tuple):
-        theta, phi = np.radians(beam.peak)
-        return Pencil(
-            tuple(toward(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)).tolist())
-        )
-    low, high = _directions(spec, *beam.placed_by.values())
-    contour = _contour(beam, Angles(spec.angles))
+    if beam.shape == "pencil" and beam.peak is not None:
+        return Pencil(direction_of(spec, beam.peak))
+    low, high = span_of(spec, *beam.placed_by.values())
+    contour = _contour(beam, angles_of(spec))
     if contour is None:
-        return (
-            Difference(low) if beam.shape == "difference" else Pencil(tuple(toward(low).tolist()))
-        )
+        return Difference(low)
     ripple_db = beam.ripple_db if isinstance(beam.ripple_db, float) else None
     shape = contour.moved(spec.steer_u), ripple_db, beam.filled_nulls
     if beam.from_ is None:
@@ -98,15 +86,17 @@ def _beam(spec: Spec) -> AskedBeam | None:
     return Sector(*shape, low, high)
 
 
-def with_minimum(
-    spec: Spec, array: Array, reached: Mask, optimized: bool
-) -> tuple[Spec, list[str]]:
+def with_minimum(spec: Spec, array: Array, reached: Mask, is_local: bool) -> tuple[Spec, list[str]]:
     """Replace a `min` by the value that was reached, with a note that says so."""
 
     def least(at_floor: bool = False) -> str:
         if at_floor:
             return "least that is sought"
-        return "least found" if optimized or reached.is_deep else "least that the mask allows"
+        return (
+            "least found"
+            if is_local or (reached.is_deep and spec.array.is_line)
+            else "least that the mask allows"
+        )
 
     if spec.limits.dynamic_range == "min":
         ratio = array.limits.dynamic_range

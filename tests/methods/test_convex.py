@@ -435,5 +435,5 @@ def test_a_floor_is_not_called_the_least_that_the_mask_allows(synth, beam, level
 def test_a_remedy_names_the_flaw_that_it_brings(synth):
     asked = spec(32, {"shape": "pencil"}, -25, 0.35, lobes={"transition": 5})
     message = synth(asked, status=1).stderr
-    key, value = re.search(r"but with superdirective weights \((\S+): (.*)\)", message).groups()
-    assert "has superdirective" in " ".join(synth(asked, f"--set={key}={value}").stdout.split())
+    key, value = re.search(r"but with a high taper loss \((\S+): (.*)\)", message).groups()
+    assert "has a high taper loss" in " ".join(synth(asked, f"--set={key}={value}").stdout.split())

@@ -52,7 +52,7 @@ def test_every_basis_gives_the_true_ripple(here, names):
 
 
 def test_a_back_lobe_is_reported_and_an_unchecked_order_is_a_caution(synth):
-    write_ports(("Theta", "Phi"), np.where(THETA < np.pi / 2, 1, 0.63) * np.cos(THETA) ** 2, 0 * AT)
+    write_ports(("Theta", "Phi"), np.where(np.cos(THETA) > 0, 1, 0.63) * np.cos(THETA) ** 2, 0 * AT)
     asked = {key: ASKED[key] for key in ("array", "element", "sidelobes")}
     result = synth(asked | {"beam": {"shape": "pencil", "peak": [20, 90]}})
     assert load("out/spec").metrics["back_lobe_db"] == pytest.approx(db(0.63), abs=0.02)

@@ -4,6 +4,7 @@ import numpy as np
 from oracle import PAPER, ROOT, spec
 
 from arraysynth import overlay, synthesize
+from arraysynth.core.geometry import toward
 
 
 def test_the_summary_comes_first_and_equal_lobes_share_a_row(synth):
@@ -39,9 +40,9 @@ def test_the_report_says_what_the_directivity_rests_on(synth):
 
 def test_a_listed_level_is_drawn_only_on_its_own_side():
     design = synthesize(ROOT / "specs/base_station.yaml")._design
-    drawn = overlay.drawn_ceiling_db(design, np.sin(np.radians(np.arange(5.0, 90))))
+    drawn = overlay.drawn_ceiling_db(design, toward(np.sin(np.radians(np.arange(5.0, 90)))))
     assert set(drawn[~np.isnan(drawn)]) == {-25, -20}
-    assert overlay.drawn_ceiling_db(design, np.sin(np.radians([-18.0])))[0] == -13
+    assert overlay.drawn_ceiling_db(design, toward(np.sin(np.radians([-18.0]))))[0] == -13
 
 
 def test_a_figure_has_a_title_a_scale_in_dbi_and_the_angles_asked(synth, run, here):

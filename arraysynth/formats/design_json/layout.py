@@ -16,7 +16,10 @@ _Region = tuple[float, float, float | None]
 
 
 class HeldByAngle(NamedTuple):
-    """The working mask of a line's optimized design. Directions are in u."""
+    """The working mask of a line's optimized design. Directions are in u.
+
+    An envelope is left out, since the spec has it.
+    """
 
     regions: tuple[_Region, ...]
     floors: tuple[_Region, ...]
@@ -31,7 +34,8 @@ class HeldByAngle(NamedTuple):
     @classmethod
     def of(cls, mask: WorkingMask) -> "HeldByAngle":
         regions, floors = (
-            tuple((r.low, r.high, r.level_db) for r in each) for each in (mask.regions, mask.floors)
+            tuple((r.low, r.high, r.level_db) for r in each if r.slope is None)
+            for each in (mask.regions, mask.floors)
         )
         return cls(regions, floors, *(getattr(mask, name) for name in cls._fields[2:]))
 
@@ -42,6 +46,7 @@ class HeldByAngle(NamedTuple):
             parts["beam"] = Sector(mask.beam.contour, ripple_db, None, *sector)
         for name in ("regions", "floors"):
             parts[name] = tuple(Region.between(*each) for each in parts[name])
+        parts["regions"] += tuple(region for region in mask.regions if region.slope)
         return replace(
             mask, lobes=NO_LEVELS, nulls=NO_LEVELS, equiphase=False, seeks_edges=False, **parts
         )

@@ -63,8 +63,7 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     weights = _values(data, "excitations", count)
     found = Design(array, mask, weights, None, notes, spec=spec, doubts=doubts, stored_phase_u=0.0)
     if "limited" in data:
-        parts = msgspec.convert(list(data["limited"].values()), tuple[bool, float | None])
-        found = replace(found, limited=Limited(*parts))
+        found = replace(found, limited=msgspec.convert(list(data["limited"].values()), Limited))
     if "element_file" in data:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:
@@ -74,7 +73,7 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
         found = replace(found, start=TaylorStart(_values(data, "circular_roots"), plain))
     given = data.get("given", spec.method is None and spec.footprint is None)
     found = replace(found, given=msgspec.convert(given, bool))
-    return found if spec.array.planar else _load_line(data, found)
+    return _load_line(data, found) if spec.array.is_line else found
 
 
 def _load_array(data: dict[str, Any], spec: Spec) -> Array:
@@ -85,7 +84,10 @@ def _load_array(data: dict[str, Any], spec: Spec) -> Array:
         impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
         network = Network(impedance, _values(data["network"], "reference_ohm", count))
     embedded = _load_embedded(data["embedded"], count) if spec.embedded else None
-    return to_array(spec, network, sphere_db, embedded)
+    sphere_field = None
+    if "element_sphere_field" in data and sphere_db is not None:
+        sphere_field = _values(data, "element_sphere_field").reshape(*sphere_db.shape, 3)
+    return to_array(spec, network, sphere_db, embedded, sphere_field)
 
 
 def _load_line(data: dict[str, Any], found: Design) -> Design:

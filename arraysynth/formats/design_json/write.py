@@ -57,6 +57,8 @@ def document(design: Design) -> dict[str, Any]:
         data["doubts"] = design.doubts
     if array.element.samples_db is not None:
         data["element_sphere_db"] = array.element.samples_db.tolist()
+    if array.element.samples is not None:
+        data["element_sphere_field"] = _pairs(array.element.samples.ravel())
     if design.element_file is not None:
         data["element_file"] = msgspec.to_builtins(design.element_file)
     return data
@@ -64,7 +66,13 @@ def document(design: Design) -> dict[str, Any]:
 
 def _conventions(design: Design) -> dict[str, str]:
     array = design.array
-    if design.spec.array.planar:
+    if design.spec.array.is_spatial:
+        texts = {
+            "angles": design.mask.view.convention.description,
+            "pattern": "F(r) = sum of I_n g_n(r) exp(+j 2 pi p_n . r), with exp(+j omega t)",
+            "order": "that of excitations.csv, which has each p_n in wavelengths",
+        }
+    elif not design.spec.array.is_line:
         texts = {
             "pattern": "F(u, v) = sum of I_mn exp(+j 2 pi (x_m u + y_n v)), with exp(+j omega t)",
             "order": "by rising x, and by rising y within each x"

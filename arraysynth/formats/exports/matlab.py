@@ -17,6 +17,8 @@ def mat_file(ports: Ports) -> bytes:
         "positions": ports.positions,
         "spacing": design.spec.array.spacing,
     }
+    if design.array.normals is not None:
+        data["normals"] = design.array.normals
     if design.array.grids:
         data["beams"] = design.beams.reshape(design.array.shape)
     if ports.frequency:

@@ -15,6 +15,7 @@ _NOTICEABLE_DB = 0.1
 def msi_file(ports: Ports) -> str:
     """The array stands upright with its last element on top, so u is the sine of the elevation."""
     design = ports.linear("an MSI file holds two cuts")
+    ports.check_radio("msi")
     element, turn = design.array.element, np.radians(np.arange(360))
     u = -np.sin(turn)
     vertical_db = design.level_db(toward(u)) + _turned_db(design, u, np.pi * (np.cos(turn) < -1e-9))

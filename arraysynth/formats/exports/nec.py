@@ -1,4 +1,4 @@
-"""A NEC-2 deck: half-wave dipoles parallel to z, along the x axis."""
+"""A NEC-2 deck: half-wave dipoles parallel to z, along the x axis or round a ring."""
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.errors import SpecError
@@ -11,7 +11,11 @@ _RADIUS = 1e-4  # wavelengths
 
 def deck(ports: Ports) -> str:
     """Without a frequency, a wavelength is one metre. Every card fits in 80 columns."""
-    design = ports.linear("the NEC deck is a row of dipoles")
+    design, asked = ports.design, ports.design.spec.array
+    is_a_ring = bool(asked.radius) and not isinstance(asked.elements, tuple)
+    if not is_a_ring:
+        ports.linear("the NEC deck is a row or one ring of dipoles")
+    ports.check_radio("nec")
     if design.spec.embedded:
         raise SpecError(
             "this deck would be of plain dipoles, and the drives are for the ports of your own "
@@ -32,12 +36,14 @@ def deck(ports: Ports) -> str:
     tip, radius = f"{metre / 4:.6g}", f"{_RADIUS * metre:.3g}"
     cards = [
         f"CM arraysynth: {ascii_line(ports.title, 60)}",
-        "CM Half-wave dipoles parallel to z, along the x axis.",
-        "CM In the plane theta = 90, phi is the angle from end-fire.",
+        f"CM Half-wave dipoles parallel to z, {'round it' if is_a_ring else 'along the x axis'}.",
+        f"CM In the plane theta = 90, phi is the angle from {'x' if is_a_ring else 'end-fire'}.",
         "CE",
     ]
-    for tag, x in enumerate(ports.positions[:, 0] * metre, 1):
-        cards.append(f"GW {tag} {_SEGMENTS} {x:z.8g} 0 -{tip} {x:z.8g} 0 {tip} {radius}")
+    digits = 5 if is_a_ring else 8
+    for tag, (x, y, _) in enumerate(ports.positions.round(12) * metre, 1):
+        foot = f"{x:z.{digits}g} {y:z.{digits}g}"
+        cards.append(f"GW {tag} {_SEGMENTS} {foot} -{tip} {foot} {tip} {radius}")
     cards += ["GE 0", f"FR 0 1 0 0 {frequency / 1e6:.10g} 0"]
     # NEC reads a zero voltage as 1 V. A wire with no card is shorted, which is 0 V.
     cards += [
@@ -46,4 +52,13 @@ def deck(ports: Ports) -> str:
         if abs(voltage) > 1e-9
     ]
     step = 0.25 if design.array.lobe_width > 0.04 else 0.05
-    return "\n".join([*cards, f"RP 0 1 {round(180 / step) + 1} 1000 90 0 0 {step}", "EN"]) + "\n"
+    return (
+        "\n".join(
+            [
+                *cards,
+                f"RP 0 1 {round((360 if is_a_ring else 180) / step) + 1} 1000 90 0 0 {step}",
+                "EN",
+            ]
+        )
+        + "\n"
+    )

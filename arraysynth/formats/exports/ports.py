@@ -71,14 +71,28 @@ class Ports:
             )
         return self.frequency
 
+    def check_radio(self, kind: str) -> None:
+        if self.design.spec.array.wave_speed is not None:
+            raise SpecError(
+                f"{kind} is for radio waves in free space, and cannot carry array.wave_speed. Use "
+                "mat or settings"
+            )
+
     def metres(self, kind: str) -> Reals:
+        """For a table of like elements that all face one way."""
+        self.check_radio(kind)
+        if self.design.array.turns:
+            raise SpecError(
+                f"this {kind} file cannot carry the way that each element faces. Drive the ports "
+                "of your own model from excitations.csv, or use hfss, mat or settings"
+            )
         return self.positions * SPEED_OF_LIGHT / self.needed_frequency(kind)
 
     def linear(self, reason: str) -> Design:
-        if self.design.spec.array.planar:
+        if not self.design.spec.array.is_line:
             raise SpecError(
-                f"{reason}, so it does not suit a planar design. Use hfss, hfss-terminal, cst, "
-                "feko, mat or settings"
+                f"{reason}, so it does not suit a planar or spatial array. Use hfss, "
+                "hfss-terminal, cst, feko, mat or settings"
             )
         return self.design
 

@@ -1,11 +1,13 @@
 """A pattern along u, scanned finely enough that no lobe is missed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from arraysynth.core.extrema import grid, highest, lowest, summits
+from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Curve, Reals, merged
 from arraysynth.core.target import Target
 from arraysynth.core.zones import Zone
@@ -42,11 +44,12 @@ class Scan:
     def level_db(self, directions: Reals) -> Reals:
         return self.total_db(directions[..., 0])
 
-    def highest(self, zone: Zone) -> Point | None:
+    def highest(self, zone: Zone, plus_db: Callable[[Reals], Reals] | None = None) -> Point | None:
+        def height(u: Reals) -> Reals:
+            return self.total_db(u) + (0 if plus_db is None else plus_db(toward(u)))
+
         low, high = seen(zone.bounds[:, 0].tolist())
-        return (
-            Point.at(*highest(self.total_db, part(self.visible, low, high))) if low < high else None
-        )
+        return Point.at(*highest(height, part(self.visible, low, high))) if low < high else None
 
     def lowest(self, zone: Zone) -> Point | None:
         low, high = seen(zone.bounds[:, 0].tolist())

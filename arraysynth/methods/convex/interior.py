@@ -1,32 +1,30 @@
-"""A linear program by Mehrotra's predictor-corrector interior-point method.
+"""A convex program by Mehrotra's predictor-corrector interior-point method.
 
-    minimize cᵀx  subject to  A·x ≤ b,  with A of shape (m, n) and rank n
+    minimize cᵀx  subject to  f_i(x) = A_i·x + |B_i·x + a_i|² ≤ b_i,  for i = 1…m
 
-With slacks z ≥ 0 and multipliers λ ≥ 0, both of shape (m,), the optimum is where
+Without the squares it is a linear program. With slacks z ≥ 0, multipliers λ ≥ 0, and J for the
+Jacobian of f, the optimum is where
 
-    r_p = A·x + z − b = 0,    r_d = c + Aᵀ·λ = 0,    z∘λ = 0.
+    r_p = f(x) + z − b = 0,    r_d = c + Jᵀ·λ = 0,    z∘λ = 0.
 
 Each step is Newton's for these equations, with z∘λ aimed at a small positive value in place of 0.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 from scipy.linalg.blas import dsyrk
 from scipy.linalg.lapack import dpocon, dpotrf, dpotrs
+from scipy.sparse import csc_array
 
-from arraysynth.core.numerics import Reals
+from arraysynth.core.numerics import Integers, Reals, in_parts
 
 _MOST_STEPS = 100  # a program that has a solution takes 15 to 50
 _TO_BOUNDARY = 0.995  # the share of the way to z = 0 or λ = 0 that a step may go
 _DIVERGED_GAP = 1e20  # without a solution the gap grows without end; stop before it overflows
 _MOST_CONDITION = 1e9  # of the normal equations; beyond it their error keeps r_d from falling
-
-# Relative to the cost. The residuals are allowed their rounding error besides.
-_GAP_TOLERANCE = 1e-9
-_PRIMAL_TOLERANCE = 1e-7
-_DUAL_TOLERANCE = 1e-5
+_MOST_VALUES = 2**22  # of a matrix that is scaled at once
 _ROUNDING = 10 * np.finfo(float).eps  # of a sum, relative to its largest term
 
 
@@ -34,30 +32,24 @@ class NumericalTrouble(Exception):
     """The solver gave no answer, which does not show that there is none."""
 
 
-class Rows(Protocol):
-    """The matrix A, by the three products that a step needs."""
+class Squares(NamedTuple):
+    """The rows of every B_i, and their offsets a."""
 
-    def times(self, x: Reals) -> Reals:
-        """A·x."""
-
-    def adjoint(self, y: Reals) -> Reals:
-        """Aᵀ·y."""
-
-    def normal(self, weights: Reals) -> Reals:
-        """Aᵀ·diag(weights)·A, or its upper triangle."""
+    rows: Reals
+    offsets: Reals
+    owner: Integers
+    """For each row, its i."""
 
 
-class Dense(NamedTuple):
-    matrix: Reals
+class Tolerances(NamedTuple):
+    """Relative to the cost. The residuals are allowed their rounding error besides."""
 
-    def times(self, x: Reals) -> Reals:
-        return self.matrix @ x
+    gap: float = 1e-9
+    primal: float = 1e-7
+    dual: float = 1e-5
 
-    def adjoint(self, y: Reals) -> Reals:
-        return y @ self.matrix
 
-    def normal(self, weights: Reals) -> Reals:
-        return dsyrk(1.0, (self.matrix * np.sqrt(weights)[:, None]).T)
+_EXACT = Tolerances()
 
 
 class Step(NamedTuple):
@@ -68,73 +60,118 @@ class Step(NamedTuple):
     multiplier: Reals
 
 
-def minimize(cost: Reals, matrix: Reals, limits: Reals) -> Reals:
+def minimize(
+    cost: Reals,
+    matrix: Reals,
+    limits: Reals,
+    squares: Squares | None = None,
+    tolerances: Tolerances = _EXACT,
+) -> Reals:
     """The optimal x, for a program that is scaled so that cᵀx and b are about 1.
 
-    The normal matrix Aᵀ·D·A, with D = diag(λ/z), has the square of the condition number of √D·A.
-    Whenever that leaves too few digits, the columns are orthonormalized: with √D·A = Q·R, the
-    steps go on in the variables R·x, whose normal matrix is the identity.
+    With D = diag(λ/z), the normal matrix is Jᵀ·D·J + Σ 2·λ_i·B_iᵀ·B_i = Gᵀ·G, and has the square of
+    G's condition number. Whenever that leaves too few digits, the columns are orthonormalized: with
+    G = Q·R, the steps go on in the variables R·x, whose normal matrix is the identity.
     """
     x: Reals = np.zeros(len(cost))
-    row_scale = np.maximum(np.abs(matrix).max(axis=1), 1)
+    rows, offsets, owner = squares or Squares(matrix[:0], limits[:0], np.empty(0, int))
+
+    def summed(values: Reals) -> Reals:
+        return np.bincount(owner, values, len(limits)).astype(float)
+
+    slopes = csc_array((offsets, owner, np.arange(len(owner) + 1)), (len(limits), len(owner)))
+    row_scale = np.maximum(np.abs(matrix).max(axis=1) + summed(offsets**2), 1)
     slack, multiplier = row_scale, 1 / row_scale
     rounding = _ROUNDING * row_scale
-    rows, triangle = Dense(matrix), np.eye(len(cost))
+    step_matrix, step_rows, triangle = matrix, rows, np.eye(len(cost))
     for _ in range(_MOST_STEPS):
-        primal, dual = matrix @ x + slack - limits, cost + multiplier @ matrix
+        parts, bend = rows @ x + offsets, 2 * multiplier[owner]
+        primal = matrix @ x + summed(parts**2) + slack - limits
+        dual = cost + multiplier @ matrix + (bend * parts) @ rows
         gap, size = slack @ multiplier, max(1.0, abs(float(cost @ x)))
         if not gap < _DIVERGED_GAP:
             break
         if (
-            gap < _GAP_TOLERANCE * size
-            and (np.abs(primal) < _PRIMAL_TOLERANCE * size + rounding).all()
-            and np.abs(dual) @ np.abs(x) < _DUAL_TOLERANCE * size + multiplier @ rounding
+            gap < tolerances.gap * size
+            and (primal - slack < tolerances.primal * size + rounding).all()
+            and np.abs(dual) @ np.abs(x) < tolerances.dual * size + multiplier @ rounding
         ):
             return x
-        dual = solve_triangular(triangle, dual, trans="T", check_finite=False)
-        if step := mehrotra_step(rows, primal, dual, slack, multiplier):
+        jacobian = step_matrix
+        if squares is not None:
+            slopes.data = 2 * parts
+            jacobian = slopes @ step_rows
+            jacobian += step_matrix
+        weighted = (jacobian, multiplier / slack), (step_rows, bend)
+        if (factor := _cholesky(_normal(*weighted[0]) + _normal(*weighted[1]))) is not None:
+            dual = solve_triangular(triangle, dual, trans="T", check_finite=False)
+            step = _mehrotra_step(
+                factor, jacobian, primal, dual, slack, multiplier, squares is None
+            )
             x = x + solve_triangular(triangle, step.d_x, check_finite=False)
             slack, multiplier = step.slack, step.multiplier
-        else:
-            triangle = qr(matrix * np.sqrt(multiplier / slack)[:, None], mode="raw")[1]
-            if not triangle.diagonal().all():
-                break
-            rows = Dense(solve_triangular(triangle, matrix.T, trans="T").T)
+            continue
+        root = np.vstack([each * np.sqrt(weights)[:, None] for each, weights in weighted])
+        triangle = qr(root, mode="raw", overwrite_a=True)[1] @ triangle
+        if not triangle.diagonal().all():
+            break
+        step_matrix, step_rows = (
+            solve_triangular(triangle, each.T, trans="T").T for each in (matrix, rows)
+        )
     raise NumericalTrouble("the interior-point method did not converge")
 
 
-def mehrotra_step(
-    rows: Rows, primal: Reals, dual: Reals, slack: Reals, multiplier: Reals
-) -> Step | None:
-    """One step from the residuals r_p and r_d, or None if Aᵀ·D·A is too nearly singular.
+def _mehrotra_step(
+    factor: Reals,
+    jacobian: Reals,
+    primal: Reals,
+    dual: Reals,
+    slack: Reals,
+    multiplier: Reals,
+    is_linear: bool,
+) -> Step:
+    """One step from the residuals r_p and r_d, given the Cholesky factor of the normal matrix N.
 
     Newton's equations for the aim z∘λ = t reduce to
 
-        Aᵀ·D·A·Δx = −r_d − Aᵀ·p,  where p = t/z − λ + D·r_p,
-        Δz = −r_p − A·Δx,    Δλ = p + D·A·Δx.
+        N·Δx = −r_d − Jᵀ·p,  where p = t/z − λ + D·r_p,
+        Δz = −r_p − J·Δx,    Δλ = p + D·J·Δx.
 
     The predictor has t = 0. The corrector has t = σ·mean(z∘λ) − Δz∘Δλ, where the centering σ is the
-    cube of the share of the duality gap zᵀλ that the predictor would leave.
+    cube of the share of the duality gap zᵀλ that the predictor would leave. With squares, r_d
+    depends on x too, so x and λ go the same share of their steps, and Δz∘Δλ counts only by
+    that share.
     """
     weights, gap = multiplier / slack, slack @ multiplier
-    if (factor := _cholesky(rows.normal(weights))) is None:
-        return None
     aim: Reals = np.zeros(len(slack))
     for _ in ("predictor", "corrector"):
         p = aim / slack - multiplier + weights * primal
-        d_x = dpotrs(factor, -dual - rows.adjoint(p))[0]
-        d_rows = rows.times(d_x)
+        d_x = dpotrs(factor, -dual - p @ jacobian)[0]
+        d_rows = jacobian @ d_x
         d_slack, d_multiplier = -primal - d_rows, p + weights * d_rows
         primal_length = _step_length(slack, d_slack)
         dual_length = _step_length(multiplier, d_multiplier)
+        if not is_linear:
+            primal_length = dual_length = min(primal_length, dual_length)
         step = Step(
             primal_length * d_x,
             slack + primal_length * d_slack,
             multiplier + dual_length * d_multiplier,
         )
         centering = (step.slack @ step.multiplier / gap) ** 3
-        aim = centering * gap / len(slack) - d_slack * d_multiplier
+        aim = centering * gap / len(slack) - d_slack * d_multiplier * (
+            1 if is_linear else dual_length
+        )
     return step
+
+
+def _normal(rows: Reals, weights: Reals) -> Reals:
+    """The upper triangle of rowsᵀ·diag(weights)·rows."""
+    total = np.zeros((rows.shape[1],) * 2, order="F")
+    for k in in_parts(len(rows), len(total), _MOST_VALUES) if len(rows) else ():
+        scaled = rows[k] * np.sqrt(weights[k])[:, None]
+        total = dsyrk(1.0, scaled.T, 1.0, total, overwrite_c=True)
+    return total
 
 
 def _cholesky(normal: Reals) -> Reals | None:

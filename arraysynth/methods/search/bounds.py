@@ -9,7 +9,7 @@ import numpy as np
 
 from arraysynth.core.beams import Difference, Footprint
 from arraysynth.core.geometry import toward
-from arraysynth.core.mask import MOST_MARGIN_DB
+from arraysynth.core.mask import MOST_MARGIN_DB, Region
 from arraysynth.core.numerics import NEPERS_PER_DB, Reals
 from arraysynth.core.survey import Samples, Survey
 from arraysynth.core.working_mask import WorkingMask
@@ -157,9 +157,9 @@ class Bounds:
 
     def _ceilings(self) -> Iterator[Bound]:
         mask, survey = self.mask, self.survey
-        held = [(survey.of(region.zone), region.level_db) for region in mask.regions]
+        held = [(survey.of(region.zone), region) for region in mask.regions]
         least_gain = 0.0
-        if self.unseen_db is not None and survey.array.is_periodic:
+        if self.unseen_db is not None and survey.is_folded:
             # Where the element is weak or nothing shows, the weights could grow without bound.
             least_gain = survey.array.gain(self._covered.directions).min() * _field(-self.unseen_db)
             unseen = survey.other_than(self._covered, self._transitions, *(at for at, _ in held))
@@ -167,16 +167,17 @@ class Bounds:
             at = Samples(unseen.directions[in_a_gap], unseen.on_grid[in_a_gap])
             yield self._bound(at, 1, 1, _GAP_WEIGHT * self._weight, of_peak=True)
             at = Samples(unseen.directions[~in_a_gap], unseen.on_grid[~in_a_gap])
-            held.append((at, mask.level_db))
-        for k, (at, level_db) in enumerate(held):
-            moves = self.free == "margin" or level_db is None
-            level = _field((level_db or 0) - (0 if moves else self.aim.below_db))
+            held.append((at, Region(mask.view, mask.level_db)))
+        for k, (at, region) in enumerate(held):
+            moves = self.free == "margin" or region.level_db is None
+            level_db = (region.level_db or 0) - region.below_db(at.directions)
+            level = 10 ** ((level_db - (0 if moves else self.aim.below_db)) / 20)
             bound = self._bound(at, level, 1, self._weight, of_peak=True, moves=moves)
             shown = bound.gain if k < len(mask.regions) else 0 * bound.gain
             yield bound._replace(gain=np.maximum(shown, least_gain))
 
     def _floors(self) -> Iterator[Bound]:
-        for zone, level_db in self.mask.floors:
+        for zone, level_db, _ in self.mask.floors:
             level = _field((level_db or 0) + self.aim.below_db)
             yield self._bound(self.survey.of(zone), level, -1, self._weight, of_peak=True)
 

@@ -22,10 +22,10 @@ from arraysynth.methods.search.job import Job, accepted
 from arraysynth.methods.search.nominal import from_nominal, is_even, is_nominal, nominal
 from arraysynth.methods.search.rounds import QUICK, Best
 from arraysynth.solutions.equivalents import Equivalents
-from arraysynth.solutions.factorization import factorize
 
 _IDEAL_STARTS = 24
 _NARROWINGS = 4
+_NARROWING_LOSS_DB = 0.3  # the most taper loss that a narrower pencil is worth
 _HIGH_LOBE_DB = 3.0  # above the regions' level
 
 
@@ -37,8 +37,9 @@ def synthesize(request: Request) -> Candidate:
         return kept
     job = _job(request, array, ideal)
     if ideal is not None and isinstance(array, Line) and not len(request.array.positions):
-        best, notes = _fewest_elements(job, array, ideal.mask if mask.seeks_edges else mask)
-    elif ideal is None or (mask.by_angle and not mask.seeks_edges):
+        held = replace(ideal.mask, most_loss_db=mask.most_loss_db) if mask.seeks_edges else mask
+        best, notes = _fewest_elements(job, array, held)
+    elif ideal is None or mask.is_laid_out:
         best, notes = _without_high_lobes(job, array, mask), []
     else:
         best, notes = _narrowest(job, array, mask, ideal)
@@ -47,12 +48,11 @@ def synthesize(request: Request) -> Candidate:
     if mask.equiphase:
         notes.append(f"The pattern is not equiphase {where}.")
     found = accepted(best, where, *notes)
-    if ideal is None or not isinstance(best.array, Line):
+    if ideal is None or not isinstance(best.array, Line) or best.is_convex:
         return found
-    least_db = bound_db(ideal, nominal(best.array), best.mask) if request.thorough else None
-    if best.array.has_equivalents:
-        family = factorize(best.currents, best.array.spacing, mask.anchor_u, tolerance=1e-9)
-        found = replace(found, family=family)
+    least_db = best.bound_db
+    if least_db is None and request.thorough:
+        least_db = bound_db(ideal, nominal(best.array), best.mask)
     note = " ".join([found.notes[-1], *costs(ideal, best, least_db, mask)])
     return replace(found, notes=(*notes, note), limited=Limited(True, least_db))
 
@@ -60,14 +60,18 @@ def synthesize(request: Request) -> Candidate:
 def _ideal(request: Request) -> Candidate | None:
     """The design for the nominal line. A mask with all its edges given can do without it."""
     array, mask, method = request.array, request.mask, METHODS[request.name or ""]
+    if mask.has_envelope:
+        return None
     try:
-        ideal = method.run(request._replace(array=nominal(array)))
+        ideal = method.run(
+            request._replace(array=nominal(array), mask=replace(mask, most_loss_db=None))
+        )
         if method.exact:
             ideal.verify(ideal.mask)
     except InfeasibleError as failure:
         if is_nominal(array):
             raise
-        if mask.by_angle and not mask.seeks_edges:  # the nominal line proves nothing of this one
+        if mask.is_laid_out:  # the nominal line proves nothing of this one
             return None
         raise InfeasibleError(
             f"the levels are first laid out on an ideal line of this length, and there {failure}"
@@ -80,6 +84,8 @@ def _carried_over(ideal: Candidate, array: Array, request: Request) -> Candidate
     mask = request.mask
     seeks_more = array.limits.least_range or mask.maximize == "eirp" or array.bandwidth_percent
     if seeks_more or array.failed or array.subarrays or not is_nominal(array):
+        return None
+    if mask.most_loss_db is not None and (ideal.measured.taper_loss_db or 0) > mask.most_loss_db:
         return None
     if not isinstance(array, Line):
         held = ideal.mask if mask.by_angle else held_by_angle(ideal, mask, 0.0)
@@ -96,7 +102,8 @@ def _carried_over(ideal: Candidate, array: Array, request: Request) -> Candidate
         return None
     note = "An ideal solution keeps the limits, so they cost nothing."
     limited = Limited(False, bound_db(ideal, array, ideal.mask) if request.thorough else None)
-    return replace(ideal, notes=(*ideal.notes, note), limited=limited)
+    held = replace(ideal.mask, most_loss_db=mask.most_loss_db)
+    return replace(ideal, mask=held, notes=(*ideal.notes, note), limited=limited)
 
 
 def _job(request: Request, array: Array, ideal: Candidate | None) -> Job:
@@ -123,7 +130,7 @@ def _without_high_lobes(job: Job, array: Array, mask: WorkingMask) -> Best:
     seeks = mask.seeks_level or mask.seeks_ripple or array.limits.least_range
     asked_db = max((r.level_db or 0 for r in mask.regions), default=0)
     is_high = (best.measured.sidelobe_db or -np.inf) > asked_db + _HIGH_LOBE_DB
-    if best.missed or seeks or mask.maximize != "margin" or not is_high:
+    if best.missed or seeks or mask.maximize != "margin" or not is_high or mask.has_envelope:
         return best
     top = array.lobe_width / 3  # of a pencil, where it has not yet begun to fall
     low, high = mask.sector or (mask.anchor_u - top, mask.anchor_u + top)
@@ -146,12 +153,16 @@ def _narrowest(
     def widened(share: float) -> WorkingMask:
         return held_by_angle(ideal, mask, share * array.lobe_width)
 
-    best, fits, fails = job.run(array, widened(1.0)), 1.0, 0.0
+    best, fits, fails = job.run(array, widened(1.0))._replace(proof=""), 1.0, 0.0
+    most_loss_db = (best.measured.taper_loss_db or 0) + _NARROWING_LOSS_DB
     spare = mask.maximize == "margin" and not array.limits.least_range and not best.missed
     for _ in range(_NARROWINGS if spare and job.shares != QUICK else 0):
         job.start_from(best.currents)
         trial = job.run(array, widened(share := (fits + fails) / 2), QUICK)
-        best, fits, fails = (best, fits, share) if trial.missed else (trial, share, fails)
+        if trial.missed or (trial.measured.taper_loss_db or 0) > most_loss_db:
+            fails = share
+        else:
+            best, fits = trial, share
     note = (
         f"The sidelobe regions are those of the ideal design, with transitions {fits:.2g} of "
         "a beamwidth wider."
@@ -168,4 +179,4 @@ def _fewest_elements(job: Job, line: Line, mask: WorkingMask) -> tuple[Best, lis
 
     found = least_that_works(lambda count: not best_with(count).missed, least - 1, most, 1)
     note = f"The fewest elements found within the limits: {found}. Without them: {least}."
-    return best_with(found or most), [note]
+    return best_with(found or most)._replace(proof=""), [note]

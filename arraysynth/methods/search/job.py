@@ -1,20 +1,26 @@
 """The searches that one mask on one array needs."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.beams import Pencil
 from arraysynth.core.limits import Limits
+from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
-from arraysynth.methods import Request
+from arraysynth.methods import Request, optimal_pencil
 from arraysynth.methods.candidate import Candidate, Limited
+from arraysynth.methods.optimal_pencil.working_set import Effort, Goal
+from arraysynth.methods.search.convex_start import Start, convex_start
 from arraysynth.methods.search.rounds import QUICK, Best, best_of, search
 from arraysynth.methods.search.task import Task
 from arraysynth.methods.search.tuning import TUNING
 from arraysynth.optimizer.problem import power
+from arraysynth.solutions.factorization import factorize
 
 _RUNS_OF_PORTS = 3
 _PRESSED = 0.83  # of the guard against superdirectivity, beyond which it may be what is in the way
@@ -37,19 +43,33 @@ class Job:
         self.unlimited_first = False
         """Whether `known` are for another array, so that this one's are worth finding."""
         self._progress, self._done = request.progress, 0.0
+        self._goal = cast(Goal, request.maximize or "efficiency")
+        self._is_exact = not (request.is_baseline and request.mask.seeks_level)
 
     def start_from(self, currents: Complexes) -> None:
         self.known = np.vstack([currents, self.known])
 
     def run(self, array: Array, mask: WorkingMask, shares: tuple[float, ...] = ()) -> Best:
+        """For a pencil the convex optimum comes first, and is the answer if it can be built."""
         known, ideal = (
             np.pad(sets, ((0, 0), (0, len(array.positions) - sets.shape[1])))
             for sets in (self.known, self.ideal)
         )
-        task, shares = (
-            Task(array, replace(mask, equiphase=False), self.peaks, ideal),
-            shares or self.shares,
-        )
+        task = Task(array, replace(mask, equiphase=False), self.peaks, ideal)
+        if not optimal_pencil.suits(array, mask):
+            return self._local(task, known, shares or self.shares)
+        optimum = self.convex(array, mask)
+        if optimum.best.proof or not (optimum.best.missed or array.limits.least_range):
+            return optimum.best
+        task = replace(task, most_loss_db=optimum.most_loss_db)
+        best = self._local(task, np.vstack([optimum.starts, known]), shares or self.shares)
+        return best._replace(bound_db=optimum.best.bound_db)
+
+    def convex(self, array: Array, mask: WorkingMask) -> Start:
+        task = Task(array, replace(mask, equiphase=False), self.peaks, self.ideal)
+        return convex_start(task, self._goal, Effort(self._advance, self._is_exact))
+
+    def _local(self, task: Task, known: Complexes, shares: tuple[float, ...]) -> Best:
         best = self._search(task, known, shares)
         known = np.vstack([best.currents, known])
         if best.missed and _is_held_back(task, best):
@@ -59,7 +79,7 @@ class Job:
             # A mask that is barely within reach is met sooner by seeking nothing but margin.
             plain = replace(task, mask=replace(task.mask, maximize="margin"))
             best = best_of([best, self._search(plain, known, shares)._replace(mask=task.mask)])
-        if array.limits.least_range and not best.missed:
+        if task.array.limits.least_range and not best.missed:
             return self._confirmed(task, best, known)
         return best
 
@@ -94,7 +114,7 @@ class Job:
 
 def _is_held_back(task: Task, best: Best) -> bool:
     """Whether the guard against superdirectivity is nearly reached, where it is only a guess."""
-    if task.hidden is None or task.array.is_periodic:
+    if task.hidden is None or task.array.is_periodic or isinstance(task.mask.beam, Pencil):
         return False
     (whole, seen, limit), x = task.hidden, task.feed.controls_for(best.currents[None])
     return bool(power(x, whole(x))[0] > _PRESSED * np.exp(limit) * power(x, seen(x))[0])
@@ -114,10 +134,18 @@ def _first_ports(task: Task) -> list[int]:
 def accepted(best: Best, where: str = "", *notes: str) -> Candidate:
     """Raises InfeasibleError if it misses. `where` says what the design is bound by."""
     found = f"found {where}".strip()
+    if best.proof:
+        raise InfeasibleError(best.proof)
     if best.missed:
         raise InfeasibleError(
             f"the best design {found} misses the spec: {'; '.join(best.missed)}. The search is "
             "local, so a better design may exist"
         )
-    notes = (*notes, f"This is the best {found if where else 'found by a local search'}.")
-    return Candidate(best.array, best.mask, best.currents, None, notes, limited=Limited(True, None))
+    note = f"This is the best {found if where else 'found by a local search'}."
+    if best.is_convex:
+        note = best.note
+    family = None
+    if isinstance(best.array, Line) and best.array.has_equivalents:
+        family = factorize(best.currents, best.array.spacing, best.mask.anchor_u, tolerance=1e-9)
+    limited = Limited(True, best.bound_db, best.is_convex)
+    return Candidate(best.array, best.mask, best.currents, family, (*notes, note), limited=limited)

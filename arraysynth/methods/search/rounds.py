@@ -36,6 +36,16 @@ class Best(NamedTuple):
     missed: list[str]
     cost: float
     """In dB: the goal if the mask is met, and otherwise how far it is missed."""
+    note: str = ""
+    """If it is a convex program's own optimum: of what."""
+    bound_db: float | None = None
+    """The level of that program's optimum, which leaves out the hardware's limits."""
+    proof: str = ""
+    """Why no design can meet the mask."""
+
+    @property
+    def is_convex(self) -> bool:
+        return bool(self.note)
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -65,7 +75,9 @@ def search(
         for _ in range(1 if stepped else _MOST_FINISHES):
             if aim is not None:
                 x = task.finish(x, aim, effort, random)
-                finalists = [_judged(task, row) for row in x[: effort.finalists]]
+                finalists = [
+                    judged(task, task.feed.currents(row[None])[0]) for row in x[: effort.finalists]
+                ]
                 results, aim = results + finalists, _further_inside(task, aim, finalists[0])
         progress()
         tasks, best = [tasks[k] for k in order[:2]], best_of(results)
@@ -85,13 +97,13 @@ def _further_inside(task: Task, aim: Aim, last: Best) -> Aim | None:
         return None
     return Aim(
         aim.ripple_share - np.clip(over, 0, 0.03 if spare else 1) - 0.003,
-        aim.below_db + max(level_db, 0) + 0.03,
+        aim.below_db + max(level_db, 0, *(-f.excess_db for f in last.measured.floors)) + 0.03,
         -level_db / 2 if spare else aim.margin_db,
     )
 
 
-def _judged(task: Task, x: Complexes) -> Best:
-    array, mask, currents = task.array, task.mask, task.feed.currents(x[None])[0]
+def judged(task: Task, currents: Complexes) -> Best:
+    array, mask = task.array, task.mask
     measured, limited = measure(array, mask, currents), array
     size = np.abs(array.waves(currents))[array.driven]
     ratio = size.max() / max(size.min(), 1e-9)

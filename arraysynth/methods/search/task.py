@@ -13,7 +13,7 @@ from arraysynth.core.mask import LOWEST_LEVEL_DB
 from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Reals
 from arraysynth.core.power import radiated
 from arraysynth.core.radiators import Matrix
-from arraysynth.core.survey import Probe, Survey, lobes_in
+from arraysynth.core.survey import Probe, Survey, is_folded, lobes_in
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.search.bounds import Aim, Bounds
 from arraysynth.methods.search.fields import Feed, RowFields, Run
@@ -21,6 +21,7 @@ from arraysynth.methods.search.tuning import TUNING, Tuning
 from arraysynth.optimizer.controls import Cartesian, Controls, Polar
 from arraysynth.optimizer.problem import Block, Form, Goal, Problem, power
 from arraysynth.optimizer.search import Effort, Found, explore, finish
+from arraysynth.optimizer.starts import shaken
 from arraysynth.optimizer.steps import Steps, on_steps
 from arraysynth.solutions.metrics import efficiency
 
@@ -33,6 +34,7 @@ _LARGEST_DOUBLE = 2**17  # and up to which double precision costs little
 _BETWEEN_POINTS_DB, _BETWEEN_POINTS_RIPPLE = 12.0, 2.3  # missed, over the points to a lobe squared
 _ROUGH, _MIDDLING = Aim(0.97), Aim(0.8, 0.9)
 _ROUNDING_SHARE, _ROUNDING_DB = 0.85, 0.5  # of the ripple and the levels, to allow for steps
+_LOSS_INSIDE_DB, _LOSS_WITH_STEPS_DB = 0.01, 0.1  # how far inside a taper loss to aim
 _WELL_RADIATED = 0.3  # no weights are superdirective if all radiate this share of their power
 _BEARABLE = 0.1  # of the lower bounds' stiffness; a goal that pulls harder would run away
 
@@ -49,6 +51,8 @@ class Task:
     """With beam ports: the place of the first among the distinct beams."""
     superdirectivity: float = 1.0
     """By what factor the weights may radiate worse than is usually allowed."""
+    most_loss_db: float | None = None
+    """For a pencil whose mask gives no taper loss."""
 
     @property
     def tuning(self) -> Tuning:
@@ -74,7 +78,9 @@ class Task:
     @cached_property
     def _cost(self) -> float:
         """Lobes in the survey, each counted by how much more it costs than a lattice's."""
-        each = 1 if self.array.is_periodic else 1 + self.feed.size / _ELEMENTS_PER_SUM
+        each = (
+            1 if is_folded(self.array, self.mask.view) else 1 + self.feed.size / _ELEMENTS_PER_SUM
+        )
         return lobes_in(self.array, self.mask.view) * each
 
     def _per_lobe(self, points: int, limits: tuple[int, int]) -> int:
@@ -151,6 +157,9 @@ class Task:
         if (coverage := self.mask.coverage) is not None:
             first, second = self.mask.view.grid(self.array, 4, 16, coverage)
             directions = self.mask.view.at(first[:, None], second).reshape(-1, 3)
+        if not self.array.is_flat:
+            matched = self.array.co_polar_fields(self.mask.anchor).conj()
+            return shaken(np.tile(matched, (count, 1)), random)
         wanted_db = self.mask.contour_db(directions)
         return self.tuning.starts(
             self.array.positions, directions, 10 ** (wanted_db / 10), count, random
@@ -198,6 +207,7 @@ class Task:
             self._radiated,
             self.hidden,
             len(ratios) if self._bounds_drives else None,
+            holds_hidden=mask.most_loss_db is not None,
         )
 
     def _bounds_reached(self, lower: Block) -> float:
@@ -229,9 +239,16 @@ class Task:
         radiate, and the logarithm of the most that their ratio should be.
 
         A lattice may do a tenth worse than a plain beam or than its ideal design. Any other array
-        has no ideal design to go by, and may radiate half as well as a plain beam.
+        has no ideal design to go by, and may radiate half as well as a plain beam. A pencil has its
+        taper loss in place of that ratio.
         """
-        array = self.array
+        array, asked_db = self.array, self.mask.most_loss_db
+        if (most_db := self.most_loss_db if asked_db is None else asked_db) is not None:
+            peak = self.mask.anchor
+            own = array.co_polar_fields(peak) / np.sqrt(array.full_power(peak))
+            most_db -= _LOSS_WITH_STEPS_DB if array.limits.stepped else _LOSS_INSIDE_DB
+            at_peak = self._form(lambda w: np.outer(w @ own, own.conj()))
+            return self._form(lambda w: w), at_peak, 2 * NEPERS_PER_DB * most_db
         if array.is_periodic and self.tuning.unseen_db is not None:
             return None
         seen = isotropic_power(array.positions)

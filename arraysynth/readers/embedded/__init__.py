@@ -35,9 +35,9 @@ def read_embedded(
     if not setting.is_line:
         if len(setting.positions) > _MOST_PORTS_OFF_A_LINE:
             raise SpecError(
-                f"a plane takes embedded patterns for at most {_MOST_PORTS_OFF_A_LINE} ports"
+                f"off a line, embedded patterns may be for at most {_MOST_PORTS_OFF_A_LINE} ports"
             )
-        refuse_keys(paths[0], choice, "a plane's embedded patterns", "cut", "broadside", "reverse")
+        refuse_keys(paths[0], choice, "embedded patterns off a line", "cut", "broadside", "reverse")
         choice = choice._replace(phi=choice.phi or 0.0, broadside=0.0, reverse=False)
     every = [port for path in paths for port in read_ports(path, choice, setting.angles)]
     sets, doubts = sorting.by_frequency(every, setting)
@@ -45,7 +45,7 @@ def read_embedded(
     middle = int(np.abs(ratios - 1).argmin())
     ports = list(sets.values())[middle]
     grid = lay_out([port for each in sets.values() for port in each], choice, setting)
-    grid = _within_the_limit(grid, doubts)
+    grid = _within_the_limit(grid, setting, doubts)
 
     # From here on the fields have the shape (frequencies, θ, φ, polarizations, ports).
     fields = np.stack(np.split(grid.fields, len(ratios), axis=-1))
@@ -57,7 +57,16 @@ def read_embedded(
     if setting.is_line:  # some programs keep the signs of Eθ and Eφ through the pole
         bases.append(fields / scale)
         _check_along_the_array(ports, _rows(grid, bases[0][middle]), _rows(grid, shift[middle])[0])
-    origin, how = find_origin(_rows(grid, bases[0][middle]), _rows(grid, shift[middle])[0], origin)
+    counted = grid.in_front if setting.is_flat else slice(None)
+    seen, seen_shift = (each[middle, counted].transpose(2, 3, 0, 1) for each in (bases[0], shift))
+    are_turned = setting.normals is not None
+    if are_turned and ports[0].kind.startswith("NEC"):  # which knows no other
+        origin = origin or "common"
+    origin, how = find_origin(seen, seen_shift, origin, are_turned)
+    if np.ptp(setting.positions[:, 2]) and grid.in_front.all():
+        doubts.append(
+            "the embedded patterns end at theta = 90 deg, and nothing is taken to lie below"
+        )
     if origin == "element":
         _check_unconfirmed(ports, choice)
         how += f". Such phases {_UNCONFIRMED}, so check that"
@@ -84,10 +93,10 @@ def read_embedded(
     )
 
 
-def _within_the_limit(grid: Grid, doubts: list[str]) -> Grid:
+def _within_the_limit(grid: Grid, setting: Setting, doubts: list[str]) -> Grid:
     """Without the half behind the array, if there is no room for that."""
     front = grid.in_front
-    if grid.fields[front].size > MOST_VALUES:
+    if (grid.fields[front] if setting.is_flat else grid.fields).size > MOST_VALUES:
         raise SpecError(
             f"the patterns hold over {MOST_VALUES:,} values. Export fewer frequencies, or take "
             "coarser steps"
@@ -111,7 +120,7 @@ def _centred(
     grid: Grid, own: Complexes, ratios: Reals, middle: int, setting: Setting
 ) -> tuple[Reals, Complexes]:
     """Co-polar first, and without the phase that all ports share, against angle and frequency."""
-    own, center = co_and_cross(own, own[:, grid.in_front]), np.zeros(3)
+    own, center = co_and_cross(own, own[:, grid.in_front] if setting.is_flat else own), np.zeros(3)
     if grid.phi_deg is None:
         x, off = setting.positions[:, 0], np.radians(grid.theta_deg[grid.in_front])
         reach = min(float(np.ptp(x) + np.abs(x).max()) + 2, _FARTHEST_CENTER)

@@ -72,7 +72,7 @@ def on_the_sphere(ports: list[Port], choice: Choice, setting: Setting) -> Grid:
     sphere = first and sphere_of(first, front_will_do=True)
     if not first or not sphere or sphere.widest_gap > WIDEST_STEP_DEG:
         raise SpecError(
-            f"{ports[0].path}: a plane's embedded patterns must cover theta from 0 to 90 degrees "
+            f"{ports[0].path}: off a line, embedded patterns must cover theta from 0 to 90 degrees "
             f"at every phi, in steps of {WIDEST_STEP_DEG:g} degrees or less"
         )
     sample = np.full((len(sphere.thetas), len(sphere.phis)), -1)

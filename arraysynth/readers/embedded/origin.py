@@ -9,16 +9,20 @@ _LEAST_ALIKE, _CLEAR = 0.6, 2.5
 _NAMES = {"common": "a common origin", "element": "each element"}
 
 
-def find_origin(fields: Complexes, shift: Complexes, stated: str | None) -> tuple[str, str]:
+def find_origin(
+    fields: Complexes, shift: Complexes, stated: str | None, are_turned: bool
+) -> tuple[str, str]:
     """The origin, and how it is known. `shift` is the phase of each port's position.
 
-    Without their positions' phase, the patterns of an array's elements are much alike.
+    Without their positions' phase, the patterns of an array's elements are much alike. Those of
+    elements that face different ways are not, but each is then much like itself a little way off.
+    Here the angles have two axes, θ and φ.
     """
-    unlike = {
-        "common": unlikeness(fields / shift),
-        "element": unlikeness(fields),
-        "mirrored": unlikeness(fields * shift),
-    }
+    measure = (
+        _unevenness if are_turned else lambda each: unlikeness(each.reshape(*each.shape[:2], -1))
+    )
+    readings = {"common": fields / shift, "element": fields, "mirrored": fields * shift}
+    unlike = {name: measure(each) for name, each in readings.items()}
     best, second, _ = sorted(unlike, key=unlike.__getitem__)
     clear = unlike[best] < 1 - _LEAST_ALIKE and unlike[second] > _CLEAR * unlike[best] + 0.01
     if clear and best == "mirrored":
@@ -49,6 +53,19 @@ def unlikeness(fields: Complexes) -> float:
     rows = np.hstack(list(fields))
     rows = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
     return 1 - float(np.linalg.norm(rows, 2) ** 2 / len(rows))
+
+
+def _unevenness(fields: Complexes) -> float:
+    """Σ|E − E'|²/Σ(|E|² + |E'|²), where E' lies about 20° further round in φ, and then in θ."""
+    along_theta, along_phi = (
+        max(round(count / parts), 1) for count, parts in zip(fields.shape[2:], (9, 18), strict=True)
+    )
+    pairs = [
+        (fields, np.roll(fields, along_phi, axis=3)),
+        (fields[:, :, along_theta:], fields[:, :, :-along_theta]),
+    ]
+    apart = sum(np.sum(np.abs(a - b) ** 2) for a, b in pairs)
+    return float(apart / sum(np.sum(np.abs(a) ** 2 + np.abs(b) ** 2) for a, b in pairs))
 
 
 def shared_center(own: Complexes, off: Reals, reach: float) -> Reals:

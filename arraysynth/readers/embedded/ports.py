@@ -24,10 +24,16 @@ class Setting(NamedTuple):
     frequency: float | None
     bandwidth_percent: float
     beam_u: float
+    normals: Reals | None = None
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether only the half space in front counts."""
+        return self.normals is None and not self.positions[:, 2].any()
 
     @property
     def is_line(self) -> bool:
-        return not self.positions[:, 1:].any()
+        return self.is_flat and not self.positions[:, 1].any()
 
 
 def by_frequency(ports: list[Port], setting: Setting) -> tuple[dict[float, list[Port]], list[str]]:

@@ -1,16 +1,18 @@
 """Reading one cut of a pattern from any file that we know, in the spec's angles."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.geometry import Angles
-from arraysynth.core.numerics import Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.patterns import msi, tables
-from arraysynth.readers.patterns.cuts import CutPlane, plane_of, sphere_db, sphere_of
+from arraysynth.readers.patterns.cuts import CutPlane, plane_of, sphere_db, sphere_field, sphere_of
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import Units
@@ -37,6 +39,8 @@ class Pattern(NamedTuple):
     doubts: list[str]
     sphere_db: Reals | None
     """For an element whose file covers the whole sphere: on the scale of `points`."""
+    sphere_field: Callable[[], Complexes] | None = None
+    """If it has phases too: what works out its vector field."""
 
 
 class _Cut(NamedTuple):
@@ -81,7 +85,10 @@ def read_pattern(
         else None
     )
     points = [(round(90 - a, 9) if angles.name == "axis" else a, db) for a, db in levels.items()]
-    return Pattern(sorted(points), note + remarks, doubts, sphere)
+    vectors = None
+    if sphere is not None and cut.field and cut.field.field is not None:
+        vectors = partial(sphere_field, cut.field, plane)
+    return Pattern(sorted(points), note + remarks, doubts, sphere, vectors)
 
 
 def check_facing(

@@ -7,7 +7,7 @@ import numpy as np
 
 from arraysynth.core.elements import SPHERE_PSI_DEG, SPHERE_THETA_DEG
 from arraysynth.core.geometry import Angles
-from arraysynth.core.numerics import Integers, Reals, field_db, merged
+from arraysynth.core.numerics import Complexes, Integers, Reals, field_db, merged
 from arraysynth.errors import SpecError
 from arraysynth.readers.patterns.samples import FarField
 
@@ -125,20 +125,41 @@ def frame(plane: CutPlane) -> tuple[Reals, Reals]:
 
 def sphere_db(field: FarField, plane: CutPlane, *, front_will_do: bool) -> Reals | None:
     """The levels on the grid of `core.elements`; None unless the field covers the whole sphere."""
-    from scipy.interpolate import RectBivariateSpline
-
     if (sphere := sphere_of(field, front_will_do=front_will_do)) is None:
         return None
+    size = _resampled(sphere, plane, 10 ** ((field.level_db - field.level_db.max()) / 20))
+    return field_db(np.maximum(size, 1e-5)) + field.level_db.max()
+
+
+def sphere_field(field: FarField, plane: CutPlane) -> Complexes:
+    """On the same grid, the field's parts along the element's own x, y and z. The largest is 1."""
+    sphere, (front, axis) = sphere_of(field, front_will_do=True), frame(plane)
+    assert sphere is not None and field.field is not None
+    theta, phi = np.radians([field.theta_deg, field.phi_deg])
+    along_theta = [np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)]
+    vectors = field.field[0] * along_theta + field.field[1] * [-np.sin(phi), np.cos(phi), 0 * phi]
+    own = (
+        np.array([axis, np.cross(front, axis), front]) @ vectors / 10 ** (field.level_db.max() / 20)
+    )
+    parts = [
+        _resampled(sphere, plane, p.real) + 1j * _resampled(sphere, plane, p.imag) for p in own
+    ]
+    return np.stack(parts, axis=-1)
+
+
+def _resampled(sphere: Sphere, plane: CutPlane, samples: Reals) -> Reals:
+    """0 beyond where the file ends."""
+    from scipy.interpolate import RectBivariateSpline
+
     thetas, phis, row, column, _ = sphere
-    size = np.full((len(thetas), len(phis)), np.nan)
-    size[row, column] = 10 ** ((field.level_db - field.level_db.max()) / 20)
+    values = np.full((len(thetas), len(phis)), np.nan)
+    values[row, column] = samples
     for pole in np.flatnonzero(thetas % 180 == 0):
-        size[pole] = np.nanmean(size[pole])
-    spline = RectBivariateSpline(thetas, np.r_[phis - 360, phis, phis + 360], np.tile(size, 3))
+        values[pole] = np.nanmean(values[pole])
+    spline = RectBivariateSpline(thetas, np.r_[phis - 360, phis, phis + 360], np.tile(values, 3))
     front, axis = frame(plane)
     off, psi = np.radians(SPHERE_THETA_DEG)[:, None, None], np.radians(SPHERE_PSI_DEG)[:, None]
     ring = np.cos(psi) * front + np.sin(psi) * np.cross(front, axis)
     x, y, z = np.moveaxis(np.cos(off) * axis + np.sin(off) * ring, -1, 0)
     at = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)])
-    known = at[0] <= thetas[-1] + sphere.widest_gap / 2 + 1
-    return field_db(np.maximum(spline.ev(*at) * known, 1e-5)) + field.level_db.max()
+    return spline.ev(*at) * (at[0] <= thetas[-1] + sphere.widest_gap / 2 + 1)

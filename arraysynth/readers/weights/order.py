@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from arraysynth.core.geometry import SAME_PLACE
 from arraysynth.core.numerics import Integers, Reals
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.sheet import Sheet
@@ -11,6 +12,7 @@ from arraysynth.text import quantity, shown
 
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|mean|average|avg|max|min|rms|std)\w{0,4}\W*")
 _OFF = {"off", "no", "false", "dead", "failed", "disabled"}
+_STILL = 1e-9  # positions that differ by less differ by rounding error
 _PLANAR = (
     "the elements are not along one axis. For a planar array, give each one's place in columns "
     "named x and y, or ix and iy"
@@ -34,11 +36,11 @@ def element_order(
         [k for k in sheet.find(kind) if np.ptp(sheet.numbers(k)) > 0]
         for kind in ("position", "grid")
     )
-    planar = places is not None and places[:, 1].any()
+    planar = places is not None and places[:, 1:].any()
     if len(moving) > 1 or len(lines) > 1:
         if places is not None and not planar:
             raise sheet.error("these lie on a plane, and the spec's array is a line")
-        return *_on_a_plane(sheet, places), sheet.find("position", "grid", "index")
+        return *_by_place(sheet, places), sheet.find("position", "grid", "index")
     if planar and moving:
         raise sheet.error("these lie on a line, and the spec's array is planar")
     names = sheet.find("index") + lines
@@ -75,42 +77,49 @@ def grid_shape(sheet: Sheet) -> tuple[int, int] | None:
 
 
 def _scaled(values: Reals) -> Reals:
-    return (values - values.min()) / (np.ptp(values) or 1)
+    return (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
 
 
-def _on_a_plane(sheet: Sheet, places: Reals | None) -> tuple[Integers, tuple[float, Unit] | None]:
+def _by_place(sheet: Sheet, places: Reals | None) -> tuple[Integers, tuple[float, Unit] | None]:
     """For each of the places, or else of a square grid's, the row that lies there; and the pitch
     along x, unless the columns are only indices."""
     from scipy.spatial import KDTree
 
-    if (shape := grid_shape(sheet)) is None:
-        raise sheet.error(_PLANAR)
-    whose = (
-        "the spec's array"
-        if places is not None
-        else "a full, equally spaced grid. Give a --spec in place of --spacing"
-    )
+    whose = "the spec's array"
     if places is None:
-        columns = shape[1] if np.prod(shape) == len(sheet.rows) else 1
-        places = np.indices((shape[0], columns), float).reshape(2, -1).T
-    wanted = np.column_stack([_scaled(places[:, 0]), _scaled(places[:, 1])])
-    apart, rows = KDTree(
-        np.column_stack([_scaled(sheet.numbers(k)) for k in sheet.x_and_y()])
-    ).query(wanted)
+        if (shape := grid_shape(sheet)) is None:
+            raise sheet.error(_PLANAR)
+        whose = "a full, equally spaced grid. Give a --spec in place of --spacing"
+        count = shape[1] if np.prod(shape) == len(sheet.rows) else 1
+        places = np.indices((shape[0], count, 1), float).reshape(3, -1).T
+    moves = np.ptp(places, axis=0) > SAME_PLACE
+    columns = [k for axis in "xyz" for k in sheet.along(axis) if np.ptp(sheet.numbers(k)) > _STILL]
+    if not columns:
+        raise sheet.error(_PLANAR)
+    if columns != [k for axis in np.array([*"xyz"])[moves] for k in sheet.along(axis) or [-1]]:
+        raise sheet.error(f"these positions are not those of {whose}")
+    given, places = np.column_stack([sheet.numbers(k) for k in columns]), places[:, moves]
+    apart, rows = KDTree(_scaled(given)).query(_scaled(places))
     if (
         len(set(rows.tolist())) != len(sheet.rows)
         or len(rows) != len(sheet.rows)
         or apart.max() > 0.05 / np.sqrt(len(rows))
     ):
         raise sheet.error(f"these positions are not those of {whose}")
-    if not set(sheet.x_and_y()) <= set(sheet.find("position")):
+    if not set(columns) <= set(sheet.find("position")):
         return rows, None
-    width, height = (np.ptp(sheet.numbers(k)) for k in sheet.x_and_y())
-    if abs(width / height * np.ptp(places[:, 1]) / np.ptp(places[:, 0]) - 1) > 0.01:
+    scales = np.ptp(given, axis=0) / np.ptp(places, axis=0)
+    if np.ptp(scales) > 0.01 * scales.min():
         raise sheet.error(
             f"by their spacings along x and y, these are not the positions of {whose}"
         )
-    return rows, (float(width / (shape[0] - 1)), sheet.values(sheet.x_and_y()[0])[1])
+    return rows, (float(scales[0]) * mean_step(places), sheet.values(columns[0])[1])
+
+
+def mean_step(places: Reals) -> float:
+    """Between the distinct values of the first coordinate that varies."""
+    first = places[:, (np.ptp(places, axis=0) > SAME_PLACE).argmax()]
+    return float(np.ptp(first)) / (len(np.unique(_scaled(first).round(3))) - 1)
 
 
 def numbered_order(sheet: Sheet) -> Integers:

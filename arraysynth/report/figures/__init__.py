@@ -31,13 +31,13 @@ STYLE: dict[Any, Any] = {
 def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] | None) -> bytes:
     """`span_deg` is the range of angles to show."""
     is_area = design.mask.view.dimensions == 2
-    views: dict[str, Any] = planar.VIEWS if is_area else linear.VIEWS
+    views: dict[str, Any] = linear.VIEWS if design.spec.array.is_line else dict(planar.VIEWS)
+    if not is_area:
+        views |= {"pattern": linear.pattern, "polar": linear.polar}
     if view not in views:
-        raise SpecError(
-            f"--view {view} is for linear arrays. A planar design has {', '.join(views)}"
-        )
+        raise SpecError(f"--view {view} is for linear arrays. This design has {', '.join(views)}")
     if span_deg and (is_area or view not in ("pattern", "ripple", "overview")):
-        raise SpecError("--from and --to are for a line's pattern, ripple and overview")
+        raise SpecError("--from and --to are for a cut's pattern, ripple and overview")
 
     def titled(figure: Figure) -> None:
         views[view](figure, design, *[span_deg] * bool(span_deg))

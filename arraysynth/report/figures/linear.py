@@ -1,4 +1,4 @@
-"""The figures of a linear design. Each function fills a figure, or a part of one."""
+"""The figures of a design along a cut. Each function fills a figure, or a part of one."""
 
 from typing import Any
 
@@ -23,39 +23,46 @@ Span = tuple[float, float] | None
 def pattern(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     axes, top_dbi = figure.add_subplot(), design.measured.directivity_dbi
     draw_pattern(axes, design, span_deg)
-    axes.set(xlabel=overlay.angle_label(design), ylabel="Level (dB)")
+    axes.set(xlabel=overlay.sweeps(design)[0].label, ylabel="Level (dB)")
     scale = axes.secondary_yaxis(
         "right", (lambda db: np.add(db, top_dbi), lambda dbi: np.subtract(dbi, top_dbi))
     )
     scale.set_ylabel("Directivity (dBi)")
-    _legend(axes)
+    legend(axes)
 
 
-def draw_pattern(axes: Axes, design: Design, span_deg: Span = None) -> None:
-    angles = design.mask.angles
-    u = _directions(design, *np.sort(angles.to_u(span_deg or angles.limits_deg)))
-    top_db = _trace(axes, design, u, angles.to_degrees(u))
-    axes.set(
-        xlim=span_deg or angles.limits_deg, ylim=(overlay.floor_db(design), max(top_db, 0) + 3)
-    )
-    if span_deg is None:
-        axes.xaxis.set_major_locator(MultipleLocator(30))
+def draw_pattern(axes: Axes, design: Design, span_deg: Span = None, which: int = 0) -> None:
+    """`which` of an area's two cuts."""
+    sweep = overlay.sweeps(design)[which]
+    sweep = sweep._replace(limits_deg=span_deg or sweep.limits_deg)
+    at_deg = _degrees(design, sweep)
+    top_db = _trace(axes, design, sweep.toward(at_deg), at_deg)
+    axes.set(xlim=sweep.limits_deg, ylim=(overlay.floor_db(design), max(top_db, 0) + 3))
+    if span_deg is None and np.ptp(sweep.limits_deg) > 90:
+        axes.xaxis.set_major_locator(MultipleLocator(30 if np.ptp(sweep.limits_deg) < 200 else 60))
 
 
 def polar(figure: Figure, design: Design) -> None:
     figure.set_layout_engine("none")
     axes: Any = figure.add_subplot(projection="polar")
-    angles, u = design.mask.angles, _directions(design, -1, 1)
-    top_db = _trace(axes, design, u, np.radians(angles.to_degrees(u)), overlay.floor_db(design))
-    if angles.name == "broadside":
-        axes.set(theta_zero_location="N", theta_direction=-1)
-    low, high = angles.limits_deg
-    axes.set(thetamin=low, thetamax=high, ylim=(overlay.floor_db(design), top_db + 2))
-    axes.set_thetagrids(np.arange(low, high + 1, 30))
+    (sweep,), floor_db = overlay.sweeps(design), overlay.floor_db(design)
+    at_deg, (low, high) = _degrees(design, sweep), sweep.limits_deg
+    top_db = _trace(axes, design, sweep.toward(at_deg), np.radians(at_deg), floor_db)
+    axes.set(ylim=(floor_db, top_db + 2))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
-    axes.set_position((0.08, -0.11, 0.84, 1.24))  # a half circle fills only half of its square
-    caption = f"Level (dB) against {overlay.angle_label(design).replace('Angle', 'angle')}"
-    axes.text(0.5, 0.175, caption, transform=axes.transAxes, ha="center")
+    caption = f"Level (dB) against {sweep.label[0].lower()}{sweep.label[1:]}"
+    if design.measured.cut is None:
+        ticks = np.arange(-150, 181, 30) if low < 0 else np.arange(0, 360, 30)
+        axes.set_thetagrids(ticks % 360, [f"{tick}°" for tick in ticks])
+        axes.set_position((0.1, 0.19, 0.8, 0.68))
+        figure.text(0.5, 0.09, caption, ha="center")
+    else:
+        if design.mask.angles.name == "broadside":
+            axes.set(theta_zero_location="N", theta_direction=-1)
+        axes.set(thetamin=low, thetamax=high)
+        axes.set_thetagrids(np.arange(low, high + 1, 30))
+        axes.set_position((0.08, -0.11, 0.84, 1.24))  # a half circle fills only half of its square
+        axes.text(0.5, 0.175, caption, transform=axes.transAxes, ha="center")
     figure.legend(loc="lower center", ncols=4)
 
 
@@ -63,12 +70,13 @@ def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     """The error against the contour; for a beam without one, the top of the main lobe."""
     axes, mask, beam = figure.add_subplot(), design.mask, design.measured
     low, high = overlay.contour_interval(design) or design.cut.half_power
-    u = _directions(design, max(low - 0.08 * (high - low), -1), min(high + 0.08 * (high - low), 1))
-    if span_deg is not None:
-        u = _directions(design, *np.sort(mask.angles.to_u(span_deg)))
-    theta_deg = mask.angles.to_degrees(u)
+    beside = 0.08 * (high - low)
+    span_deg = span_deg or mask.angles.interval_deg((low - beside, high + beside))
+    sweep = overlay.sweeps(design)[0]._replace(limits_deg=span_deg)
+    theta_deg = _degrees(design, sweep)
+    u = mask.angles.to_u(theta_deg)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.set(xlabel=overlay.angle_label(design), xlim=(theta_deg.min(), theta_deg.max()))
+    axes.set(xlabel=sweep.label, xlim=(theta_deg.min(), theta_deg.max()))
     if mask.contour is None or beam.fit is None:
         axes.plot(theta_deg, design.level_db(toward(u)), color=BLUE)
         axes.set(ylabel="Level (dB)")
@@ -81,7 +89,7 @@ def ripple(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
         axes.fill_between(ends, -limit, limit, color=ORANGE, alpha=0.25, lw=0, label=label)
     reach = 2 * max(beam.ripple_db or 0, mask.ripple_db or 0, 0.001)
     axes.set(ylabel="Level less contour (dB)", ylim=(-reach, reach))
-    _legend(axes)
+    legend(axes)
 
 
 def roots(figure: FigureBase, design: Design) -> None:
@@ -108,7 +116,7 @@ def roots(figure: FigureBase, design: Design) -> None:
         aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach), xlabel="Re $w$", ylabel="Im $w$"
     )
     if len(points):
-        _legend(axes)
+        legend(axes)
 
 
 def excitations(figure: FigureBase, design: Design) -> None:
@@ -132,32 +140,30 @@ def overview(figure: Figure, design: Design, span_deg: Span = None) -> None:
         view(figure.add_subfigure(below[k]), design)
 
 
-def _directions(design: Design, low: float, high: float) -> Reals:
-    angles = design.mask.angles
-    count = int(np.clip(24 * (high - low) / design.array.lobe_width, 1500, 100_000))
-    ends = np.clip(overlay.contour_interval(design) or (low, high), low, high)
-    by_angle = angles.to_u(np.linspace(*angles.interval_deg((low, high)), 721))
-    return merged(np.linspace(low, high, count), by_angle, ends)
+def _degrees(design: Design, sweep: overlay.Sweep) -> Reals:
+    interval = overlay.contour_interval(design)
+    ends = design.mask.angles.interval_deg(interval) if interval else ()
+    return merged(sweep.degrees(design, 24, 150_000), np.clip(ends, *sweep.limits_deg))
 
 
-def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLOOR_DB) -> float:
+def _trace(axes: Axes, design: Design, at: Reals, x: Reals, floor_db: float = FLOOR_DB) -> float:
     """Draw the pattern and its mask against x, and return the highest level."""
-    level_db = design.level_db(toward(u))
+    level_db = design.level_db(at)
     axes.plot(x, np.maximum(level_db, floor_db), color=BLUE, label="Pattern")
-    for k, (name, other_db) in enumerate(overlay.other_patterns(design, toward(u)).items()):
+    for k, (name, other_db) in enumerate(overlay.other_patterns(design, at).items()):
         colour, label = ("0.6", name) if name == overlay.UNREPAIRED else ("#8fb8de", "Band edges")
         label = "" if k and label != name else label
         axes.plot(x, np.maximum(other_db, floor_db), color=colour, lw=0.8, zorder=1.8, label=label)
     contour_db, ceiling_db = (
-        overlay.contour_db(design, toward(u)),
-        overlay.drawn_ceiling_db(design, u),
+        overlay.contour_db(design, at),
+        overlay.drawn_ceiling_db(design, at),
     )
     if not np.isnan(contour_db).all():
         axes.plot(x, contour_db, color=ORANGE, lw=3.5, alpha=0.6, zorder=1.5, label="Contour")
     if not np.isnan(ceiling_db).all():
         axes.plot(x, ceiling_db, color=RED, lw=0.9, ls="--", label="Sidelobe levels")
-    if design.array.element.cut_db is not None:
-        gain_db = design.array.element_db(u)
+    if design.measured.cut and design.array.element.cut_db is not None:
+        gain_db = design.array.element_db(at[:, 0])
         axes.plot(
             x,
             np.maximum(gain_db - gain_db.max(), floor_db),
@@ -169,7 +175,7 @@ def _trace(axes: Axes, design: Design, u: Reals, x: Reals, floor_db: float = FLO
     return float(level_db.max())
 
 
-def _legend(axes: Axes) -> None:
+def legend(axes: Axes) -> None:
     axes.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1.2, handletextpad=0.5
     )

@@ -1,4 +1,4 @@
-"""The figures of a planar design."""
+"""The figures of a design over an area."""
 
 from typing import Any
 
@@ -7,42 +7,60 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from arraysynth import overlay
 from arraysynth.core import earth
-from arraysynth.core.beams import Footprint
+from arraysynth.core.beams import Footprint, Pencil
 from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
+from arraysynth.core.view import Cosines
 from arraysynth.design import Design
+from arraysynth.report.figures import linear
 
 _ORANGE = "#e8590c"
 _DROPS_DB = (20, 10, 6, 3, 1, 0)
 
 
 def pattern(figure: Figure, design: Design) -> None:
-    """The whole view, and the beam enlarged."""
+    """The whole view; and a pencil's two cuts, or any other beam enlarged."""
     figure.set_size_inches(10.4, 4.5)
-    whole, close = figure.subplots(1, 2)
-    _whole(whole, design)
-    _close(close, design)
-    for axes in (whole, close):
-        axes.grid(False)
+    cells = figure.add_gridspec(2, 2, width_ratios=(1 if design.array.is_flat else 1.3, 1))
+    _whole(figure.add_subplot(cells[:, 0]), design)
+    if not isinstance(design.mask.beam, Pencil):
+        _close(figure.add_subplot(cells[:, 1]), design)
+        return
+    for k, sweep in enumerate(overlay.sweeps(design)):
+        linear.draw_pattern(axes := figure.add_subplot(cells[k, 1]), design, which=k)
+        axes.set(xlabel=sweep.label, ylabel="Level (dB)")
+        if k == 0:
+            linear.legend(axes)
 
 
 def _whole(axes: Axes, design: Design) -> None:
-    radius, top_dbi = design.mask.view.radius, design.measured.directivity_dbi
-    count = int(np.clip(16 * radius / design.array.lobe_width, 401, 1601))
-    u = np.linspace(-1, 1, count) * radius
-    floor_db = (design.mask.level_db or design.measured.sidelobe_db or -30) - 10
+    view, top_dbi = design.mask.view, design.measured.directivity_dbi
+    fewest = 400 if design.array.is_separable else 180
+    first, second = (each[:: len(each) // 1601 + 1] for each in view.grid(design.array, 8, fewest))
+    floor_db = overlay.lowest_level_db(design) - 10
     levels = 2.5 * np.arange(np.floor((top_dbi + floor_db) / 2.5), np.ceil(top_dbi / 2.5) + 1)
-    level_dbi = np.clip(design.map_db(u, u).T + top_dbi, levels[0], levels[-1])
-    filled = axes.contourf(u, u, level_dbi, levels, cmap="viridis", zorder=-1)
+    level_dbi = np.clip(design.map_db(first, second) + top_dbi, levels[0], levels[-1])
+    if view.zone is not None:
+        level_dbi[~view.contains(view.at(first[:, None], second))] = np.nan
+    filled = axes.contourf(first, second, level_dbi.T, levels, cmap="viridis", zorder=-1)
     axes.set_rasterization_zorder(0)  # thousands of contours would bloat a vector file
-    filled.set_clip_path(Circle((0, 0), radius, transform=axes.transData))
-    if isinstance(beam := design.mask.beam, Footprint):
-        _edge(axes, beam.area.path, color="black", label="Outline")
-        _edge(axes, beam.guarded.path, color=_ORANGE, ls="--", label="Sidelobes begin")
-        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    ends = -radius, radius
-    axes.set(aspect="equal", xlabel="$u$", ylabel="$v$", xlim=ends, ylim=ends)
+    axes.grid(False)
+    if isinstance(view, Cosines):
+        filled.set_clip_path(Circle((0, 0), view.radius, transform=axes.transData))
+        axes.set(aspect="equal")
+    for name, at in overlay.outlines(design).items():
+        style: dict[str, Any] = (
+            {"color": "black"} if name == "Outline" else {"color": _ORANGE, "ls": "--"}
+        )
+        axes.plot(*at, lw=0.9, label=name, **style)
+    if design.mask.nulls_at:
+        axes.plot(*view.coordinates(design.mask.zeros), "x", color="red", label="Nulls")
+    if axes.lines:
+        linear.legend(axes)
+    x_name, y_name = (f"${name}$" if len(name) == 1 else name for name in view.names)
+    axes.set(xlabel=x_name, ylabel=y_name, xlim=view.extent[:, 0], ylim=view.extent[:, 1])
     axes.figure.colorbar(filled, label="Directivity (dBi)")
 
 
@@ -64,6 +82,7 @@ def _close(axes: Axes, design: Design) -> None:
     edge_dbi = measured.least_directivity_dbi or measured.directivity_dbi - 1
     levels = np.floor(2 * edge_dbi) / 2 - np.array(_DROPS_DB)
     lines = axes.contour(x, y, level_dbi, levels, colors="#0b5394", linewidths=0.8, linestyles="-")
+    axes.grid(False)
     axes.clabel(lines, fmt="%.1f", fontsize=7)
     for ring in rings:
         axes.fill(ring.real, ring.imag, fc="0.9", ec="black", lw=0.8, zorder=0)
@@ -77,11 +96,10 @@ def _flat(vectors: Reals) -> Complexes:
     return vectors[:, 0] + 1j * vectors[:, 1]
 
 
-def _edge(axes: Axes, points: Complexes, **style: Any) -> None:
-    axes.plot(points.real, points.imag, lw=0.9, **style)
-
-
 def excitations(figure: Figure, design: Design) -> None:
+    if design.spec.array.is_spatial:  # its elements have no one map
+        linear.excitations(figure, design)
+        return
     names = ("$x$ (wavelengths)", "$y$ (wavelengths)")
     _maps(
         figure,

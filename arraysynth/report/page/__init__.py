@@ -67,7 +67,7 @@ def _spec_text(design: Design) -> str:
         data["solution"] = design.family.id
     if design.element_file is not None:
         data["element"] = msgspec.to_builtins(design.element_file)
-    if design.spec.array.planar and data["method"] != "taylor":
+    if not design.spec.array.is_line and data["method"] == "orchard-elliott":
         data["method"] = None
     stated = {key: value for key, value in data.items() if value != defaults[key]}
     return yaml.safe_dump(stated, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysynth import overlay
-from arraysynth.core.beams import Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals, field_db
@@ -24,8 +23,9 @@ _TRIALS, _TRIALS_DRAWN = 1000, 200
 
 def page_data(design: Design) -> dict[str, Any]:
     """Its curves run along a line's cut, or through an area's peak."""
-    directions, own = _of_an_area(design) if design.measured.cut is None else _of_a_cut(design)
+    directions, own = _along_a_line(design) if design.measured.cut else _off_a_line(design)
     return own | {
+        "ceiling": _numbers(overlay.drawn_ceiling_db(design, directions)),
         "sets": _sets(design),
         "directivity_dbi": design.measured.directivity_dbi,
         "level": _numbers(design.level_db(directions)),
@@ -99,7 +99,7 @@ def _spread(design: Design, directions: Reals) -> Any:
     return _numbers(level_db - design.measured.peak.level_db, 2)
 
 
-def _of_a_cut(design: Design) -> tuple[Reals, dict[str, Any]]:
+def _along_a_line(design: Design) -> tuple[Reals, dict[str, Any]]:
     theta_deg, u = design_tables.pattern_directions(design)
     directions = toward(u)
     contour_db, others = (
@@ -108,10 +108,9 @@ def _of_a_cut(design: Design) -> tuple[Reals, dict[str, Any]]:
     )
     error_db = design.co_polar_db(directions) - contour_db
     return directions, {
-        "angle_label": overlay.angle_label(design),
+        "angle_label": overlay.sweeps(design)[0].label,
         "x": _numbers(theta_deg, 5),
         "contour": _numbers(contour_db),
-        "ceiling": _numbers(overlay.drawn_ceiling_db(design, u)),
         "error": _numbers(error_db, 4) if design.measured.fit else None,
         "ripple_db": design.mask.ripple_db,
         "others": {name: _numbers(each) for name, each in others.items()},
@@ -120,29 +119,31 @@ def _of_a_cut(design: Design) -> tuple[Reals, dict[str, Any]]:
     }
 
 
-def _of_an_area(design: Design) -> tuple[Reals, dict[str, Any]]:
-    """The map is finer across the beam than elsewhere."""
-    measured, beam, radius = design.measured, design.mask.beam, design.mask.view.radius
-    lobes, peak = radius / design.array.lobe_width, measured.peak
-    whole = np.linspace(-radius, radius, int(np.clip(8 * lobes, 161, 401)))
-    low, high = measured.main_beam.bounds.clip(-radius, radius)
-    close = np.linspace(low, high, 100)
-    u, v = (np.unique(np.r_[whole, each].round(5)) for each in close.T)
-    floor_db = (design.mask.level_db or measured.sidelobe_db or -30) - 12
-    level_db = np.maximum(design.map_db(u, v), floor_db)
-    level_db[np.hypot(u[:, None], v) > radius] = np.nan
-    reach = np.sqrt(max(radius**2 - peak.v**2, 1e-6))
-    directions = toward(np.linspace(-reach, reach, int(np.clip(16 * lobes, 401, 2001))), peak.v)
-    areas = (
-        {"Outline": beam.area, "Sidelobes begin": beam.guarded}
-        if isinstance(beam, Footprint)
-        else {}
+def _off_a_line(design: Design) -> tuple[Reals, dict[str, Any]]:
+    sweep = overlay.sweeps(design)[0]
+    at_deg = sweep.degrees(design, 16, 4001)
+    data = {"angle_label": sweep.label, "x": _numbers(at_deg, 5), "floor": overlay.floor_db(design)}
+    if design.mask.view.dimensions == 2:
+        data["map"] = _map(design, overlay.lowest_level_db(design) - 12)
+    return sweep.toward(at_deg), data
+
+
+def _map(design: Design, floor_db: float) -> dict[str, Any]:
+    """It is finer across the beam than elsewhere."""
+    view = design.mask.view
+    beam = view.coordinates(design.measured.main_beam.rim(design.array.lobe_width / 8))
+    close = np.linspace(np.min(beam, axis=1), np.max(beam, axis=1), 100).clip(*view.extent)
+    first, second = (
+        np.unique(np.r_[whole[:: len(whole) // 402 + 1], fine].round(5))
+        for whole, fine in zip(view.grid(design.array, 4, 160), close.T, strict=True)
     )
-    return directions, {
-        "map": {"u": _numbers(u, 5), "v": _numbers(v, 5), "level": _numbers(level_db.T, 2)},
-        "rings": {name: _points(area.path) for name, area in areas.items()},
-        "angle_label": f"u, at v = {peak.v:z.4f}",
-        "x": _numbers(directions[:, 0], 5),
-        "ceiling": _numbers(overlay.ceiling_db(design, directions)),
-        "floor": floor_db,
+    level_db = np.maximum(design.map_db(first, second), floor_db)
+    level_db[~view.contains(view.at(first[:, None], second))] = np.nan
+    return {
+        "x": _numbers(first, 5),
+        "y": _numbers(second, 5),
+        "names": view.names,
+        "level": _numbers(level_db.T, 2),
+        "rings": {name: _numbers(at, 6) for name, at in overlay.outlines(design).items()},
+        "is_flat": not design.spec.array.is_spatial,
     }

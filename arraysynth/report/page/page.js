@@ -2,6 +2,8 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const [BLUE, ORANGE, RED, GREY] = ["#0b5394", "#e69f00", "#c0392b", "#888888"];
+const hasAperture = Boolean(data.map && data.map.is_flat);
+const hasLineBeams = Boolean(data.pattern_csv && data.sets[0].tables.beams);
 const MOST_ROWS = 128;
 const CONFIG = {
   responsive: true,
@@ -67,13 +69,14 @@ function drawMap() {
   });
   const z = data.map.level.map((row) => row.map((level) => (level === null ? null : level + data.directivity_dbi)));
   const map = {
-    type: "contour", x: data.map.u, y: data.map.v, z, colorscale: "Viridis", ncontours: 18,
+    type: "contour", x: data.map.x, y: data.map.y, z, colorscale: "Viridis", ncontours: 18,
     line: { width: 0 }, connectgaps: false, colorbar: bar("Directivity (dBi)"),
-    hovertemplate: "u = %{x:.4f}, v = %{y:.4f}: %{z:.2f} dBi<extra></extra>",
+    hovertemplate: "%{x:.4~f}, %{y:.4~f}: %{z:.2f} dBi<extra></extra>",
   };
-  const rings = Object.entries(data.rings).map(([name, [u, v]], k) => (
-    { ...line(name, u, v, ["black", "#e8590c"][k], { width: 1 }), hoverinfo: "skip" }));
-  draw("contours", [map, ...rings], square("u", "v"));
+  const rings = Object.entries(data.map.rings).map(([name, [x, y]]) => (
+    { ...line(name, x, y, name === "Outline" ? "black" : "#e8590c", { width: 1 }), hoverinfo: "skip" }));
+  draw("contours", [map, ...rings], square(...data.map.names));
+  if (!hasAperture) return;
   const { rows, column } = parsed(data.sets[0].tables.excitations);
   const level = column("amplitude_db").map((value) => (value < -300 ? null : value));
   const style = {
@@ -143,8 +146,8 @@ function showTable(name, csv, withRows) {
 }
 
 function showSet(set) {
-  if (!data.map) drawValues("excitations", set.tables.excitations, "element", "Element n");
-  if (!data.map && set.tables.beams) drawValues("beams", set.tables.beams, "i", "Beam i");
+  if (!hasAperture) drawValues("excitations", set.tables.excitations, "element", "Element n");
+  if (hasLineBeams) drawValues("beams", set.tables.beams, "i", "Beam i");
   if (set.nulls) drawRoots(set);
   byId("tables").replaceChildren();
   Object.entries(set.tables).forEach(([name, csv]) => showTable(name, csv, true));
@@ -153,8 +156,9 @@ function showSet(set) {
 
 const [first] = data.sets;
 byId("map").hidden = !data.map;
-byId("sets").hidden = Boolean(data.map);
-byId("beams").hidden = !first.tables.beams;
+byId("sets").hidden = hasAperture;
+byId("aperture").hidden = !hasAperture;
+byId("beams").hidden = !hasLineBeams;
 byId("roots").hidden = !first.nulls;
 byId("choice").hidden = data.sets.length < 2;
 data.sets.forEach((set) => added(byId("picker"), "option", { textContent: set.label }));

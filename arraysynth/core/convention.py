@@ -1,0 +1,80 @@
+"""Pairs of angles, which give a direction for any array but a line."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arraysynth.core.numerics import Reals
+
+_DESCRIPTIONS = {
+    "theta-phi": "[theta, phi], with theta from z, and phi from x toward y",
+    "panel": "[azimuth, elevation] about the normal z, with y up",
+    "horizon": "[azimuth, elevation], with z up, and azimuth from x toward y",
+}
+_AT_A_POLE = 1e-3  # so near that the longitude is only noise
+
+
+@dataclass(frozen=True)
+class Convention:
+    """Each is a longitude round a pole, and a latitude: the elevation, or θ from the pole itself.
+
+    All angles are in degrees.
+    """
+
+    name: Literal["theta-phi", "panel", "horizon"] = "theta-phi"
+
+    @property
+    def description(self) -> str:
+        return f"{self.name}: {_DESCRIPTIONS[self.name]}"
+
+    @property
+    def is_polar(self) -> bool:
+        """Whether the latitude counts from the pole, and comes first in a pair."""
+        return self.name == "theta-phi"
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """Of the longitude and the latitude."""
+        return ("phi", "theta") if self.is_polar else ("azimuth", "elevation")
+
+    @property
+    def latitudes(self) -> tuple[float, float]:
+        return (0.0, 180.0) if self.is_polar else (-90.0, 90.0)
+
+    @property
+    def frame(self) -> Reals:
+        """Rows of unit vectors: toward the longitudes 0 and 90, and toward the pole."""
+        return np.eye(3)[[2, 0, 1]] if self.name == "panel" else np.eye(3)
+
+    def in_order(self, pairs: ArrayLike) -> Reals:
+        """From a spec's pairs to (longitude, latitude), or back."""
+        return np.asarray(pairs, float)[..., :: -1 if self.is_polar else 1]
+
+    def direction(self, pairs: ArrayLike) -> Reals:
+        return self.at(*np.moveaxis(self.in_order(pairs), -1, 0))
+
+    def pair(self, directions: Reals) -> Reals:
+        return self.in_order(np.stack(self.coordinates(directions.round(9) + 0.0), axis=-1))
+
+    def at(self, longitude: ArrayLike, latitude: ArrayLike) -> Reals:
+        turn = np.radians(longitude)
+        off_pole = np.radians(latitude if self.is_polar else np.subtract(90, latitude))
+        parts = np.sin(off_pole) * np.cos(turn), np.sin(off_pole) * np.sin(turn), np.cos(off_pole)
+        return np.stack(np.broadcast_arrays(*parts), axis=-1) @ self.frame
+
+    def coordinates(self, directions: Reals) -> tuple[Reals, Reals]:
+        """The inverse of `at`."""
+        x, y, z = np.moveaxis(directions @ self.frame.T, -1, 0)
+        off_pole = np.degrees(np.arctan2(np.hypot(x, y), z))
+        return np.degrees(np.arctan2(y, x)), off_pole if self.is_polar else 90 - off_pole
+
+    def tangents(self, directions: Reals) -> Reals:
+        """Unit vectors toward the east and the north, of shape (…, 2, 3)."""
+        start, _, pole = self.frame
+        east = np.cross(pole, directions)
+        at_a_pole = np.linalg.norm(east, axis=-1, keepdims=True) < _AT_A_POLE
+        east = np.where(at_a_pole, np.cross(directions, start), east)
+        east /= np.linalg.norm(east, axis=-1, keepdims=True)
+        return np.stack([east, np.cross(directions, east)], axis=-2)

@@ -1,0 +1,132 @@
+"""A pencil's convex program, on a finite set of directions.
+
+F = 1 at the peak, Re(dF/dangle) = 0 there, and F = 0 at each null. These equations are solved once,
+which leaves the currents as w = w₀ + Z·y, for a real y. With t for the goal, p for the taper loss
+and s for how far the bounds that cannot move are broken, the program is
+
+    minimize  t + ε·p + M·s  subject to  |E_i|²/level_i² ≤ t  or  ≤ 1 + s,  in each direction i,
+                                         Σ|g_n|²·Σ|w_n|² ≤ p ≤ the most loss,    s ≥ 0.
+
+The term ε·p keeps the directions that do not set t from wandering between one working set
+and the next. Thanks to s the program always has a solution, so a mask is shown to be impossible by
+an optimum, and never by a solver's failure.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from arraysynth.core.array import Array
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.methods.convex.interior import Squares, Tolerances, minimize
+from arraysynth.methods.search.fields import Feed
+
+TOLERANCES = Tolerances(gap=1e-3, primal=2e-4, dual=1e-2)  # a thousandth is 0.004 dB
+_BREACH_COSTS = (1e2, 1e4, 1e6)  # M; a high one takes more steps, and is seldom needed
+_BREACH = 5e-4
+_NEXT_TO_NOTHING = 1e-9  # a cost that only keeps t finite
+_SLOPE_STEP = 1e-4  # lobe widths
+_LEAST_SLOPE = (
+    0.05  # per lobe width; with less the array cannot steer that way, as a ring in elevation
+)
+_DEGENERATE = 1e-7  # an equation with a smaller singular value is only rounding error
+_UNSOLVED = 1e-6
+
+
+class Bound(NamedTuple):
+    """|Σ_n fields_n·w_n|² ≤ t or ≤ 1, for each of the last axis, summed over the first."""
+
+    fields: Complexes
+    """Of shape (parts, elements, bounds)."""
+    moves: bool
+
+
+class Solution(NamedTuple):
+    currents: Complexes
+    t: float
+    is_breached: bool
+    """Whether the bounds that cannot move are out of reach."""
+
+
+class Program:
+    def __init__(self, array: Array, mask: Mask) -> None:
+        self.array, self.mask = array, mask
+        feed = Feed(array, None)
+        each = feed.currents(np.eye(feed.size, dtype=complex))
+        if array.couples:
+            each = np.linalg.qr(each.T)[0].T
+        each = each / np.linalg.norm(each, axis=1, keepdims=True)
+        # Scaled so, the loss is the sum of the squares of the real unknowns.
+        each = np.vstack([each, 1j * each]) / np.sqrt(array.full_power(mask.anchor))
+        equations = _equations(array, mask, each)
+        left, sizes, right = np.linalg.svd(equations)
+        rank = int(np.count_nonzero(sizes > _DEGENERATE))
+        least = left[0, :rank] / sizes[:rank] @ right[:rank]
+        self._free, self.plainest = right[rank:] @ each, least @ each
+        """w₀: the currents with the least loss."""
+        is_solved = np.abs(equations @ least - np.eye(len(equations))[0]).max() < _UNSOLVED
+        self.least_loss = float(least @ least) if is_solved else np.inf
+        """What the peak and the nulls alone need, as a ratio."""
+
+    def solve(
+        self, bounds: Sequence[Bound], most_loss: float, least_t: float, loss_cost: float
+    ) -> Solution:
+        """`loss_cost` is ε, for a loss that is counted in units of the least."""
+        size = len(self._free)
+        moves = np.hstack([np.full(b.fields.shape[2], b.moves) for b in bounds])
+        count = len(moves)
+        t, p, s = size + np.arange(3)
+        matrix = np.zeros((count + 4, size + 3))
+        matrix[np.arange(count), np.where(moves, t, s)] = -1
+        matrix[count + np.arange(4), [p, p, t, s]] = -1, 1, -1, -1
+        limits = np.r_[~moves, -self.least_loss, most_loss, -least_t, 0]
+        squares = self._squares(bounds)
+
+        def optimum(*costs: float) -> Reals:
+            return minimize(np.r_[np.zeros(size), costs], matrix, limits, squares, TOLERANCES)
+
+        for breach_cost in _BREACH_COSTS:
+            x = optimum(1, loss_cost / self.least_loss, breach_cost)
+            if x[s] < _BREACH or optimum(_NEXT_TO_NOTHING, 0, _BREACH_COSTS[0])[s] > _BREACH:
+                break
+        return Solution(self.plainest + x[:size] @ self._free, float(x[t]), bool(x[s] > _BREACH))
+
+    def _squares(self, bounds: Sequence[Bound]) -> Squares:
+        """The real and imaginary part of each field, and last y itself, for the loss."""
+        size, first, done = len(self._free), 0, 0
+        total = sum(2 * b.fields.shape[0] * b.fields.shape[2] for b in bounds) + size
+        rows, offsets, owner = np.zeros((total, size + 3)), np.zeros(total), np.zeros(total, int)
+        for fields, _ in bounds:
+            count = fields.shape[2]
+            for part in fields:
+                slopes, values = part.T @ self._free.T, self.plainest @ part
+                for take in (np.real, np.imag):
+                    here, done = slice(done, done + count), done + count
+                    rows[here, :size], offsets[here] = take(slopes), take(values)
+                    owner[here] = first + np.arange(count)
+            first += count
+        rows[done:, :size], owner[done:] = np.eye(size), first
+        return Squares(rows, offsets, owner)
+
+
+def _equations(array: Array, mask: Mask, each: Complexes) -> Reals:
+    """Their left sides, for these rows of currents. The first equals 1, and the others 0."""
+    peak, view = mask.anchor, mask.view
+    at_peak = each @ array.co_polar_fields(peak)
+    found = [at_peak.real, at_peak.imag]
+    for step in np.eye(view.dimensions) * _SLOPE_STEP * view.lobe_widths(array):
+        sides = view.around(peak, np.array([-step, step]))
+        if view.contains(sides).all():  # at the view's edge a maximum may still slope
+            before, after = (each @ array.co_polar_fields(side, peak) for side in sides)
+            slope = (after - before).real / (2 * _SLOPE_STEP)
+            if (
+                np.linalg.norm(slope - np.linalg.lstsq(np.transpose(found), slope)[0] @ found)
+                > _LEAST_SLOPE
+            ):
+                found.append(slope)
+    for null in mask.zeros:
+        there = each @ array.co_polar_fields(null)
+        found += [there.real, there.imag]
+    return np.array(found)

@@ -1,0 +1,152 @@
+"""Whether a spec's directions and zones suit its array, and its convention for angles."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from arraysynth.core.geometry import arc_deg, distances
+from arraysynth.core.zones import Both, Box
+from arraysynth.spec.model import Beam, Spec, Zone
+from arraysynth.spec.problem import Key, Problem, refuse
+from arraysynth.spec.to_array import angles_of, convention_of, positions_of
+from arraysynth.spec.to_zones import direction_of, view_of, zone_of
+
+_HALF_POWER = 0.443  # lobe widths from the peak, for equal weights
+_WIDEST_BEAM_DEG = 20.0  # from the peak; a small array may be superdirective, and null nearer
+_STEP = 0.002  # radians, along a zone's edge
+
+
+def check_directions(spec: Spec) -> None:
+    """Each by itself, which can be told before any file is read."""
+    if spec.array.is_line:
+        refuse({"view": spec.view}, "a line's view is its whole cut. Use sidelobes.regions")
+        if spec.angles not in ("axis", "broadside"):
+            raise Problem("angles", f"{spec.angles} is for pairs. A line takes axis or broadside")
+    for key, zone in _zones(spec):
+        if (sorted(zone.placed_by), zone.within is None) not in (
+            (["from", "to"], True),
+            (["around"], False),
+        ):
+            raise Problem(key, "give from and to, or around and within")
+    for key, angles in _directions(spec):
+        if isinstance(angles, tuple):
+            _check_pair(spec, key, angles)
+        elif spec.array.is_line:
+            check_angle(spec, key, angles)
+        else:
+            raise Problem(key, f"this array needs a pair of angles. {_in_force(spec)}")
+    for key, zone in _zones(spec):
+        _check_zone(spec, key, zone)
+
+
+def check_angle(spec: Spec, key: Key, angle: float) -> None:
+    low, high = angles_of(spec).limits_deg
+    if not low <= angle <= high:
+        other = "broadside" if spec.angles == "axis" else "axis"
+        advice = f", or write angles: {other}" if spec.array.is_line else ""
+        raise Problem(
+            key,
+            f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
+            f"{angles_of(spec).name}. Change the angle{advice}",
+        )
+
+
+def check_room_for_the_beam(spec: Spec, beam: Beam) -> None:
+    """The beam must be in view, with no null or region on it."""
+    if spec.array.is_line:
+        _check_along_a_line(spec, beam)
+    elif isinstance(beam.peak, tuple):
+        _check_about_a_peak(spec, np.array(direction_of(spec, beam.peak)))
+
+
+def _zones(spec: Spec) -> Iterator[tuple[Key, Zone]]:
+    if spec.view is not None:
+        yield ("view",), spec.view
+    for k, region in enumerate(spec.sidelobes.regions):
+        yield ("sidelobes", "regions", k), region
+
+
+def _directions(spec: Spec) -> Iterator[tuple[Key, float | tuple[float, float]]]:
+    for name in ("from_", "to", "peak", "center", "horizon", "knee"):
+        if (angles := getattr(spec.beam, name, None)) is not None:
+            yield ("beam", name.rstrip("_")), angles
+    for k, angles in enumerate(spec.nulls.at):
+        yield ("nulls", "at", k), angles
+    for key, zone in _zones(spec):
+        yield from (((*key, name), angles) for name, angles in zone.placed_by.items())
+
+
+def _in_force(spec: Spec) -> str:
+    if spec.array.is_line:
+        return f"The angles are {angles_of(spec).description}"
+    return f"The angles are {convention_of(spec).description}"
+
+
+def _check_pair(spec: Spec, key: Key, pair: tuple[float, float]) -> None:
+    if spec.array.is_line:
+        raise Problem(
+            key, "a pair such as [theta, phi] is for any array but a line. Give one angle"
+        )
+    convention = convention_of(spec)
+    latitude, most = convention.in_order(pair)[1], convention.latitudes[1]
+    if abs(latitude) > most:
+        raise Problem(
+            key,
+            f"{convention.names[1]} is {latitude:g}, beyond {most:g} degrees. {_in_force(spec)}",
+        )
+
+
+def _check_zone(spec: Spec, key: Key, zone: Zone) -> None:
+    if zone.within is None and zone.from_ == zone.to:
+        raise Problem(key, "from and to are the same angle. Give the zone a width")
+    if not isinstance(box := zone_of(spec, zone), Box):
+        return
+    name = box.convention.names[0]
+    first, last = box.convention.in_order(np.array([zone.from_, zone.to]))[:, 0]
+    if abs(last - first) > 360:
+        raise Problem(key, f"the {name} runs over more than 360 degrees. {_in_force(spec)}")
+    if 180 < first - last < 360:
+        shorter = (first - 360, last) if first > 180 else (first, last + 360)
+        raise Problem(
+            key,
+            f"the {name} from {first:g} to {last:g} could run either way round. Write "
+            f"{shorter[0]:g} to {shorter[1]:g}, or {last:g} to {first:g}",
+        )
+    if box.low[1] == box.high[1] and box.low[1] in (*box.convention.latitudes, -180):
+        raise Problem(key, f"this is the pole alone. {_in_force(spec)}")
+
+
+def _check_along_a_line(spec: Spec, beam: Beam) -> None:
+    low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
+    for k, angle in enumerate(spec.nulls.at):
+        if not isinstance(angle, tuple) and low <= angle <= high:
+            raise Problem(
+                ("nulls", "at", k), f"{angle:g} degrees lies in the beam. {_in_force(spec)}"
+            )
+    for key, zone in _zones(spec):
+        if zone.ends[0] <= high and zone.ends[1] >= low:
+            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
+
+
+def _check_about_a_peak(spec: Spec, peak: np.ndarray) -> None:
+    view, at = view_of(spec), positions_of(spec)
+    if not view.contains(peak):
+        where = "the view" if spec.view else "the half space z >= 0, which is the default view"
+        raise Problem("beam.peak", f"this is outside {where}. {_in_force(spec)}")
+    size = distances(at[:: len(at) // 1024 + 1]).max()
+    half_width_deg = min(
+        np.degrees(_HALF_POWER / (size + 0.5)), spec.sidelobes.transition or 180, _WIDEST_BEAM_DEG
+    )
+    for k, angles in enumerate(spec.nulls.at):
+        if (off_deg := arc_deg(np.array(direction_of(spec, angles)), peak)) < half_width_deg:
+            raise Problem(
+                ("nulls", "at", k),
+                f"this lies in the beam, {off_deg:.1f} degrees from its peak. {_in_force(spec)}",
+            )
+    for k, region in enumerate(spec.sidelobes.regions):
+        key, zone = ("sidelobes", "regions", k), zone_of(spec, region)
+        if zone.contains(peak):
+            raise Problem(key, f"this region touches the beam's peak. {_in_force(spec)}")
+        seen = Both(view, zone)
+        if not seen.contains(view.edge_of(seen, _STEP)).any():
+            raise Problem(key, f"this region is outside the view. {_in_force(spec)}")

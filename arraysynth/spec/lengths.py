@@ -1,0 +1,66 @@
+"""From a spec's lengths to wavelengths."""
+
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.spec.model import Array
+from arraysynth.spec.problem import Problem
+from arraysynth.text import quantity
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
+CLOSEST, WIDEST_SPACING = 0.01, 20.0  # wavelengths
+
+
+def wavelength_m(array: Array) -> float | None:
+    return array.frequency and (array.wave_speed or SPEED_OF_LIGHT) / array.frequency
+
+
+def in_wavelengths(array: Array) -> Array:
+    """With the spacing, the radius and any listed positions as numbers of wavelengths."""
+    spacing: Any = array.spacing
+    if isinstance(spacing, tuple):
+        spacing = tuple(_spacing(each, array) for each in spacing)
+    elif spacing:
+        spacing = _spacing(spacing, array)
+    radius = array.radius and converted(array.radius, array, "a radius")
+    positions = (
+        _positions(array.positions, array) if isinstance(array.positions, list) else array.positions
+    )
+    return replace(array, spacing=spacing, radius=radius, positions=positions)
+
+
+def converted(given: float | str, array: Array, what: str) -> float:
+    length, unit = (
+        (quantity(given) or (np.nan, "m")) if isinstance(given, str) else (given, array.unit)
+    )
+    if unit == "wavelengths":
+        return length
+    if array.frequency is None:
+        raise Problem("array.frequency", f"{what} given as a length needs it, such as 10 GHz")
+    return length * METRES[unit] * array.frequency / (array.wave_speed or SPEED_OF_LIGHT)
+
+
+def _spacing(given: float | str, array: Array) -> float:
+    spacing = converted(given, array, "a spacing")
+    if not CLOSEST <= spacing <= WIDEST_SPACING:
+        is_bare = not isinstance(given, str) and array.unit == "wavelengths"
+        advice = (
+            "A length needs its unit, such as 15 mm" if is_bare else "Check it and the frequency"
+        )
+        raise Problem(
+            "array.spacing", f"this is {spacing:.3g} wavelengths, outside 0.01 to 20. {advice}"
+        )
+    return spacing
+
+
+def _positions(given: list[Any], array: Array) -> list[Any]:
+    if len({np.shape(each) for each in given}) > 1:
+        raise Problem("array.positions", "some have two numbers, and some three. Give each its z")
+    cells = np.array(given, object)
+    are_lengths = {isinstance(c, str) and "wavelengths" not in c for c in cells.flat if c != 0}
+    if len(are_lengths) > 1 and array.unit == "wavelengths":
+        raise Problem("array.positions", "some have a unit, and some have none. Give each its unit")
+    return np.reshape([converted(c, array, "a position") for c in cells.flat], cells.shape).tolist()

@@ -1,0 +1,84 @@
+"""From a spec's angles to its view, and to the zones in which its levels hold."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from arraysynth.core import earth
+from arraysynth.core.geometry import toward
+from arraysynth.core.mask import Region, Slope
+from arraysynth.core.numerics import Reals
+from arraysynth.core.sphere import Arc, Sphere
+from arraysynth.core.view import Disc, FootprintDisc, LineCut, View
+from arraysynth.core.zones import NUDGE, Both, Box, Cone, Outside, Span, Zone
+from arraysynth.spec import model
+from arraysynth.spec.model import Spec
+from arraysynth.spec.to_array import angles_of, convention_of, normals_of, positions_of
+
+_FRONT = Cone((0.0, 0.0, 1.0), 90.0)
+_NOT_ZERO_DB = -1e-9  # since a level of 0 would read as none
+
+
+def view_of(spec: Spec) -> View:
+    """A flat array's front half is seen in u and v, where its lobes are all of one size."""
+    if spec.array.is_line:
+        return LineCut(angles_of(spec))
+    if spec.footprint is not None:
+        in_orbit = spec.footprint.satellite_longitude is not None
+        return FootprintDisc(radius=earth.DISC if in_orbit else 1.0)
+    convention, zone = convention_of(spec), None if spec.view is None else zone_of(spec, spec.view)
+    if isinstance(zone, Box) and zone.is_cut:
+        return Arc(convention=convention, zone=zone)
+    heights, peak = positions_of(spec)[:, 2], spec.beam and spec.beam.peak
+    in_front = not isinstance(peak, tuple) or convention.direction(peak)[2] > NUDGE
+    if zone is not None:
+        in_front &= not zone.contains(-toward(0.0)) and zone.rim(0.01)[:, 2].min() > -2 * NUDGE
+    if in_front and normals_of(spec) is None and not heights.any():
+        return Disc(convention=convention, zone=zone)
+    return Sphere(convention=convention, zone=zone or (None if np.ptp(heights) else _FRONT))
+
+
+def direction_of(spec: Spec, angles: float | tuple[float, float]) -> tuple[float, float, float]:
+    """On a line it includes `steer_u`."""
+    if isinstance(angles, tuple):
+        return tuple(convention_of(spec).direction(angles).tolist())
+    return tuple(toward(angles_of(spec).to_u(angles) + spec.steer_u).tolist())
+
+
+def span_of(spec: Spec, *theta_deg: float) -> tuple[float, float]:
+    """On a line: the least and the greatest u. Angles beyond an end-fire stop there."""
+    u = [direction_of(spec, each)[0] for each in np.clip(theta_deg, *angles_of(spec).limits_deg)]
+    return min(u), max(u)
+
+
+def zone_of(spec: Spec, zone: model.Zone) -> Zone:
+    if spec.array.is_line:
+        return Span(*span_of(spec, *zone.ends))
+    if zone.around is not None:
+        return Cone(direction_of(spec, zone.around), zone.within or 0)
+    convention = convention_of(spec)
+    low, high = np.sort(convention.in_order(np.array([zone.from_, zone.to])), axis=0).tolist()
+    return Box(convention, tuple(low), tuple(high))
+
+
+def envelope_of(spec: Spec, peak: Reals) -> list[Region]:
+    """A region for each straight part. The last level holds all the rest of the way."""
+    points, regions = spec.sidelobes.envelope, []
+    for (near, near_db), (far, far_db) in pairwise(
+        [*points, *((180.0, db) for _, db in points[-1:])]
+    ):
+        top_db = min(max(near_db, far_db), _NOT_ZERO_DB)
+        slope = Slope(tuple(peak.tolist()), (near, far), (top_db - near_db, top_db - far_db))
+        if near < far and min(near_db, far_db) < 0:
+            regions += [Region(zone, top_db, slope) for zone in _between(spec, slope)]
+    return regions
+
+
+def _between(spec: Spec, slope: Slope) -> list[Zone]:
+    """The directions whose angle off the peak lies in the slope's range."""
+    if not spec.array.is_line:
+        near, far = (Cone(slope.peak, each) for each in slope.off_peak_deg)
+        return [Both(far, Outside((near,)))]
+    angles_deg = np.degrees(np.arcsin(slope.peak[0])) + np.outer([-1, 1], slope.off_peak_deg)
+    ends = np.sort(np.sin(np.radians(angles_deg.clip(-90, 90)))).tolist()
+    return [Span(low, high) for low, high in ends if low < high]
