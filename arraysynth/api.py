@@ -68,7 +68,8 @@ class Design(_View):
         return list(options.described(ids, self._design.phase_u))
 
     def __repr__(self) -> str:
-        return f"<Design: {len(self.excitations)} elements, solution {self.solution_id}>"
+        which = f", solution {self.solution_id}" if self._design.family else ""
+        return f"<Design: {len(self.excitations)} elements{which}>"
 
 
 class PlanarDesign(_View):

@@ -15,3 +15,11 @@ def extra_needed(purpose: str, package: str, extra: str) -> str:
         f"{purpose} needs {package}, from the optional extra '{extra}'. Install it with "
         f"`pip install {package}`, or with `pip install '.[{extra}]'` in arraysynth's folder"
     )
+
+
+class Missed(InfeasibleError):
+    """With how far the best design's sidelobes were over their levels, for the remedies."""
+
+    def __init__(self, message: str, over_db: float = 0.0) -> None:
+        super().__init__(message)
+        self.over_db = over_db

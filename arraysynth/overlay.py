@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.beams import Footprint
+from arraysynth.core.beams import Boxed, Difference, Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Reals
@@ -41,6 +41,9 @@ def sweeps(design: Design) -> list[Sweep]:
     if isinstance(view, Arc):
         return [Sweep(view.names[0], tuple(view.extent[:, 0].tolist()), view.at)]
     peak, sphere, found = design.measured.peak.direction, Sphere(convention=view.convention), []
+    name_of_it = "peak"
+    if isinstance(design.mask.beam, Boxed | Difference):
+        peak, name_of_it = design.mask.anchor, "centre"
     ways = np.diag([1, -1 if view.convention.is_polar else 1])
     for name, way in zip(view.convention.names, ways, strict=True):
 
@@ -49,7 +52,9 @@ def sweeps(design: Design) -> list[Sweep]:
 
         off_deg = np.linspace(-180, 180, 3601)
         seen = np.r_[off_deg[view.contains(along(off_deg))], -1, 1]
-        found.append(Sweep(f"Off the peak in {name} (degrees)", (seen.min(), seen.max()), along))
+        found.append(
+            Sweep(f"Off the {name_of_it} in {name} (degrees)", (seen.min(), seen.max()), along)
+        )
     return found
 
 
@@ -61,7 +66,8 @@ def outlines(design: Design) -> dict[str, tuple[Reals, Reals]]:
         return {name: (path.real, path.imag) for name, path in paths.items()}
     if not mask.regions:
         return {}
-    rim = np.vstack([region.zone.rim(_OUTLINE_STEP) for region in mask.regions])
+    zones = [*(region.zone for region in mask.regions), *filter(None, [mask.coverage])]
+    rim = np.vstack([zone.rim(_OUTLINE_STEP) for zone in zones])
     at = np.where(view.contains(rim), view.coordinates(rim), np.nan)
     jumps = (np.abs(np.diff(at)) > np.ptp(view.extent, axis=0)[:, None] / 50).any(axis=0)
     first, second = np.insert(at, np.flatnonzero(jumps) + 1, np.nan, axis=1)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from arraysynth.core.array import Array
+from arraysynth.core.beams import Pencil
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Progress
 from arraysynth.core.target import Target
@@ -22,6 +23,8 @@ from arraysynth.spec.to_mask import to_mask, with_minimum
 
 if TYPE_CHECKING:
     from arraysynth.readers.weights import Weights
+
+_NO_POWER = 1e-7  # of an element's at its peak
 
 
 def build(
@@ -43,10 +46,19 @@ def build(
         spec.maximize,
         is_baseline,
     )
+    if isinstance(asked.beam, Pencil) and array.full_power(asked.anchor) < _NO_POWER * len(
+        array.positions
+    ):
+        raise resolved.origin.explain(Problem("beam.peak", "no element radiates this way"))
     method = method_for(request)
     found = method.run(request)
     try:
         found = found.chosen(spec.solution)
+        if found.mask.regions:  # only then is there a search, which takes time to import
+            from arraysynth.methods.search.evenness import evened
+
+            if (even := evened(request, found)) is not found:
+                found = even.chosen(spec.solution)
     except SpecError as error:
         raise resolved.origin.explain(Problem("solution", str(error))) from None
     found = dataclasses.replace(found, intact=_intact(resolved, progress) if thorough else None)

@@ -49,7 +49,7 @@ def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
         from arraysynth.remedies import advice
 
         tell("spec not met", f"{failure}.")  # at once, since trying the remedies takes longer
-        tell("", advice(resolved))
+        tell("", advice(resolved, failure))
         raise Exit(1) from None
 
 

@@ -66,7 +66,7 @@ class Array:
     failed: tuple[int, ...] = ()
     """Counted from 0. They get no drive, and stay terminated."""
     subarrays: tuple[int, ...] = ()
-    """The size of each run of elements that shares one drive."""
+    """For each element, the number of the drive that it shares. Empty if each has its own."""
     bandwidth_percent: float = 0.0
 
     @cached_property
@@ -198,9 +198,11 @@ class Array:
         return np.linalg.eigh(reference @ reference.conj().T)[1][:, -1].conj() @ fields
 
     def full_power(self, direction: Reals) -> float:
-        """Σ|g_n|² over the working elements. No weights with Σ|w_n|² = 1 give more."""
+        """Σ|g_n|² over the elements that carry a current. No weights with Σ|w_n|² = 1 give more."""
         fields = self.element_fields(direction[None]) * self.gain(direction)
-        return float(np.sum(np.abs(np.delete(fields, self.failed, axis=1)) ** 2))
+        return float(
+            np.sum(np.abs(np.delete(fields, () if self.couples else self.failed, axis=1)) ** 2)
+        )
 
     def taper_loss_db(self, weights: Complexes, direction: Reals) -> float:
         """10·log(Σ|g_n|²·Σ|w_n|²/|E|²): the loss of taper efficiency, or of white-noise gain."""
@@ -262,14 +264,20 @@ class Array:
     @cached_property
     def groups(self) -> Integers:
         """For each element, the number of the drive that it gets."""
-        sizes = self.subarrays or (1,) * len(self.positions)
-        return np.repeat(np.arange(len(sizes)), sizes)
+        return np.array(self.subarrays) if self.subarrays else np.arange(len(self.positions))
 
     @cached_property
     def leaders(self) -> Integers:
         """For each drive that reaches any element, the first that it reaches."""
         on = np.flatnonzero(self.driven)
         return on[np.unique(self.groups[on], return_index=True)[1]]
+
+    @cached_property
+    def followers(self) -> Integers:
+        """For each driven element, the place of its drive among the `leaders`."""
+        return np.searchsorted(self.groups[self.leaders], self.groups).clip(
+            max=len(self.leaders) - 1
+        )
 
     def waves(self, currents: Complexes) -> Complexes:
         """What the feed delivers for each row of currents: with coupling, the incident waves."""
@@ -290,7 +298,7 @@ class Array:
     def keeps_limits(self, currents: Complexes, slack: float = 1e-10) -> Booleans:
         """For each row."""
         waves = self.waves(currents)
-        leader = self.leaders[np.searchsorted(self.leaders, np.arange(waves.shape[1]), "right") - 1]
+        leader = self.leaders[self.followers]
         stray = np.abs(waves - waves[:, leader] * self.driven).max(axis=1)
         return (stray < slack * np.abs(waves).max(axis=1)) & self.limits.kept_by(
             waves[:, self.driven],

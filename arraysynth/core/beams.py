@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from arraysynth.core.contours import Contour
+from arraysynth.core.zones import Box, Zone
 
 if TYPE_CHECKING:
     from arraysynth.core.outline import Area
@@ -18,7 +19,9 @@ class Pencil:
 class Difference:
     """A monopulse pattern: two main lobes, with a null between them."""
 
-    null_u: float
+    centre: tuple[float, float, float]
+    across: tuple[float, float, float] = (1.0, 0.0, 0.0)
+    """The way in which the lobes lie apart."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,27 @@ class Placed(Shaped):
 
 
 @dataclass(frozen=True)
-class Footprint(Shaped):
+class Covering(Shaped):
+    """Off a line: a beam over a zone."""
+
+    area: Zone
+    guarded: Zone
+    """The area, and all that lies between it and the sidelobes."""
+
+
+@dataclass(frozen=True)
+class Boxed(Covering):
+    """Its contour's u is the direction cosine along the pole of the box."""
+
+    area: Box
+
+
+@dataclass(frozen=True)
+class Footprint(Covering):
     """A flat top over an area. Levels refer to the peak within that."""
 
     area: "Area"
     guarded: "Area"
-    """The area with its guard band."""
 
 
-Beam = Pencil | Difference | Sector | Placed | Footprint
+Beam = Pencil | Difference | Sector | Placed | Covering

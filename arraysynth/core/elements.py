@@ -15,6 +15,7 @@ from arraysynth.core.geometry import Angles, toward
 from arraysynth.core.numerics import Complexes, Curve, Reals, field_db
 
 SPHERE_THETA_DEG, SPHERE_PSI_DEG = np.arange(0, 181, 2), np.arange(-180, 181, 3)
+FADE_DEG = 20.0
 _DEPTH_DB = 60.0  # a table's nulls are cut off this far down, so that they cannot ring
 _MAX_KNOTS = 721
 _FEWEST_TO_SMOOTH = 20
@@ -153,15 +154,23 @@ def polarized(element: Element, samples: Complexes) -> Element:
     return replace(element, vector=vector, samples=samples)
 
 
-def round_about_the_normal(cut_db: Curve) -> Element:
-    """For a plane, from one cut through its normal: the mean of that cut's two sides."""
+def round_about_the_normal(cut_db: Curve, fades: bool) -> Element:
+    """From one cut through its normal: the mean of that cut's two sides.
+
+    Among elements that face different ways, a step at 90° would show in the pattern. One that
+    `fades` therefore falls to nothing a little beyond there.
+    """
     theta = np.linspace(0, np.pi / 2, 1801)
     both_sides = 10 ** (cut_db(np.sin(theta)) / 10) + 10 ** (cut_db(-np.sin(theta)) / 10)
     mean_db = 10 * np.log10(both_sides / 2)
 
     def field(directions: Reals) -> Reals:
         w = np.minimum(directions[..., 2], 1)
-        return np.where(w > -_GRAZING, 10 ** (np.interp(np.arccos(w), theta, mean_db) / 20), 0)
+        off = np.arccos(np.maximum(w, -1))
+        share = w > -_GRAZING
+        if fades:
+            share = np.cos(np.clip((np.degrees(off) - 90) / FADE_DEG, 0, 1) * np.pi / 2) ** 2
+        return share * 10 ** (np.interp(off, theta, mean_db) / 20)
 
     basis = "one cut of the element, assumed the same all round the normal, with nothing behind"
     return Element(basis, cut_db, field, assumed=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.beams import Beam, Difference, Footprint, Pencil, Placed, Sector, Shaped
+from arraysynth.core.beams import Beam, Boxed, Covering, Difference, Pencil, Placed, Sector, Shaped
 from arraysynth.core.contours import Contour
 from arraysynth.core.geometry import Angles, arc_deg, toward
 from arraysynth.core.numerics import Reals
@@ -126,18 +126,25 @@ class Mask:
     @property
     def coverage(self) -> Zone | None:
         """Where the beam must follow its contour, if that is given."""
-        if isinstance(self.beam, Footprint):
+        if isinstance(self.beam, Covering):
             return self.beam.area
         return self.sector and Span(*self.sector)
 
     def contour_db(self, directions: Reals) -> Reals:
         u = directions[..., 0]
+        if isinstance(self.beam, Boxed):
+            u = directions @ self.beam.area.convention.frame[2]
         return np.zeros(u.shape) if self.contour is None else self.contour.level_db(u)
 
     @property
     def anchor(self) -> Reals:
         """A direction in the middle of the asked beam; broadside if there is none."""
-        if isinstance(self.beam, Footprint):
+        if isinstance(self.beam, Boxed):
+            box = self.beam.area
+            return box.convention.at(*np.add(box.low, box.high) / 2)
+        if isinstance(self.beam, Difference):
+            return np.array(self.beam.centre)
+        if isinstance(self.beam, Covering):
             return toward(*self.beam.area.bounds.mean(axis=0))
         return np.array(self.beam.peak) if isinstance(self.beam, Pencil) else toward(self.anchor_u)
 
@@ -148,7 +155,7 @@ class Mask:
         if isinstance(self.beam, Placed):
             return self.beam.u
         if isinstance(self.beam, Difference):
-            return self.beam.null_u
+            return self.beam.centre[0]
         return self.beam.peak[0] if isinstance(self.beam, Pencil) else 0.0
 
     @property

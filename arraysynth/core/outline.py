@@ -96,7 +96,7 @@ class Area(Zone):
         shapely.prepare(self.shape)
         u, v = directions[..., 0], directions[..., 1]
         left, bottom, right, top = self.shape.bounds
-        inside = (u >= left) & (u <= right) & (v >= bottom) & (v <= top)
+        inside = np.array((u >= left) & (u <= right) & (v >= bottom) & (v <= top))
         inside[inside] = shapely.contains_xy(self.shape, u[inside], v[inside])
         return inside
 
@@ -104,10 +104,12 @@ class Area(Zone):
     def bounds(self) -> Reals:
         return np.reshape(self.shape.bounds, (2, 2))
 
-    def widened(self, guard: float) -> "Area":
-        many = len(self.edges[0]) > _MOST_CORNERS
-        plain = self.shape.simplify(guard / 2000) if many else self.shape
-        return Area(plain.buffer(guard, quad_segs=256))
+    def widened(self, along_u: float, along_v: float) -> "Area":
+        """By an ellipse with these radii."""
+        many, scale = len(self.edges[0]) > _MOST_CORNERS, np.array([along_u, along_v])
+        plain = shapely.transform(self.shape, lambda at: at / scale)
+        plain = plain.simplify(1 / 2000) if many else plain
+        return Area(shapely.transform(plain.buffer(1, quad_segs=256), lambda at: at * scale))
 
     def reach(self, origin: complex, azimuth: Reals) -> Reals:
         """How far the last crossing of the edge is from a point inside, in each direction."""

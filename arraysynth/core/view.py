@@ -270,14 +270,14 @@ class Lobe(Zone):
     def contains(self, directions: Reals) -> Booleans:
         offsets = self.view.offsets(self.centre, directions) / self.widths
         length = np.linalg.norm(offsets, axis=-1)
-        inside = length <= self.lengths.max() + ON_EDGE
-        inside[inside] = length[inside] <= self._length(offsets[inside]) + ON_EDGE
+        inside = np.array(length <= self.lengths.max() + ON_EDGE)
+        inside[inside] = length[inside] <= self.length(offsets[inside]) + ON_EDGE
         return inside
 
     def rim(self, step: float) -> Reals:
         count = int(2 * np.pi * self.lengths.max() * self.widths.max() / step) + 16
         rays = self.rays(self.view.dimensions, count)
-        edge = rays * self.widths * self._length(rays)[:, None]
+        edge = rays * self.widths * self.length(rays)[:, None]
         return self.view.around(self.centre, np.vstack([edge, edge * (1 + 1e-6)]))
 
     @property
@@ -285,7 +285,8 @@ class Lobe(Zone):
         rim = self.rim(float(self.widths.min()) / 8)[:, :2]
         return np.array([rim.min(axis=0), rim.max(axis=0)])
 
-    def _length(self, offsets: Reals) -> Reals:
+    def length(self, offsets: Reals) -> Reals:
+        """Along the rays through these offsets, which are in units of `widths`."""
         turn = np.arctan2(offsets[..., 1:].sum(axis=-1), offsets[..., 0])
         known = np.linspace(0, 2 * np.pi, len(self.lengths), endpoint=False)
         return np.interp(turn, known, self.lengths, period=2 * np.pi)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from arraysynth.core.geometry import toward
 from arraysynth.core.mask import Mask, Region
 from arraysynth.core.numerics import Reals
@@ -23,6 +25,10 @@ class WorkingMask(Mask):
     flanks: tuple[Flank, ...] = ()
     aim_u: float | None = None
     """Where a sector's beam must peak."""
+    twins: tuple[tuple[float, float, float], ...] = ()
+    """Where a difference pattern's two lobes must peak."""
+    twin_phase: float | None = None
+    """Of the second lobe against the first, in radians, where that has been found."""
     headroom_db: float = 0.0
     """How far the pattern may rise above the top of the sector's ripple."""
 
@@ -33,6 +39,15 @@ class WorkingMask(Mask):
     @property
     def peak(self) -> Reals | None:
         return super().peak if self.aim_u is None else toward(self.aim_u)
+
+    @property
+    def peaks(self) -> Reals:
+        """The directions in which the pattern must be at its maximum, if any."""
+        return np.reshape(self.twins or ([] if self.peak is None else self.peak), (-1, 3))
+
+    def with_twins(self, peaks: Reals, phase: float | None = None) -> "WorkingMask":
+        twins = tuple((u, v, w) for u, v, w in peaks.tolist())
+        return replace(self, twins=twins, twin_phase=phase)
 
     def with_edges(self, low: float, high: float) -> "WorkingMask":
         """Hold `level_db` below `low` and above `high`."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ NUDGE = 1e-8
 """How far from an edge a direction lies, to be clearly on one side of it."""
 ON_EDGE = 1e-10
 """How far rounding may put a direction outside the edge that it is on."""
+_BOUNDS_STEP = 0.002  # radians
 
 
 class Zone(ABC):
@@ -106,6 +108,10 @@ class Box(Zone):
         inside = holds(longitude, latitude)
         return inside | holds(longitude + 180, -latitude) if self.convention.is_polar else inside
 
+    @cached_property
+    def bounds(self) -> Reals:
+        return _bounds_of(self)
+
     def rim(self, step: float) -> Reals:
         runs = []
         for nudge in (0, np.degrees(NUDGE)):
@@ -117,6 +123,78 @@ class Box(Zone):
             runs += [self.convention.at(across, latitude) for latitude in sorted({south, north})]
             runs += [self.convention.at(longitude, up) for longitude in sorted({west, east})]
         return np.vstack(runs)
+
+
+@dataclass(frozen=True)
+class NearBox(Zone):
+    """The directions within an angle of a box, which must not reach across a pole."""
+
+    box: Box
+    within_deg: float
+
+    def contains(self, directions: Reals) -> Booleans:
+        return self._apart_deg(directions) <= self.within_deg + np.degrees(ON_EDGE)
+
+    def rim(self, step: float) -> Reals:
+        (west, south), (east, north), at = self.box.low, self.box.high, self.box.convention.at
+        across, up = (
+            np.linspace(a, b, int(np.radians(b - a) / step) + 2)
+            for a, b in ((west, east), (south, north))
+        )
+        corners = [tuple(at(a, b).tolist()) for a in (west, east) for b in (south, north)]
+        runs = [Cone(corner, self.within_deg).rim(step) for corner in dict.fromkeys(corners)]
+        equator = np.mean(self.box.convention.latitudes)
+        for reach in (self.within_deg, self.within_deg + np.degrees(NUDGE)):
+            runs += [at(across, south - reach), at(across, north + reach)]
+            cos, sin = np.cos(np.radians(reach)), np.sin(np.radians(reach))
+            runs += [
+                cos * at(a, up) + sin * at(a + b, equator) for a, b in ((west, -90), (east, 90))
+            ]
+        found = np.vstack(runs)
+        return found[np.abs(self._apart_deg(found) - self.within_deg) < np.degrees(10 * NUDGE)]
+
+    @cached_property
+    def bounds(self) -> Reals:
+        return _bounds_of(self)
+
+    def _apart_deg(self, directions: Reals) -> Reals:
+        """The box's nearest point lies on its nearest meridian: abreast, or at an end."""
+        convention, (west, south), (east, north) = self.box.convention, self.box.low, self.box.high
+        middle = (west + east) / 2
+        off = (convention.coordinates(directions)[0] - middle + 180) % 360 - 180
+        nearest = np.clip(middle + off, west, east)
+        outward = (convention.at(nearest, np.mean(convention.latitudes)) * directions).sum(axis=-1)
+        elevation = np.degrees(np.arctan2(directions @ convention.frame[2], outward))
+        abreast = np.clip(90 - elevation if convention.is_polar else elevation, south, north)
+        chords = [
+            np.linalg.norm(directions - convention.at(nearest, latitude), axis=-1)
+            for latitude in (abreast, south, north)
+        ]
+        return np.degrees(2 * np.arcsin(np.minimum(np.min(chords, axis=0) / 2, 1)))
+
+
+def _bounds_of(zone: Zone) -> Reals:
+    ends = np.vstack([np.eye(2, 3), -np.eye(2, 3)])
+    at = np.vstack([zone.rim(_BOUNDS_STEP), ends[zone.contains(ends)]])[:, :2]
+    return np.array([at.min(axis=0), at.max(axis=0)]) if len(at) else np.outer([-1, 1], [1.0, 1])
+
+
+@dataclass(frozen=True)
+class Either(Zone):
+    """All that lies in any of these zones."""
+
+    zones: tuple[Zone, ...]
+
+    def contains(self, directions: Reals) -> Booleans:
+        return ~Outside(self.zones).contains(directions)
+
+    def rim(self, step: float) -> Reals:
+        return Outside(self.zones).rim(step)
+
+    @property
+    def bounds(self) -> Reals:
+        every = np.vstack([zone.bounds for zone in self.zones])
+        return np.array([every.min(axis=0), every.max(axis=0)])
 
 
 @dataclass(frozen=True)
@@ -143,7 +221,7 @@ class Both(Zone):
     second: Zone
 
     def contains(self, directions: Reals) -> Booleans:
-        inside = self.first.contains(directions)
+        inside = np.array(self.first.contains(directions))
         inside[inside] = self.second.contains(directions[inside])
         return inside
 

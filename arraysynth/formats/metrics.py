@@ -1,6 +1,7 @@
 """A design's measured figures as plain data, with directions in degrees."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from arraysynth.core.geometry import Angles
@@ -18,6 +19,13 @@ def metrics(design: Design) -> dict[str, Any]:
     found |= _of_an_area(design) if measured.cut is None else _of_a_cut(design)
     if measured.taper_loss_db is not None:
         found["taper_loss_db"] = measured.taper_loss_db
+    if measured.band:
+        found["band"] = [
+            {"frequency_ratio": ratio, "peak_deg": _angles(design, there.peak.direction)}
+            | {"ripple_db": there.ripple_db, "sidelobe_db": there.sidelobe_db}
+            for ratio, there in measured.band
+        ]
+        found["worst_frequency_ratio"] = worst_ratio(design.mask, measured)
     if design.back_lobe is not None:
         found["back_lobe_db"] = design.back_lobe.level_db
     if design.unrepaired is not None:
@@ -31,6 +39,13 @@ def levels(found: Candidate) -> dict[str, Any]:
     lobes = found.measured.grating_lobes
     grating = {"grating_lobe_db": highest_db(lobes) if lobes else None}
     return {name: getattr(found.measured, name) for name in names} | grating
+
+
+def _angles(design: Design, direction: Reals) -> float | list[float]:
+    """One angle on a line, and otherwise a pair."""
+    if design.measured.cut is None:
+        return design.mask.view.convention.pair(direction).tolist()
+    return float(design.mask.angles.to_degrees(direction[0]))
 
 
 def _of_an_area(design: Design) -> dict[str, Any]:
@@ -47,14 +62,20 @@ def _of_an_area(design: Design) -> dict[str, Any]:
         "ideal_directivity_dbi": design.ideal_directivity_dbi,
         "plain_samples": plain,
     }
-    if design.spec.footprint is not None:
-        return found
 
-    def pair(direction: Reals) -> list[float]:
-        return design.mask.view.convention.pair(direction).tolist()
+    pair = partial(_angles, design)
 
     return found | {
         "peak_deg": pair(measured.peak.direction),
+        "main_lobes": [
+            {"at_deg": pair(p.direction), "level_db": p.level_db} for p in measured.main_lobes
+        ],
+        "difference": measured.notch
+        and {
+            "null_deg": pair(measured.notch.direction),
+            "null_depth_db": measured.notch.depth_db,
+            "slope_per_deg": measured.notch.slope_per_deg,
+        },
         "regions": [
             {"asked_db": region.level_db, "level_db": level_db, "at_deg": pair(direction)}
             for region, direction, level_db in measured.ceilings
@@ -87,13 +108,6 @@ def _of_a_cut(design: Design) -> dict[str, Any]:
         "nulls_at": _points(measured.zeros, angles),
         "grating_lobes": _points(measured.grating_lobes, angles),
     }
-    if measured.band:
-        metrics["band"] = [
-            {"frequency_ratio": ratio, "peak_deg": float(angles.to_degrees(there.peak.u))}
-            | {"ripple_db": there.ripple_db, "sidelobe_db": there.sidelobe_db}
-            for ratio, there in measured.band
-        ]
-        metrics["worst_frequency_ratio"] = worst_ratio(design.mask, measured)
     if design.continuous is not None:
         continuous, departure = design.continuous
         metrics["line_source"] = _lobe_by_lobe(continuous, (), angles) | departure._asdict()

@@ -84,8 +84,8 @@ class Scorer:
             )
         self._followed = None
         if measured.notch is not None:
-            self._followed = toward(measured.notch.u)
-            parts["notch"] = self._patch(self._followed, _NULL_REACH), 1
+            self._followed = measured.notch.direction
+            parts["notch"] = self._across_the_null(), 1
         elif self._is_pointed:
             self._followed = measured.peak.direction
             parts["peak"] = self._patch(self._followed, _PEAK_REACH), 1
@@ -107,10 +107,12 @@ class Scorer:
         most_db, least_db = field_db(covered.max(axis=1)), field_db(covered.min(axis=1))
         side_db = excess_db = null_db = depth_db = moved_deg = absent
         if "peak" in self._parts:
-            moved_deg, top = self._vertex(self._parts["peak"].of(size) ** 2, _PEAK_REACH)
+            offsets, top = _top_of(self._parts["peak"].of(size) ** 2, self.view.dimensions)
+            moved_deg = self._moved_deg(offsets, _PEAK_REACH)
             peak_db = np.maximum(peak_db, field_db(top) / 2)
         if "notch" in self._parts:
-            moved_deg, least = self._vertex(-(self._parts["notch"].of(size) ** 2), _NULL_REACH)
+            offsets, least = _top_of(-(self._parts["notch"].of(size) ** 2), 1)
+            moved_deg = self._moved_deg(offsets * self._split, _NULL_REACH)
             depth_db = np.maximum(field_db(np.maximum(-least, 0)) / 2 - peak_db, _DEEPEST_DB)
         if len(self._parts["side"].chosen):
             side_db, excess_db = (
@@ -167,13 +169,20 @@ class Scorer:
             -_top_of(-power, 1)[1] if name.startswith("fill") else power.min(axis=1, initial=np.inf)
         )
 
-    def _vertex(self, values: Reals, reach: float) -> tuple[Reals, Reals]:
-        """For each row of values on the followed patch: how far its maximum has moved, and that."""
+    @property
+    def _split(self) -> Reals:
+        """The unit offset from one of a difference pattern's lobes toward the other."""
+        first, second = (lobe.direction for lobe in self.design.measured.main_lobes)
+        offset = self.view.offsets(first, second) / self.view.lobe_widths(self.design.array)
+        return offset / np.linalg.norm(offset)
+
+    def _across_the_null(self) -> Samples:
         assert self._followed is not None
-        offsets, top = _top_of(values, self.view.dimensions)
-        return self.view.moved_deg(
-            self._followed, self._around(self._followed, offsets, reach)
-        ), top
+        return Samples(self._around(self._followed, _PATCH[:, None] * self._split, _NULL_REACH))
+
+    def _moved_deg(self, offsets: Reals, reach: float) -> Reals:
+        assert self._followed is not None
+        return self.view.moved_deg(self._followed, self._around(self._followed, offsets, reach))
 
 
 def _top_of(values: Reals, dimensions: int) -> tuple[Reals, Reals]:

@@ -130,8 +130,8 @@ def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float 
         mean = float(np.sum(np.abs(settings) ** 2))
     else:
         fields, mean = radiator(array, some, np.complex64), 0.0
-        for part in in_parts(groups[-1] + 1, len(some)):
-            alone = (np.arange(groups[-1] + 1)[part, None] == groups) * settings
+        for part in in_parts(groups.max() + 1, len(some)):
+            alone = (np.arange(groups.max() + 1)[part, None] == groups) * settings
             mean += np.sum(np.abs(fields.radiate(_currents(design, errors, alone))) ** 2) / len(
                 some
             )
@@ -149,7 +149,7 @@ def disturbed(
     settings = _settings(design, errors).astype(np.complex64)
     groups = _groups(design, errors)
     for done in range(0, trials, batch):
-        shape = min(batch, trials - done), 2, groups[-1] + 1
+        shape = min(batch, trials - done), 2, groups.max() + 1
         draws = random.standard_normal(shape, np.float32)[:, :, groups]
         gain = np.exp(draws[:, 0] * (errors.amplitude_db * NEPERS_PER_DB))
         phase = draws[:, 1] * float(np.radians(errors.phase_deg))

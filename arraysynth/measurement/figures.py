@@ -56,6 +56,7 @@ def figures(mask: WorkingMask, pattern: Pattern, lobes: Lobes, mean_db: float) -
         directivity_dbi=peak_db - mean_db,
         least_directivity_dbi=least_dbi,
         overshoot_db=overshoot_db,
+        mispointing_db=peak_db - float(pattern.level_db(mask.anchor[None])[0]),
         ceilings=ceilings,
         floors=tuple(reached(mask.floors, pattern.lowest)),
         flanks=tuple(reached(flanks, highest_lobe)),

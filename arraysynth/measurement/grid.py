@@ -88,7 +88,9 @@ class GridPattern:
         A pattern that still rises at the edge has a top there.
         """
         edge = self._rim_maxima(self.total_db, Both(self.view, zone), self.view)
-        tops, settled = self._climb(self.total_db, np.vstack([edge, starts]))
+        tops, settled = self._climb(self.total_db, starts := np.vstack([edge, starts]))
+        # On a crease, where an element cuts off, a climb creeps and never settles.
+        settled |= np.linalg.norm(tops - starts, axis=1) < self.array.lobe_width / 2
         leaves = ~self.view.contains(tops)
         tops = np.vstack([tops[settled & ~leaves], edge[leaves[: len(edge)]]])
         tops = tops[zone.contains(tops)]

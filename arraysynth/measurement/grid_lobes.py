@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysynth.core.beams import Footprint
+from arraysynth.core.beams import Covering, Difference, Footprint
 from arraysynth.core.extrema import first_fall
 from arraysynth.core.geometry import arc_deg
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Booleans, Complexes, Reals, field_db
 from arraysynth.core.sphere import Sphere
 from arraysynth.core.view import Cosines, Lobe
-from arraysynth.core.zones import Both, Outside, Zone
+from arraysynth.core.zones import Both, Either, Outside, Zone
 from arraysynth.measurement.grid import FOLLOWED, GridPattern
+from arraysynth.measurement.grid_difference import find_notch, find_twins
 from arraysynth.measurement.result import (
     BEAM_DROP_DB,
     HALF_POWER_DB,
@@ -35,28 +36,44 @@ def find_lobes(pattern: GridPattern, mask: Mask) -> Lobes:
     """Every maximum is a crest of the main beam, part of a grating lobe, or a sidelobe."""
     array, view, fit = pattern.array, pattern.view, None
     main: Zone
+    beside: Zone
+    peak: Point | None
     widths_deg: tuple[float, ...]
-    if isinstance(mask.beam, Footprint):
-        peak = pattern.highest(mask.beam.area)
+    twins: tuple[Point, ...] = ()
+    if isinstance(mask.beam, Difference):
+        twins = find_twins(pattern, mask.beam)
+        peak, beside = max(twins, key=lambda top: top.level_db), view
+        lobes = tuple(main_lobe(pattern, top.direction) for top in twins)
+        main, lobe = Either(lobes), lobes[twins.index(peak)]
+        widths_deg = tuple(_width_deg(pattern, lobe, k, peak) for k in range(view.dimensions))
+        inner = np.array([top.direction for top in twins])
+        crest_db = min(top.level_db for top in twins) - peak.level_db - 0.01
+    elif isinstance(mask.beam, Covering):
+        within = mask.beam.area if isinstance(mask.beam, Footprint) else mask.beam.guarded
+        peak = pattern.highest(within)
         assert peak is not None
         fit, widths_deg = _fit(pattern, mask, mask.beam.area, peak), ()
-        main, inner = mask.beam.guarded, mask.beam.area.rim(array.lobe_width / 2)
-        crest_db = fit.least_db - 2 * fit.ripple_db - BEAM_DROP_DB
-        beside: Zone = Outside((mask.beam.area,))
+        main, inner = mask.beam.guarded, view.edge_of(mask.beam.area, array.lobe_width / 2)
+        crest_db = (
+            fit.least_db - float(np.ptp(mask.contour_db(inner))) - 2 * fit.ripple_db - BEAM_DROP_DB
+        )
+        beside = Outside((mask.beam.area,))
     else:
         peak, beside = _peak(pattern, mask), view
         main = lobe = main_lobe(pattern, peak.direction)
         widths_deg = tuple(_width_deg(pattern, lobe, k, peak) for k in range(view.dimensions))
         inner, crest_db = peak.direction[None], -HALF_POWER_DB if mask.beam is None else -0.01
 
+    peak_db = peak.level_db
+
     def are_crests(tops: Reals) -> Booleans:
         """High enough, and joined to the beam with no deep dip between."""
         chosen = main.contains(tops)
-        chosen[chosen] = pattern.level_db(tops[chosen]) > peak.level_db + crest_db
+        chosen[chosen] = pattern.level_db(tops[chosen]) > peak_db + crest_db
         start = inner[(tops[chosen] @ inner.T).argmax(axis=1), None]
         shares = np.linspace(0, 1, _PATH_POINTS)[:, None]
         path = view.around(start, shares * view.offsets(start, tops[chosen, None]))
-        dip_db = peak.level_db + crest_db + HALF_POWER_DB - NULL_DEPTH_DB
+        dip_db = peak_db + crest_db + HALF_POWER_DB - NULL_DEPTH_DB
         chosen[chosen] = pattern.level_db(path).min(axis=1) > dip_db
         return chosen
 
@@ -77,7 +94,10 @@ def find_lobes(pattern: GridPattern, mask: Mask) -> Lobes:
     return Lobes(
         peak=peak,
         main_beam=main,
-        main_lobes=(max([peak, *crests], key=lambda top: top.level_db).below(peak),),
+        main_lobes=tuple(
+            top.below(peak) for top in twins or [max([peak, *crests], key=lambda top: top.level_db)]
+        ),
+        notch=find_notch(pattern, mask, twins) if twins else None,
         beamwidths_deg=widths_deg,
         sidelobes=sidelobes,
         grating_lobes=(repeat.below(peak),) if repeat else (),
@@ -94,7 +114,17 @@ def _fit(pattern: GridPattern, mask: Mask, covered: Zone, peak: Point) -> Fit:
     least = pattern.greatest(lambda *at: -error_db(*at), covered)
     assert most and least
     most_db, least_db = most.level_db, -least.level_db
-    return Fit((most_db - least_db) / 2, covered, (most_db + least_db) / 2, least_db)
+    top = (
+        pattern.greatest(lambda _, directions: mask.contour_db(directions), covered)
+        if mask.strong_side or mask.corners
+        else None
+    )
+    return Fit(
+        (most_db - least_db) / 2,
+        covered,
+        (most_db + least_db) / 2,
+        least_db + (top.level_db if top else 0),
+    )
 
 
 def _peak(pattern: GridPattern, mask: Mask) -> Point:

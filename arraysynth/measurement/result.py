@@ -83,10 +83,14 @@ class Reached(NamedTuple):
 class Notch(NamedTuple):
     """The null between two main lobes."""
 
-    u: float
+    direction: Reals
     depth_db: float
     slope_per_deg: float
     """Of the field, relative to its peak."""
+
+    @property
+    def u(self) -> float:
+        return float(self.direction[0])
 
 
 class Fit(NamedTuple):
@@ -156,6 +160,8 @@ class Measurement(Lobes):
     """Over the coverage."""
     overshoot_db: float
     """How far the pattern rises above the whole coverage."""
+    mispointing_db: float
+    """How far the middle of the asked beam lies under the peak."""
     ceilings: tuple[Reached, ...]
     """The highest level in each of the mask's regions."""
     floors: tuple[Reached, ...]

@@ -11,17 +11,19 @@ from arraysynth.core.beams import Difference, Footprint
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.core.zones import Outside
-from arraysynth.measurement.result import Cut, Measurement, highest_db
+from arraysynth.measurement.result import NULL_DEPTH_DB, Cut, Measurement, highest_db
 
 LEVEL_TOLERANCE_DB = 0.005
 MASK_TOLERANCE_DB = 0.01
 GIVEN_TOLERANCE_DB = 0.05
 NULL_DB = -100.0
-_SEARCHED_NULL_DB = -65.0  # off a line, where the search within limits has single precision
+_SEARCHED_NULL_DB = -65.0  # off a line, where the search has single precision
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 _FOOTPRINT_OVERSHOOT_DB = 0.1  # its levels refer to the peak within it, so nothing may top that
 _GRATING_LOBE_DB = 0.05
+_FLAT_TOP_DB = 0.05  # within which a beam that is level one way peaks anywhere
+_TWINS_DB, _TWINS_WITH_STEPS_DB = 0.05, 0.25
 _POINTING, _EXACT_POINTING = 0.1, 1e-3  # lobe widths
 
 
@@ -113,11 +115,22 @@ def _pointing_faults(
     if mask.peak is not None and (loose or not mask.by_angle):
         if loose and measured.cut is None:  # its beam may be much wider one way than the other
             most = np.maximum(most, _POINTING * np.radians(measured.beamwidths_deg))
-        if not np.linalg.norm(view.offsets(mask.peak, peak) / most) < 1:
+        is_as_high = loose and measured.cut is None and measured.mispointing_db < _FLAT_TOP_DB
+        is_as_high = is_as_high and measured.main_beam.contains(mask.peak[None])[0]
+        if not np.linalg.norm(view.offsets(mask.peak, peak) / most) < 1 and not is_as_high:
             yield f"the peak is at {view.place(peak, 3)}, not {view.place(mask.peak, 3)}"
     elif isinstance(mask.beam, Difference):
-        if measured.notch is None or abs(measured.notch.u - mask.anchor_u) > most:
+        notch, tops_db = measured.notch, [lobe.level_db for lobe in measured.main_lobes]
+        if (
+            notch is None
+            or np.linalg.norm(view.offsets(mask.anchor, notch.direction)) > most
+            or notch.depth_db > -NULL_DEPTH_DB
+        ):
             yield "there are no two main lobes with their null at the centre"
+        elif not given and np.ptp(tops_db) > (
+            _TWINS_WITH_STEPS_DB if array.limits.stepped else _TWINS_DB
+        ):
+            yield f"the two peaks differ by {np.ptp(tops_db):.2f} dB"
     elif given and measured.cut and not measured.main_beam.contains(mask.anchor):
         yield f"the beam is at {view.place(peak, 1)}, away from where it was asked"
 
@@ -140,7 +153,7 @@ def _region_faults(measured: Measurement, slack_db: float) -> Iterator[str]:
 
 def _null_faults(array: Array, mask: Mask, measured: Measurement, given: bool) -> Iterator[str]:
     inexact = given or array.limits.stepped or array.embedded is not None or array.polarizations > 1
-    asked_db = _SEARCHED_NULL_DB if array.limits and measured.cut is None else NULL_DB
+    asked_db = _SEARCHED_NULL_DB if measured.cut is None else NULL_DB
     for null in measured.zeros:
         if null.level_db > (mask.shallowest_null_db if inexact else asked_db):
             where = mask.view.place(null.direction)
@@ -154,7 +167,9 @@ def _lobes_over(mask: Mask, measured: Measurement, slack_db: float) -> Iterator[
     band = [there for _, there in measured.band] or [measured]
     worst = max(band, key=lambda there: sidelobe_excess_db(mask, there))
     if (over_db := sidelobe_excess_db(mask, worst)) > slack_db:
-        yield f"a sidelobe is {over_db:.2f} dB above its level"
+        top = max(worst.sidelobes, key=lambda lobe: lobe.level_db)
+        where = "" if worst.cut else f", at {mask.view.place(top.direction, 1)}"
+        yield f"a sidelobe is {over_db:.2f} dB above its level{where}"
     fills = worst.cut.fills if worst.cut else ()
     if (under_db := max(((f.asked_db or 0) - f.level_db for f in fills), default=0)) > slack_db:
         yield f"a filled null is {min(under_db, 99):.2f} dB below its level"

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Footprint, Pencil
+from arraysynth.core.beams import Boxed, Difference, Footprint, Pencil
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Progress
 from arraysynth.core.view import LineCut
@@ -34,6 +34,14 @@ class Request(NamedTuple):
         flawed = array.limits or array.failed or array.subarrays or array.bandwidth_percent
         bounded = mask.most_loss_db is not None or mask.has_envelope or mask.maximize == "eirp"
         return isinstance(array, Line) and not flawed and not bounded
+
+    @property
+    def is_all_nulls(self) -> bool:
+        """Whether a pencil's nulls take all the roots, as on a differential microphone."""
+        mask = self.mask
+        is_plain = not (mask.lobes.total or mask.nulls.total or mask.equiphase)
+        takes_all = 0 < len(self.array.positions) - 1 <= len(mask.nulls_at)
+        return isinstance(mask.beam, Pencil) and is_plain and takes_all
 
     @property
     def is_convex(self) -> bool:
@@ -80,6 +88,17 @@ _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
         Method("footprint", "optimized", searches=True),
     ),
     (
+        lambda asked: isinstance(asked.mask.beam, Boxed),
+        Method("search.covering", "optimized", searches=True),
+    ),
+    (
+        lambda asked: (
+            isinstance(asked.mask.beam, Difference)
+            and (asked.mask.by_angle or not isinstance(asked.mask.view, LineCut))
+        ),
+        Method("pencil", "convex program", searches=True),
+    ),
+    (
         lambda asked: not isinstance(asked.mask.view, LineCut) and asked.name == "taylor",
         Method("tapers", "two sampled Taylor tapers", exact=False, searches=True),
     ),
@@ -91,6 +110,7 @@ _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
         lambda asked: asked.is_convex and not asked.is_ideal and not asked.mask.equiphase,
         Method("pencil", "convex program", searches=True),
     ),
+    (lambda asked: asked.is_all_nulls, Method("pencil", "convex program", searches=True)),
 )
 """For other problems. The first that suits is taken."""
 

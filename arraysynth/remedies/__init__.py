@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from arraysynth.errors import InfeasibleError
+from arraysynth.errors import InfeasibleError, Missed
 from arraysynth.remedies.changes import finders, proof
 from arraysynth.remedies.search import Change, Search
 from arraysynth.spec.resolved import Resolved
@@ -16,12 +16,12 @@ def offered(resolved: Resolved) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as failure:
-        raise InfeasibleError(f"{failure}.\n{advice(resolved)}") from None
+        raise InfeasibleError(f"{failure}.\n{advice(resolved, failure)}") from None
 
 
-def advice(resolved: Resolved) -> str:
+def advice(resolved: Resolved, failure: InfeasibleError) -> str:
     """The remedies, and how the spec's files were read."""
-    search = Search(resolved)
+    search = Search(resolved, failure.over_db if isinstance(failure, Missed) else 0.0)
     lines = [f"  - {text} ({_settings(change)})" for text, change in search.run(finders(search))]
     head = "Each of these changes has been tried:"
     if not lines:

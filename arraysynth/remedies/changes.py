@@ -6,7 +6,6 @@ from math import ceil, copysign, floor
 import numpy as np
 from msgspec import to_builtins
 
-from arraysynth.core.beams import Pencil
 from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
 from arraysynth.core.line import Line
 from arraysynth.core.target import Target
@@ -15,15 +14,16 @@ from arraysynth.pipeline import array_of
 from arraysynth.remedies.search import USUAL_COUNT, Change, Remedy, Search
 from arraysynth.spec.to_array import positions_of
 
-_WIDENINGS = (1, 2, 3, 4, 6, 8)
+_WIDENINGS, _OPEN_WIDTHS = (1, 2, 3, 4, 6, 8), (5, 7, 9)  # thirds of a beamwidth
+_ABOVE_THE_BEST_DB = (0.03, 0.4, 1.2)
 _MOST_TO_PROVE = 128  # elements; the program takes a second or two at this size
 
 
 def finders(search: Search) -> list[Callable[[Search], Remedy]]:
     """The likeliest first."""
     first = [limits, band, guard, sidelobes, ripple] if search.is_local else []
-    if isinstance(search.mask.beam, Pencil) and search.mask.regions and search.is_local:
-        first = [limits, band, sidelobes, transition, taper_loss, envelope]
+    if search.mask.coverage is None and search.is_local:
+        first = [sidelobes, transition, limits, band, taper_loss, envelope]
     of_the_array = [knee, method, filled_nulls, spacing, nbar, elements]
     return [*first, *of_the_array, transition, ripple, sidelobes, sector, lists]
 
@@ -158,12 +158,16 @@ def elements(search: Search) -> Remedy:
 def transition(search: Search) -> Remedy:
     """Move the regions' edges away from the beam."""
     beam, regions = search.spec.beam, search.spec.sidelobes.regions
-    if beam is None or not search.mask.regions:
+    is_open = search.is_local and not search.mask.by_angle and not search.mask.lobes.total
+    if beam is None or not (search.mask.regions or is_open):
         return None
     length = float(np.ptp(positions_of(search.spec), axis=0).max()) if search.count else 0
     step = 20 / (
         length + 0.5 if length else USUAL_COUNT * search.spec.array.pitch
     )  # a third of a beamwidth
+    if is_open:
+        values = (round(k * step, 1) for k in _OPEN_WIDTHS if k * step < 90)
+        return search.first("a wider beam would work", "sidelobes.transition", values)
     if (asked := search.spec.sidelobes.transition) is not None:
         wider = (round(asked + k * step, 1) for k in _WIDENINGS)
         return search.first("a wider transition would work", "sidelobes.transition", wider)
@@ -188,7 +192,7 @@ def transition(search: Search) -> Remedy:
 def ripple(search: Search) -> Remedy:
     text, least = "a ripple of +/-{:g} dB would work", None
     key = "footprint.ripple_db" if search.spec.footprint else "beam.ripple_db"
-    if search.mask.regions and search.mask.sector:
+    if search.mask.regions and search.spec.beam and search.mask.coverage:
         return search.minimum(text, key, lambda design: design.mask.ripple_db)
     for ripple in (3, 2, 1, 0.5, 0.25, 0.1, 0.03):  # downward, since a success is quick
         if ripple <= (search.mask.ripple_db or 9) or not (
@@ -202,6 +206,10 @@ def ripple(search: Search) -> Remedy:
 def sidelobes(search: Search) -> Remedy:
     text, key = "sidelobes at {:g} dB would work", "sidelobes.level_db"
     regions, rises = search.spec.sidelobes.regions, (1, 3, 6, 10, 20)
+    if search.over_db > 0 and isinstance(asked_db := search.spec.sidelobes.level_db, float):
+        near = (ceil(10 * (asked_db + search.over_db + more)) / 10 for more in _ABOVE_THE_BEST_DB)
+        if remedy := search.first(text, key, (level for level in near if level <= -5)):
+            return remedy
     if search.mask.regions and (
         remedy := search.minimum(text, key, lambda design: design.mask.level_db)
     ):

@@ -30,7 +30,9 @@ _BUDGET, _BUDGET_WITH_A_REMEDY, _BUDGET_FOR_EACH = 160, 90, 50
 
 
 class Search:
-    def __init__(self, resolved: Resolved) -> None:
+    def __init__(self, resolved: Resolved, over_db: float) -> None:
+        self.over_db = over_db
+        """How far the best design's sidelobes were over their levels; 0 if that is not known."""
         self.resolved, self.spec, self.mask = resolved, resolved.spec, to_mask(resolved.spec)
         self.count = len(positions_of(self.spec))
         """0 where that is left to `min`."""

@@ -14,6 +14,7 @@ _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
 _HIGH_LOBE_DB = 3.0  # above the regions' level
 _GRAVE_LOBE_DB = -10.0
+_EXTREME_RANGE = 100.0
 _HIGH_LOSS_DB = 5.0  # a plane's Chebyshev tapers lose 4 dB at -60 dB
 
 
@@ -47,7 +48,9 @@ def _level_db(point: Point) -> float:
 def cautions_of(design: Design) -> Iterator[Caution]:
     yield from map(Caution, design.doubts)
     lobes = design.measured.grating_lobes
-    if design.array.subarrays:  # theirs are always listed, and may be held down by the mask
+    if (
+        design.array.subarrays and design.measured.cut
+    ):  # theirs are always listed, and may be held down by the mask
         top_db = max((r.level_db or 0 for r in design.mask.regions), default=design.mask.ceiling_db)
         lobes = tuple(lobe for lobe in lobes if lobe.level_db > top_db + 0.05)
     if lobes:
@@ -58,6 +61,14 @@ def cautions_of(design: Design) -> Iterator[Caution]:
         text = f"the beam repeats as a grating lobe: {lobes_text(design, lobes)}. {advice}"
         yield Caution(text, "a grating lobe")
     yield from _of_the_pattern(design)
+    ratio, limits = design.scores["dynamic_range"], design.spec.limits
+    is_held = limits.dynamic_range or limits.amplitudes or limits.beam_ports
+    is_sought = design.optimized or (design.mask.regions and not design.given)
+    if ratio > _EXTREME_RANGE and is_sought and not is_held and not design.measured.notch:
+        yield Caution(
+            f"the amplitudes span {20 * np.log10(ratio):.0f} dB, which is hard to build. "
+            "limits.dynamic_range bounds that"
+        )
     if design.family and (off := len(design.weights) - len(design.family.roots) - 1):
         yield Caution(f"the metrics leave out {plural(off, 'end element')} with no excitation")
     absorbing = np.flatnonzero(design.array.driven & (design.drive.absorbs if design.drive else 0))

@@ -2,7 +2,7 @@
 
 from arraysynth.core.geometry import stand_upright
 from arraysynth.design import Design
-from arraysynth.spec import model
+from arraysynth.spec.array_model import Array
 
 
 def title(design: Design) -> str:
@@ -18,7 +18,7 @@ def heading(design: Design) -> list[str]:
         name = f"{'equiphase ' if design.mask.equiphase else ''}{spec.beam.shape} beam"
     how = design.method.title
     if design.optimized:
-        how = "optimized within limits" if design.array.limits else "optimized as built"
+        how = "optimized within limits" if design.array.limits else "optimized"
     if design.optimized and not design.is_local:
         how = "convex program"
     how = "" if spec.beam is None else f" ({'given weights' if design.given else how})"
@@ -44,7 +44,7 @@ def _angles(angles: float | tuple[float, float]) -> str:
     return "[{:g}, {:g}]".format(*angles) if isinstance(angles, tuple) else f"{angles:g}"
 
 
-def _ring(asked: model.Array) -> str:
+def _ring(asked: Array) -> str:
     shape = f"an arc of {asked.arc:g} deg" if asked.arc else "a ring"
     radius = f"with a radius of {asked.radius:.6g} wavelengths"
     if isinstance(asked.elements, tuple):
@@ -113,7 +113,7 @@ def _as_built(design: Design) -> str:
     parts = {
         "embedded patterns": design.spec.embedded,
         f"element{'s' * (len(array.failed) > 1)} {failed} failed": array.failed,
-        f"{len(array.subarrays)} subarrays": array.subarrays,
+        f"{len(set(array.subarrays))} subarrays": array.subarrays,
         f"a band of {array.bandwidth_percent:g}%, whose worst levels and ripple are given": (
             array.bandwidth_percent
         ),

@@ -39,10 +39,8 @@ def _figures(design: Design) -> list[list[str]]:
     side_db, ratio = measured.sidelobe_db, design.scores["dynamic_range"]
     directivity = f"{measured.directivity_dbi:.2f} dBi"
     if (least_dbi := measured.least_directivity_dbi) is not None:
-        directivity += (
-            f", and at least {least_dbi:.2f} dBi over the "
-            f"{'footprint' if design.spec.footprint else 'sector'}"
-        )
+        covered = "footprint" if design.spec.footprint else "sector" if measured.cut else "box"
+        directivity += f", and at least {least_dbi:.2f} dBi over the {covered}"
     rows.append(["directivity", directivity])
     if (ideal_dbi := design.ideal_directivity_dbi) is not None and least_dbi is not None:
         gap_db = ideal_dbi - least_dbi
@@ -79,6 +77,8 @@ def _beam(design: Design) -> list[list[str]]:
     measured, cut = design.measured, design.measured.cut
     if cut is None and not measured.beamwidths_deg:
         return []
+    if cut is None and measured.notch is not None:
+        return _two_lobes(design)
     if cut is None:
         view = design.mask.view
         names = (
@@ -102,12 +102,16 @@ def _beam(design: Design) -> list[list[str]]:
         width = "none: the pattern never falls by 3 dB"
     elif np.abs(cut.half_power).max() >= 1:
         width += ", across the whole cone about end-fire"
-    rows = [["beamwidth", width]]
+    return [["beamwidth", width], *_two_lobes(design)]
+
+
+def _two_lobes(design: Design) -> list[list[str]]:
+    measured, rows = design.measured, []
     if len(tops := measured.main_lobes) > 1:
         rows.append([f"{len(tops)} main lobes", lobes_text(design, tops)])
     if (notch := measured.notch) is not None:
-        where = float(design.mask.angles.to_degrees(notch.u))
-        rows.append(["null between", f"{comparison.depth(notch.depth_db)} dB at {where:z.2f} deg"])
+        where = design.mask.view.place(notch.direction)
+        rows.append(["null between", f"{comparison.depth(notch.depth_db)} dB at {where}"])
         rows.append(["slope there", f"{notch.slope_per_deg:.4g} of the peak field per deg"])
     return rows
 

@@ -7,18 +7,11 @@ from arraysynth.core.coupling import Network
 from arraysynth.errors import SpecError
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.lengths import converted
-from arraysynth.spec.model import (
-    Coupling,
-    Normals,
-    Places,
-    Positions,
-    Ring,
-    Rings,
-    Spec,
-)
+from arraysynth.spec.model import Coupling, Spec
 from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import given_places, positions_of
+from arraysynth.spec.values import Normals, Places, Positions, Ring, Rings
 
 
 def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:

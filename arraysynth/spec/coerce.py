@@ -127,7 +127,11 @@ def _sequence(given: Any, bare: Any, full: Any, key: Key) -> Any:
     parts = get_args(bare)
     if get_origin(bare) is tuple:
         if len(given) != len(parts):
-            advice = ". Write decimals with a point" if len(given) > len(parts) else ""
+            advice = (
+                ". Write decimals with a point"
+                if len(given) > len(parts) and key[-1] != "elements"
+                else ""
+            )
             raise Problem(key, f"expected {len(parts)} values, but found {len(given)}{advice}")
         return tuple(coerce(item, parts[k], (*key, k)) for k, item in enumerate(given))
     meta = constraints(full)
@@ -201,7 +205,11 @@ def _describe(hint: Any) -> str:
             unit = (meta.extra or {}).get("unit", "").lstrip("±").replace("ratio", "")
             limits = f"from {meta.ge:g}" if meta.ge is not None else f"above {meta.gt:g}"
             most = meta.lt or meta.le
-            limits += " up" if most is None else f" to {most:g} {unit}".rstrip()
+            limits += (
+                " up"
+                if most is None
+                else f" to {'under ' if meta.lt else ''}{most:g} {unit}".rstrip()
+            )
             number = f"a {'whole ' if bare is int else ''}number {limits}"
             parts.append("a frequency such as 10 GHz" if unit == "Hz" else number)
         elif is_section(bare):

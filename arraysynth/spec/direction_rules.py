@@ -4,15 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arraysynth.core.geometry import arc_deg, distances
-from arraysynth.core.zones import Both, Box
+from arraysynth.core import zones
+from arraysynth.core.beams import Difference
+from arraysynth.core.geometry import Angles, distances
+from arraysynth.core.numerics import Reals
+from arraysynth.core.view import View
+from arraysynth.core.zones import Both, Box, Cone
 from arraysynth.spec.model import Beam, Spec, Zone
 from arraysynth.spec.problem import Key, Problem, refuse
-from arraysynth.spec.to_array import angles_of, convention_of, positions_of
-from arraysynth.spec.to_zones import direction_of, view_of, zone_of
+from arraysynth.spec.to_array import angles_of, contour_angles_of, convention_of, positions_of
+from arraysynth.spec.to_mask import to_mask
+from arraysynth.spec.to_zones import direction_of, zone_of
 
 _HALF_POWER = 0.443  # lobe widths from the peak, for equal weights
 _WIDEST_BEAM_DEG = 20.0  # from the peak; a small array may be superdirective, and null nearer
+_LEAST_SPLIT = 0.2  # the share of the axis that must show from the centre
 _STEP = 0.002  # radians, along a zone's edge
 
 
@@ -32,31 +38,62 @@ def check_directions(spec: Spec) -> None:
         if isinstance(angles, tuple):
             _check_pair(spec, key, angles)
         elif spec.array.is_line:
-            check_angle(spec, key, angles)
+            check_angle(spec, key, angles, angles_of(spec))
+        elif key[-1] in ("horizon", "knee"):
+            check_angle(spec, key, angles, contour_angles_of(spec))
         else:
             raise Problem(key, f"this array needs a pair of angles. {_in_force(spec)}")
     for key, zone in _zones(spec):
         _check_zone(spec, key, zone)
+    if spec.beam is not None and spec.beam.box is not None:
+        _check_zone(spec, ("beam", "to"), spec.beam.box)
+        if convention_of(spec).is_polar and min(spec.contour_angles.values()) < 0:
+            raise Problem(
+                "beam.from", "a beam's theta begins at 0. For a box about z, use angles: panel"
+            )
 
 
-def check_angle(spec: Spec, key: Key, angle: float) -> None:
-    low, high = angles_of(spec).limits_deg
+def check_angle(spec: Spec, key: Key, angle: float, angles: Angles) -> None:
+    low, high = angles.limits_deg
     if not low <= angle <= high:
+        if not spec.array.is_line:
+            raise Problem(key, f"{angle:g} is outside {low:g} to {high:g} degrees")
         other = "broadside" if spec.angles == "axis" else "axis"
-        advice = f", or write angles: {other}" if spec.array.is_line else ""
         raise Problem(
             key,
             f"{angle:g} is outside {low:g} to {high:g} degrees, the range of angles: "
-            f"{angles_of(spec).name}. Change the angle{advice}",
+            f"{angles_of(spec).name}. Change the angle, or write angles: {other}",
         )
 
 
-def check_room_for_the_beam(spec: Spec, beam: Beam) -> None:
+def check_room_for_the_beam(spec: Spec) -> None:
     """The beam must be in view, with no null or region on it."""
-    if spec.array.is_line:
-        _check_along_a_line(spec, beam)
-    elif isinstance(beam.peak, tuple):
-        _check_about_a_peak(spec, np.array(direction_of(spec, beam.peak)))
+    if spec.beam is not None and spec.array.is_line:
+        _check_along_a_line(spec, spec.beam)
+        return
+    mask = to_mask(spec)
+    view, beam = mask.view, mask.coverage or _half_power(spec, mask.anchor)
+    own = mask.anchor[None] if mask.coverage is None else mask.coverage.rim(_STEP)
+    own = own[beam.contains(own)]
+    if spec.beam is not None and not view.contains(own).all():
+        where = "the view" if spec.view else "the half space z >= 0, which is the default view"
+        name = "to" if spec.beam.box else "center" if spec.beam.center else "peak"
+        raise Problem(("beam", name), f"this is outside {where}. {_in_force(spec)}")
+    if isinstance(mask.beam, Difference):
+        _check_split(view, mask.beam)
+    if spec.sidelobes.transition is not None and not _shows(view, mask.regions[-1].zone):
+        raise Problem(
+            "sidelobes.transition", "this takes in the whole view, and leaves no sidelobes"
+        )
+    for k, null in enumerate(spec.nulls.at):
+        if beam.contains(np.array(direction_of(spec, null))):
+            raise Problem(("nulls", "at", k), f"this lies in the beam. {_in_force(spec)}")
+    for k, region in enumerate(spec.sidelobes.regions):
+        key, zone = ("sidelobes", "regions", k), zone_of(spec, region)
+        if zone.contains(own).any() or (mask.coverage and beam.contains(zone.rim(_STEP)).any()):
+            raise Problem(key, f"this region touches the beam. {_in_force(spec)}")
+        if not _shows(view, zone):
+            raise Problem(key, f"this region is outside the view. {_in_force(spec)}")
 
 
 def _zones(spec: Spec) -> Iterator[tuple[Key, Zone]]:
@@ -128,25 +165,23 @@ def _check_along_a_line(spec: Spec, beam: Beam) -> None:
             raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
 
 
-def _check_about_a_peak(spec: Spec, peak: np.ndarray) -> None:
-    view, at = view_of(spec), positions_of(spec)
-    if not view.contains(peak):
-        where = "the view" if spec.view else "the half space z >= 0, which is the default view"
-        raise Problem("beam.peak", f"this is outside {where}. {_in_force(spec)}")
+def _shows(view: View, zone: zones.Zone) -> bool:
+    seen = Both(view, zone)
+    return bool(seen.contains(view.edge_of(seen, _STEP)).any())
+
+
+def _half_power(spec: Spec, peak: Reals) -> Cone:
+    """What is surely within a pencil."""
+    at = positions_of(spec)
     size = distances(at[:: len(at) // 1024 + 1]).max()
-    half_width_deg = min(
-        np.degrees(_HALF_POWER / (size + 0.5)), spec.sidelobes.transition or 180, _WIDEST_BEAM_DEG
-    )
-    for k, angles in enumerate(spec.nulls.at):
-        if (off_deg := arc_deg(np.array(direction_of(spec, angles)), peak)) < half_width_deg:
-            raise Problem(
-                ("nulls", "at", k),
-                f"this lies in the beam, {off_deg:.1f} degrees from its peak. {_in_force(spec)}",
-            )
-    for k, region in enumerate(spec.sidelobes.regions):
-        key, zone = ("sidelobes", "regions", k), zone_of(spec, region)
-        if zone.contains(peak):
-            raise Problem(key, f"this region touches the beam's peak. {_in_force(spec)}")
-        seen = Both(view, zone)
-        if not seen.contains(view.edge_of(seen, _STEP)).any():
-            raise Problem(key, f"this region is outside the view. {_in_force(spec)}")
+    widths_deg = np.degrees(_HALF_POWER / (size + 0.5)), spec.sidelobes.transition or 180
+    return Cone(tuple(peak.tolist()), min(*widths_deg, _WIDEST_BEAM_DEG))
+
+
+def _check_split(view: View, beam: Difference) -> None:
+    centre = np.array(beam.centre)
+    sides = centre + _STEP * np.outer([-1, 1], beam.across)
+    offsets = view.offsets(centre, sides / np.linalg.norm(sides, axis=1, keepdims=True))
+    is_too_little = np.linalg.norm(offsets, axis=1).min() < _LEAST_SPLIT * _STEP
+    if is_too_little or not view.contains(view.around(centre, offsets)).all():
+        raise Problem("beam.split", "two lobes along this axis would not both lie in the view")

@@ -5,14 +5,14 @@ from msgspec.structs import replace
 
 from arraysynth.core.geometry import MAX_PLACED_ELEMENTS, SAME_PLACE, Axis, distances, ring
 from arraysynth.core.numerics import Reals
+from arraysynth.spec.array_model import Array
 from arraysynth.spec.lengths import CLOSEST, WIDEST_SPACING
-from arraysynth.spec.model import Array
 from arraysynth.spec.problem import Problem, refuse
 
 _KEY = "array.positions"
 _TOO_CLOSE = (
     "elements {} and {} are {:.3g} wavelengths apart, under 0.01. A length without a unit is in "
-    "wavelengths, unless array.unit says otherwise"
+    "wavelengths, unless array.unit says otherwise; and sound needs array.wave_speed"
 )
 
 
@@ -41,6 +41,8 @@ def completed(array: Array) -> Array:
                 ("array", name),
                 f"this key is missing. Add it, such as {example}, or give positions",
             )
+    if isinstance(array.elements, tuple) and array.subarrays not in (None, 1, []):
+        _check_tiles(array, array.elements)
     sizes = array.subarrays if isinstance(array.subarrays, list) else [array.subarrays or 1]
     return replace(
         array,
@@ -57,6 +59,16 @@ def ring_of(array: Array) -> tuple[Reals, Reals]:
     return ring(
         int(count), float(array.radius or 0), array.arc, Axis(rows, array.pitch).coordinates
     )
+
+
+def _check_tiles(array: Array, counts: tuple[int, int]) -> None:
+    sizes, key = array.subarrays, "array.subarrays"
+    if not isinstance(sizes, list) or len(sizes) != 2:
+        raise Problem(key, "on a lattice these are tiles. Give their size each way, as in [2, 2]")
+    if array.outline != "rectangle":
+        raise Problem(key, "a circle would cut through the tiles. List the positions, tile by tile")
+    if np.mod(counts, sizes).any():
+        raise Problem(key, "tiles of {} x {} do not fill {} x {} elements".format(*sizes, *counts))
 
 
 def _check_ring(array: Array) -> None:
@@ -121,7 +133,15 @@ def _with_places(array: Array, at: Reals) -> Array:
     return replace(array, elements=len(at), positions=at.tolist())
 
 
-def subarray_sizes(array: Array, count: int) -> tuple[int, ...]:
-    if isinstance(array.subarrays, int):
-        return (array.subarrays,) * (count // array.subarrays)
-    return tuple(array.subarrays or ())
+def subarrays_of(array: Array, count: int) -> tuple[int, ...]:
+    """Each element's, counted from 0. In a wrong spec there may be too few, or too many."""
+    sizes = array.subarrays
+    if not sizes:
+        return ()
+    if isinstance(array.elements, tuple) and isinstance(sizes, list):
+        tiles = np.indices(array.elements).reshape(2, -1).T // sizes
+        numbers = tiles @ [array.elements[1], 1]
+        return tuple(np.unique(numbers, return_inverse=True)[1].tolist())
+    if isinstance(sizes, int):
+        sizes = [sizes] * (count // sizes)
+    return tuple(np.repeat(np.arange(len(sizes)), sizes).tolist())

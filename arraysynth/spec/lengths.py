@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT
-from arraysynth.spec.model import Array
+from arraysynth.spec.array_model import Array
 from arraysynth.spec.problem import Problem
 from arraysynth.text import quantity
 

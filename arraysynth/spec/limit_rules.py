@@ -3,7 +3,7 @@
 import numpy as np
 
 from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, MAX_LIMITED_WAVELENGTHS
-from arraysynth.spec.layout import subarray_sizes
+from arraysynth.spec.layout import subarrays_of
 from arraysynth.spec.model import Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.to_array import positions_of
@@ -48,19 +48,19 @@ def _check_as_built(spec: Spec, count: int) -> None:
         raise Problem(
             "array.failed", f"there is no element {max(array.failed)}. They run from 1 to {count}"
         )
-    sizes = subarray_sizes(array, count) or (1,) * count
-    if sum(sizes) != count:
+    groups = np.array(subarrays_of(array, count) if array.subarrays else range(count), int)
+    if len(groups) != count:
         raise Problem(
             "array.subarrays",
-            f"these cover {sum(sizes)} of the {count} elements. List sizes that add up to {count}",
+            f"these cover {len(groups)} of the {count} elements. List sizes that add up to {count}",
         )
     amplitudes = np.array(limits.amplitudes or np.ones(count), float)
     on = (amplitudes > 0) & ~np.isin(np.arange(count) + 1, array.failed)
-    groups = np.repeat(np.arange(len(sizes)), sizes)[on]
-    if len(set(groups.tolist())) < 2:
+    drives = set(groups[on].tolist())
+    if len(drives) < 2:
         key = "array.failed" if array.failed else "array.subarrays"
         raise Problem(key, "this leaves fewer than two weights to design with")
-    if np.diff(amplitudes[on])[np.diff(groups) == 0].any():
+    if limits.amplitudes and len(set(zip(groups[on], amplitudes[on], strict=True))) > len(drives):
         raise Problem("limits.amplitudes", "the elements of a subarray must have the same")
     if limits.beam_ports:
         refuse(

@@ -40,10 +40,17 @@ def check_method(spec: Spec, beam: Beam) -> None:
     elif sidelobes.nbar is None:
         raise Problem("sidelobes.nbar", f"method: {method} needs it. Try nbar: 6")
     if beam.shape == "difference":
-        refuse(by_angle, "a difference pattern takes levels lobe by lobe, and nulls.at")
+        if method == "convex":
+            refuse(
+                {
+                    "array.elements": spec.array.elements == "min",
+                    "beam.phase": beam.phase == "real",
+                },
+                "under a mask, a difference pattern does not take this",
+            )
         refuse({"nulls": by_lobe["nulls"]}, "a difference pattern has no filled nulls")
-        if method not in ("orchard-elliott", "bayliss"):
-            raise Problem("method", "a difference pattern is by orchard-elliott or bayliss")
+        if method not in ("orchard-elliott", "bayliss", "convex"):
+            raise Problem("method", "a difference pattern is by orchard-elliott, convex or bayliss")
     if method == "convex":
         refuse(by_lobe, "a mask sets levels by angle, not root by root")
         _check_mask(spec, beam, minimized)

@@ -5,23 +5,20 @@ from itertools import pairwise
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core.elements import tabulated
+from arraysynth.core.elements import FADE_DEG, tabulated
 from arraysynth.core.geometry import Angles
 from arraysynth.errors import SpecError
 from arraysynth.readers.patterns import Choice, read_pattern
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.direction_rules import check_angle
-from arraysynth.spec.model import (
-    Element,
-    PatternFile,
-    Points,
-    Spec,
-)
+from arraysynth.spec.model import Element, PatternFile, Spec
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import angles_of, normals_of, positions_of
+from arraysynth.spec.to_array import angles_of, contour_angles_of, normals_of, positions_of
+from arraysynth.spec.values import Points
 
 _LOPSIDED_DB = 0.5
+_LEAST_TURNED_POWER = 0.3
 _EDGE_DB = 25.0  # an element that is weaker at 90 degrees has little behind it
 Table = list[tuple[float, float]]
 
@@ -51,6 +48,12 @@ def with_element(spec: Spec, resolved: Resolved) -> Spec:
         if element.file is None and getattr(element, name) is not None:
             raise Problem(("element", name), "this applies to a file. Remove the key")
     if element.cos is not None:
+        if element.cos < _LEAST_TURNED_POWER and normals_of(spec) is not None:
+            raise Problem(
+                "element.cos",
+                "this all but steps to nothing at 90 deg, and among elements that face different "
+                "ways the steps would show in the pattern. Give 0.3 or more, or a table",
+            )
         return spec
     table = _points(spec, element.table or element, ("element",), resolved, beam_u)
     if resolved.sphere_db is not None:
@@ -100,6 +103,7 @@ def _points(
     resolved: Resolved,
     beam_u: float | None = None,
 ) -> Table:
+    angles = contour_angles_of(spec) if key[0] == "beam" else angles_of(spec)
     if not isinstance(given, list):
         choice = PatternFile(file=given) if isinstance(given, str) else given
         if choice.file is None:
@@ -109,7 +113,7 @@ def _points(
             read = read_pattern(
                 path,
                 keys,
-                angles_of(spec),
+                angles,
                 spec.array.frequency,
                 beam_u,
                 planar=not spec.array.is_line,
@@ -123,7 +127,7 @@ def _points(
             resolved.sphere_field = read.sphere_field().round(5) + 0.0
         return _points(spec, coerce(read.points, Points, key), key, resolved)
     for k, (angle, _) in enumerate(given):
-        check_angle(spec, (*key, k), angle)
+        check_angle(spec, (*key, k), angle, angles)
     for (angle, _), (following, _) in pairwise(sorted(given)):
         if following - angle < 1e-9:
             raise Problem(key, f"the angle {angle:g} is given twice. Keep one level for each angle")
@@ -151,8 +155,8 @@ def _doubts_of_turning(resolved: Resolved, table: Table) -> list[str]:
     doubts, level_db = [], np.array(table)[:, 1]
     if resolved.sphere_db is None and level_db[[0, -1]].max() > level_db.max() - _EDGE_DB:
         doubts.append(
-            "the element is known only in front, and is taken to radiate nothing behind, though "
-            "it is still strong at 90 deg. Give a far field over the whole sphere"
+            "the element is known only in front, and is still strong at 90 deg. It is taken to "
+            f"fade out by {90 + FADE_DEG:g} deg. Give a far field over the whole sphere"
         )
     if resolved.sphere_field is None:
         resolved.notes.append(

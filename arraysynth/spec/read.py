@@ -10,9 +10,10 @@ from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
 from arraysynth.spec import layout, rules, yaml_tree
+from arraysynth.spec.array_model import Array
 from arraysynth.spec.coerce import SPELLINGS, coerce, fields_of, is_section, options, suggestion
 from arraysynth.spec.lengths import in_wavelengths
-from arraysynth.spec.model import Array, Spec
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolve import resolve
 from arraysynth.spec.resolved import Resolved

@@ -63,7 +63,9 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
 def _doubts_of_the_angles(beam: Beam, result: Resolved) -> list[str]:
     asked, origin = list(beam.placed_by.values()) or [90.0], result.origin
     stated = ("angles",) in (*origin.lines, *origin.overridden) or not result.inputs
-    is_steep = beam.shape.startswith("csc2") and min(asked) < _NEAR_THE_AXIS_DEG
+    is_steep = (
+        beam.shape.startswith("csc2") and beam.box is None and min(asked) < _NEAR_THE_AXIS_DEG
+    )
     if stated or not is_steep or beam.horizon is not None:
         return []
     return [
@@ -107,12 +109,12 @@ def _with_negative_levels(spec: Spec) -> Spec:
 
 
 def _with_place(spec: Spec, beam: Beam) -> Beam:
-    broadside = float(angles_of(spec).to_degrees(0.0))
+    broadside = float(angles_of(spec).to_degrees(0.0))  # off a line that is 0
     if beam.peak is None and not beam.placed_by and beam.shape == "pencil":
         beam = replace(beam, peak=broadside if spec.array.is_line else _usual_peak(spec))
-    elif not beam.placed_by and beam.shape == "difference":
-        beam = replace(beam, center=broadside)
-    elif not beam.placed_by and isinstance(beam.contour, list):
+    elif beam.center is None and not beam.placed_by and beam.shape == "difference":
+        beam = replace(beam, center=broadside if spec.array.is_line else _usual_peak(spec))
+    elif spec.array.is_line and not beam.placed_by and isinstance(beam.contour, list):
         beam = replace(beam, from_=beam.contour[0][0], to=beam.contour[-1][0])
     if beam.shape.startswith("csc2") and beam.horizon is None:
         beam = replace(beam, horizon=broadside)

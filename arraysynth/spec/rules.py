@@ -11,8 +11,7 @@ from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
 from arraysynth.spec.model import Beam, Footprint, Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
-from arraysynth.spec.to_array import angles_of, lattice_of, normals_of, positions_of
-from arraysynth.spec.to_mask import to_mask
+from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of, positions_of
 from arraysynth.spec.to_zones import view_of
 
 _MOST_IN_A_CUT = 128  # wavelengths
@@ -29,8 +28,6 @@ def check_keys(spec: Spec) -> None:
         raise Problem(
             "beam", f"this key is missing. Add it, such as beam: {{shape: pencil}}{other}"
         )
-    if not spec.array.is_line and spec.beam and spec.beam.shape != "pencil":
-        raise Problem("beam.shape", "off a line, the beam is a pencil, or on a plane a footprint")
     check_directions(spec)
     if not spec.array.is_line:
         _check_size(spec)
@@ -68,24 +65,52 @@ def _check_keys_off_a_line(spec: Spec) -> None:
         "a two-dimensional polynomial does not factorize, so only a line has equivalent solutions "
         "to choose from",
     )
+    by_lobe = {
+        "sidelobes.left": sidelobes.left,
+        "sidelobes.right": sidelobes.right,
+        "nulls": spec.nulls.left + spec.nulls.right,
+        "beam.filled_nulls": beam and beam.filled_nulls,
+    }
     refuse(
-        {
-            "steer_u": spec.steer_u != 0,
-            "nulls": spec.nulls.left + spec.nulls.right,
-            "limits.beam_ports": spec.limits.beam_ports,
-            "array.subarrays": array.subarrays,
-            "array.bandwidth_percent": array.bandwidth_percent,
-            "sidelobes.left": sidelobes.left,
-            "sidelobes.right": sidelobes.right,
-            "beam.phase": beam and beam.phase == "real",
-        },
-        "this applies to linear arrays alone",
+        by_lobe, "only a line's lobes and nulls can be counted one by one. Use sidelobes.regions"
     )
+    refuse(
+        {"steer_u": spec.steer_u != 0}, "this moves a line's pattern. Give the beam's own angles"
+    )
+    refuse(
+        {"limits.beam_ports": spec.limits.beam_ports},
+        "a Butler matrix or a Rotman lens feeds a line",
+    )
+    refuse({"beam.phase": beam and beam.phase == "real"}, "only a line's roots can be paired so")
     if spec.method not in (None, "orchard-elliott", "convex", "taylor"):
-        raise Problem("method", "off a line, a pencil is by convex or taylor, or needs no method")
+        raise Problem("method", f"{spec.method} works along one axis, and so only for a line")
+    if beam is not None and beam.shape not in _PLACED_BY:
+        if beam.box is None:
+            raise Problem(
+                "beam", "off a line, a shaped beam covers a box. Give from and to, as pairs"
+            )
+        refuse({"beam.peak": beam.peak, "beam.center": beam.center}, "from and to place the beam")
+        if sidelobes.transition is None:
+            raise Problem(
+                "sidelobes.transition",
+                "this key is missing. Add how many degrees from the box the sidelobes begin",
+            )
+    elif beam is not None:
+        placed = {"from": beam.from_, "to": beam.to, "peak": beam.peak, "center": beam.center}
+        point = _PLACED_BY[beam.shape]
+        refuse(
+            {f"beam.{k}": at for k, at in placed.items() if k != point},
+            f"a {beam.shape} beam is placed by {point} alone",
+        )
     if spec.method == "taylor" and not isinstance(view_of(spec), Disc):
         raise Problem("method", "Taylor's tapers are for a beam in front of a plane. Remove it")
-    if spec.method == "taylor" and (spec.limits != Limits() or array.failed or spec.maximize):
+    if spec.method == "taylor" and (
+        spec.limits != Limits()
+        or array.failed
+        or spec.maximize
+        or array.subarrays
+        or array.bandwidth_percent
+    ):
         raise Problem("method", "a textbook taper keeps no limits and mends nothing. Remove it")
 
 
@@ -104,16 +129,16 @@ def _check_footprint(spec: Spec, footprint: Footprint) -> None:
     refuse(
         {
             "method": spec.method,
-            "view": spec.view,
-            "nulls": spec.nulls.at,
             "sidelobes.nbar": spec.sidelobes.nbar,
-            "sidelobes.transition": spec.sidelobes.transition,
-            "sidelobes.regions": spec.sidelobes.regions,
             "sidelobes.envelope": spec.sidelobes.envelope,
             "limits.taper_loss_db": spec.limits.taper_loss_db,
         },
         "this applies to linear arrays and pencils, not to a planar footprint",
     )
+    refuse(
+        {"sidelobes.transition": spec.sidelobes.transition}, "a footprint has its guard for that"
+    )
+    refuse({"view": spec.view}, "a footprint's view is the half space in front, or the Earth")
     if spec.maximize and spec.sidelobes.level_db == "min":
         raise Problem("maximize", "sidelobes.level_db is min, which leaves no room to spare")
 
@@ -123,14 +148,14 @@ def check(spec: Spec) -> None:
     check_keys(spec)
     if (beam := spec.beam) is None:
         check_limits(spec)
-        to_mask(spec)  # which finds any fault in the outline
+        check_room_for_the_beam(spec)  # which also finds any fault in the outline
         return
     check_method(spec, beam)
     check_limits(spec)
     _check_shape(spec, beam)
     _check_placement(spec, beam)
     _check_nulls(spec)
-    check_room_for_the_beam(spec, beam)
+    check_room_for_the_beam(spec)
     if beam.shape == "difference" and spec.array.elements == 2:
         raise Problem("array.elements", "a difference pattern needs at least 3")
     if spec.solution == "active_vswr" and spec.coupling is None:
@@ -139,6 +164,11 @@ def check(spec: Spec) -> None:
 
 
 def _check_shape(spec: Spec, beam: Beam) -> None:
+    if beam.shape != "difference" or spec.array.is_line:
+        refuse(
+            {"beam.split": beam.split == "y" if beam.shape == "difference" else beam.split},
+            "only a difference pattern off a line has a choice of axis",
+        )
     if beam.shape != "table":
         refuse({"beam.contour": beam.contour}, "only shape: table has a contour")
     elif beam.contour is None:
@@ -148,7 +178,7 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
             {"beam.horizon": beam.horizon, "beam.knee": beam.knee}, "only csc2 and csc2cos have one"
         )
     elif beam.horizon is not None:
-        _check_horizon(beam, beam.horizon)
+        _check_horizon(spec, beam, beam.horizon)
     if beam.shape in _PLACED_BY:
         point = _PLACED_BY[beam.shape]
         refuse(
@@ -165,8 +195,8 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
         raise Problem("beam.filled_nulls", "a real pattern fills nulls in pairs. Make it even")
 
 
-def _check_horizon(beam: Beam, horizon: float) -> None:
-    heights = {f"beam.{k}": a - horizon for k, a in beam.placed_by.items() if k != "center"}
+def _check_horizon(spec: Spec, beam: Beam, horizon: float) -> None:
+    heights = {f"beam.{k}": a - horizon for k, a in spec.contour_angles.items() if k != "center"}
     if beam.knee is not None:
         knee = beam.knee - horizon
         if beam.from_ is None or beam.to is None:
@@ -233,7 +263,7 @@ def _check_nulls(spec: Spec) -> None:
 
 def _check_tables(spec: Spec, beam: Beam) -> None:
     """The beam must lie where its contour and its element are known, and in visible space."""
-    angles, asked = angles_of(spec), beam.placed_by
+    angles, asked = contour_angles_of(spec), spec.contour_angles
     if not asked:
         return
     middle = float(angles.to_u(list(asked.values())).mean()) + spec.steer_u
@@ -241,7 +271,8 @@ def _check_tables(spec: Spec, beam: Beam) -> None:
         raise Problem(
             "steer_u", f"this moves the beam to u = {middle:.3g}, out of sight. Reduce it"
         )
-    tables = {"contour": beam.contour, "element": getattr(spec.element, "table", None)}
+    element = spec.element if spec.array.is_line else "isotropic"
+    tables = {"contour": beam.contour, "element": getattr(element, "table", None)}
     for name, points in tables.items():
         for key, angle in asked.items():
             if isinstance(points, list) and not points[0][0] <= angle <= points[-1][0]:
@@ -250,7 +281,7 @@ def _check_tables(spec: Spec, beam: Beam) -> None:
                     f"{angle:g} degrees is outside the {name}'s table, which runs from "
                     f"{points[0][0]:g} to {points[-1][0]:g}. Extend the table or move the beam",
                 )
-    if spec.element != "isotropic" and getattr(spec.element, "cos", 1) not in (0, None):
+    if element != "isotropic" and getattr(element, "cos", 1) not in (0, None):
         for key, angle in asked.items():
             if abs(angles.to_u(angle) + spec.steer_u) > 1 - 1e-9:
                 raise Problem(

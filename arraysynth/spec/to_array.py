@@ -14,7 +14,7 @@ from arraysynth.core.limits import Limits
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
-from arraysynth.spec.layout import ring_of, subarray_sizes
+from arraysynth.spec.layout import ring_of, subarrays_of
 from arraysynth.spec.model import Element, Spec
 
 
@@ -36,7 +36,7 @@ def to_array(
         "offset": spec.sampling.offset,
         "limits": _limits(spec),
         "failed": tuple(number - 1 for number in spec.array.failed),
-        "subarrays": subarray_sizes(spec.array, len(positions)),
+        "subarrays": subarrays_of(spec.array, len(positions)),
         "bandwidth_percent": spec.array.bandwidth_percent or 0.0,
     }
     if lattice is not None and len(lattice.axes) == 1 and embedded is None:
@@ -87,6 +87,13 @@ def angles_of(spec: Spec) -> Angles:
     return Angles("axis" if spec.array.is_line and spec.angles == "axis" else "broadside")
 
 
+def contour_angles_of(spec: Spec) -> Angles:
+    """Of the angle that a contour follows: a line's own, θ, or the elevation."""
+    if spec.array.is_line:
+        return angles_of(spec)
+    return Angles("axis" if convention_of(spec).is_polar else "broadside")
+
+
 def convention_of(spec: Spec) -> Convention:
     """Of a pair of angles."""
     return Convention(spec.angles if spec.angles in ("panel", "horizon") else "theta-phi")
@@ -118,5 +125,5 @@ def _element(spec: Spec, sphere_db: Reals | None) -> elements.Element:
         return elements.cosine(element.cos or 0.0)
     cut_db = elements.tabulated(angles_of(spec), tuple(element.table))
     if not spec.array.is_line and sphere_db is None:
-        return elements.round_about_the_normal(cut_db)
+        return elements.round_about_the_normal(cut_db, fades=normals_of(spec) is not None)
     return elements.measured(cut_db, sphere_db, cut_is_exact=spec.array.is_line)

@@ -8,12 +8,14 @@ from msgspec.structs import replace
 from arraysynth.core import contours
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Beam as AskedBeam
-from arraysynth.core.beams import Difference, Footprint, Pencil, Placed, Sector
-from arraysynth.core.geometry import Angles
+from arraysynth.core.beams import Boxed, Difference, Footprint, Pencil, Placed, Sector
+from arraysynth.core.convention import Convention
+from arraysynth.core.geometry import stand_upright
 from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Mask, Region, Sides
-from arraysynth.core.zones import Cone, Outside, Repeated, Zone
+from arraysynth.core.numerics import Reals
+from arraysynth.core.zones import Box, Cone, NearBox, Outside, Repeated, Zone
 from arraysynth.spec.model import Beam, Spec
-from arraysynth.spec.to_array import angles_of, lattice_of
+from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of
 from arraysynth.spec.to_zones import direction_of, envelope_of, span_of, view_of, zone_of
 
 
@@ -51,13 +53,21 @@ def to_mask(spec: Spec) -> Mask:
         spec.maximize or ("margin" if spec.array.is_line else "directivity"),
         most_loss_db=spec.limits.taper_loss_db,
     )
-    if lobes.transition is None or spec.beam is None:
+    if spec.beam is None:
+        return mask
+    if lobes.transition is None:
         by_angle = bool(lobes.regions) or spec.method == "convex"
         unused = level_db is not None and all(region.level_db for region in lobes.regions)
         return dataclasses.replace(mask, seeks_edges=by_angle and unused)
-    if isinstance(beam, Pencil) and not spec.array.is_line:
-        beyond = Region(Outside((Cone(beam.peak, lobes.transition),)), level_db)
-        return dataclasses.replace(mask, regions=(*mask.regions, beyond))
+    if not spec.array.is_line:
+        near = (
+            beam.guarded
+            if isinstance(beam, Boxed)
+            else Cone(tuple(mask.anchor.tolist()), lobes.transition)
+        )
+        return dataclasses.replace(
+            mask, regions=(*mask.regions, Region(Outside((near,)), level_db))
+        )
     asked = spec.beam.placed_by.values()
     edges = span_of(spec, min(asked) - lobes.transition, max(asked) + lobes.transition)
     return dataclasses.replace(mask, regions=mask.regions + mask.beyond(*edges), edges=edges)
@@ -69,21 +79,37 @@ def _beam(spec: Spec) -> AskedBeam | None:
 
         area = to_area(footprint, lattice_of(spec))
         return Footprint(
-            contours.flat(), footprint.ripple_db, None, area, area.widened(footprint.guard)
+            contours.flat(),
+            footprint.ripple_db,
+            None,
+            area,
+            area.widened(footprint.guard, footprint.guard),
         )
     if (beam := spec.beam) is None:
         return None
     if beam.shape == "pencil" and beam.peak is not None:
         return Pencil(direction_of(spec, beam.peak))
-    low, high = span_of(spec, *beam.placed_by.values())
-    contour = _contour(beam, angles_of(spec))
+    contour = _contour(spec, beam)
     if contour is None:
-        return Difference(low)
+        assert beam.center is not None
+        centre = direction_of(spec, beam.center)
+        return Difference(centre, _across(spec, beam, np.array(centre)))
     ripple_db = beam.ripple_db if isinstance(beam.ripple_db, float) else None
+    if beam.box is not None and isinstance(box := zone_of(spec, beam.box), Box):
+        return Boxed(contour, ripple_db, None, box, NearBox(box, spec.sidelobes.transition or 0))
+    low, high = span_of(spec, *beam.placed_by.values())
     shape = contour.moved(spec.steer_u), ripple_db, beam.filled_nulls
     if beam.from_ is None:
         return Placed(*shape, low, by_peak=beam.peak is not None)
     return Sector(*shape, low, high)
+
+
+def _across(spec: Spec, beam: Beam, centre: Reals) -> tuple[float, float, float]:
+    """Upright elements have their own x and y: level, and upward."""
+    k, normals = "xy".index(beam.split or "x"), normals_of(spec)
+    if normals is not None and stand_upright(normals):
+        return tuple(Convention("horizon").tangents(centre)[k].tolist())
+    return tuple(np.eye(3)[k].tolist())
 
 
 def with_minimum(spec: Spec, array: Array, reached: Mask, is_local: bool) -> tuple[Spec, list[str]]:
@@ -115,8 +141,8 @@ def with_minimum(spec: Spec, array: Array, reached: Mask, is_local: bool) -> tup
     return spec, []
 
 
-def _contour(beam: Beam, angles: Angles) -> contours.Contour | None:
-    asked = list(beam.placed_by.values())
+def _contour(spec: Spec, beam: Beam) -> contours.Contour | None:
+    asked, angles = list(spec.contour_angles.values()), contour_angles_of(spec)
     if isinstance(beam.contour, list):
         return contours.table(angles, beam.contour, asked)
     cosine = beam.shape == "csc2cos"

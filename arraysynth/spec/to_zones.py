@@ -16,6 +16,7 @@ from arraysynth.spec.model import Spec
 from arraysynth.spec.to_array import angles_of, convention_of, normals_of, positions_of
 
 _FRONT = Cone((0.0, 0.0, 1.0), 90.0)
+_STEP = 0.01  # radians
 _NOT_ZERO_DB = -1e-9  # since a level of 0 would read as none
 
 
@@ -25,14 +26,17 @@ def view_of(spec: Spec) -> View:
         return LineCut(angles_of(spec))
     if spec.footprint is not None:
         in_orbit = spec.footprint.satellite_longitude is not None
-        return FootprintDisc(radius=earth.DISC if in_orbit else 1.0)
+        return FootprintDisc(convention=convention_of(spec), radius=earth.DISC if in_orbit else 1.0)
     convention, zone = convention_of(spec), None if spec.view is None else zone_of(spec, spec.view)
     if isinstance(zone, Box) and zone.is_cut:
         return Arc(convention=convention, zone=zone)
-    heights, peak = positions_of(spec)[:, 2], spec.beam and spec.beam.peak
-    in_front = not isinstance(peak, tuple) or convention.direction(peak)[2] > NUDGE
+    heights, in_front = positions_of(spec)[:, 2], True
+    if spec.beam is not None and isinstance(aim := spec.beam.peak or spec.beam.center, tuple):
+        in_front = convention.direction(aim)[2] > NUDGE
+    elif spec.beam is not None and spec.beam.box is not None:
+        in_front = zone_of(spec, spec.beam.box).rim(_STEP)[:, 2].min() > 2 * NUDGE
     if zone is not None:
-        in_front &= not zone.contains(-toward(0.0)) and zone.rim(0.01)[:, 2].min() > -2 * NUDGE
+        in_front &= not zone.contains(-toward(0.0)) and zone.rim(_STEP)[:, 2].min() > -2 * NUDGE
     if in_front and normals_of(spec) is None and not heights.any():
         return Disc(convention=convention, zone=zone)
     return Sphere(convention=convention, zone=zone or (None if np.ptp(heights) else _FRONT))

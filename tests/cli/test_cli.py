@@ -48,9 +48,8 @@ def test_a_newcomers_first_commands(run):
 )
 def test_the_examples_work_and_load_again(run, here, path):
     result = run("synth", path, "-o", "d")
-    assert "meets its spec" in result.stdout
-    if path.stem not in ("footprint_l", "satellite"):  # each has a lobe in its guard
-        assert "warning" not in result.stderr
+    assert "meets its spec." in result.stdout
+    assert "warning" not in result.stderr
     assert run("plot", "d").stdout == (here / "d/pattern.txt").read_text()
 
 

@@ -421,7 +421,7 @@ def test_directivity_that_is_not_the_most_says_so(synth):
     asked = notched(16, {"shape": "pencil"}, -20, -120)
     assert "is not the most" in " ".join(synth(asked | {"maximize": "directivity"}).stdout.split())
     assert load("out/spec").metrics["directivity_dbi"] == pytest.approx(
-        synthesize(asked).metrics["directivity_dbi"]
+        synthesize(asked | {"maximize": "margin"}).metrics["directivity_dbi"]
     )
 
 

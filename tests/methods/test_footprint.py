@@ -96,7 +96,8 @@ def test_the_mask_holds_up_to_the_edge(name):
     assert side <= CASES[name]["sidelobes"]["level_db"]
     assert design.metrics["ripple_db"] == pytest.approx(np.ptp(beam) / 2, abs=0.01)
     assert design.metrics["sidelobe_db"] >= side - 0.05
-    assert design.metrics["least_directivity_dbi"] > {"ellipse": 11.9, "rectangle": 10.2}.get(
+    # The ellipse can have 12.03 dBi, and may give up 0.3 dB for its evenness.
+    assert design.metrics["least_directivity_dbi"] > {"ellipse": 11.73, "rectangle": 10.2}.get(
         name, 0
     )
 
@@ -148,7 +149,7 @@ def test_a_mask_out_of_reach_is_not_called_impossible(synth, here):
         (footprint(ellipse={"center": [0.9, 0], "radii": [0.3, 0.3]}), "visible"),
         (footprint(), "exactly one"),
         (SMALL | {"solution": 3}, "factorize"),
-        (SMALL | {"steer_u": 0.1}, "linear arrays"),
+        (SMALL | {"steer_u": 0.1}, "moves a line"),
     ],
 )
 def test_bad_footprints(asked, cause):

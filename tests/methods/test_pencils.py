@@ -93,7 +93,9 @@ def test_the_optimum_is_cvxpys_and_beyond_it_lies_a_proof(synth, name):
     assert level - 0.15 < metrics["bound_db"] < level + 0.03
 
     message = synth(with_level(asked, round(float(level) - 0.3, 2)), status=1).stderr
-    within_reach = float(re.search(r"proved .* lowest level to be had is (\S+) dB", message)[1])
+    within_reach = float(
+        re.search(r"proved .* lowest level to be had is about (\S+) dB", message)[1]
+    )
     assert within_reach == pytest.approx(level, abs=0.1)
     synth(with_level(asked, within_reach))
     assert figures(asked, *written())[0] < within_reach + 0.01

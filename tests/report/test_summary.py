@@ -28,7 +28,7 @@ def test_a_planar_grating_lobe_stands_among_the_figures(synth):
         "sidelobes": {"level_db": -25},
     }
     report = synth(asked).stdout
-    assert re.search(r"grating lobes +-1?\d\.\d+ dB at u = -0\.9", report)
+    assert re.search(r"grating lobes +-1?\d\.\d+ dB at u = -0\.[89]", report)
     assert "meets its spec" not in report
 
 

@@ -23,11 +23,12 @@ from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Cosine, Coupling, Element, Spec
+from arraysynth.spec.model import Coupling, Element, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
 from arraysynth.spec.to_array import positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
+from arraysynth.spec.values import Cosine
 from arraysynth.text import read_text, shown
 
 _MAX_BYTES = 256 * 2**20

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from arraysynth.core.elements import PARALLEL_DIPOLE
 from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.design import Design
@@ -81,7 +82,7 @@ class Ports:
     def metres(self, kind: str) -> Reals:
         """For a table of like elements that all face one way."""
         self.check_radio(kind)
-        if self.design.array.turns:
+        if self.design.array.turns and self.design.array.element is not PARALLEL_DIPOLE:
             raise SpecError(
                 f"this {kind} file cannot carry the way that each element faces. Drive the ports "
                 "of your own model from excitations.csv, or use hfss, mat or settings"

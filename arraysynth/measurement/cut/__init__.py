@@ -117,7 +117,7 @@ def _notch(scan: Scan, main_lobes: tuple[Point, ...], peak_db: float) -> Notch |
         bend = max(below + above - 2 * here, 1e-300)
         u += float(np.clip((below - above) / (2 * bend), -1, 1)) * step
     slope = np.sqrt(bend / 2 * max(1 - u**2, 0)) / step * np.pi / 180
-    return Notch(u, value_at(scan.total_db, u) - peak_db, float(slope))
+    return Notch(toward(u), value_at(scan.total_db, u) - peak_db, float(slope))
 
 
 def _mean_db(scan: Scan, peak: Point) -> float:
@@ -133,7 +133,8 @@ def _mean_db(scan: Scan, peak: Point) -> float:
 
 def _subarray_lobes(array: Array, scan: Scan, measured: Measurement) -> tuple[Point, ...]:
     """The drives are as far apart as the subarrays, so the beam repeats that much sooner."""
-    size = max(array.subarrays, key=array.subarrays.count)
+    sizes = np.bincount(array.groups).tolist()
+    size = max(sizes, key=sizes.count)
     period, found = array.axes[0].period / size, []
     first, last = measured.main_beam.bounds[:, 0].tolist()
     for turn in range(-int(2 / period) - 1, int(2 / period) + 2):

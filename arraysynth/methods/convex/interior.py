@@ -23,7 +23,6 @@ from arraysynth.core.numerics import Integers, Reals, in_parts
 _MOST_STEPS = 100  # a program that has a solution takes 15 to 50
 _TO_BOUNDARY = 0.995  # the share of the way to z = 0 or λ = 0 that a step may go
 _DIVERGED_GAP = 1e20  # without a solution the gap grows without end; stop before it overflows
-_MOST_CONDITION = 1e9  # of the normal equations; beyond it their error keeps r_d from falling
 _MOST_VALUES = 2**22  # of a matrix that is scaled at once
 _ROUNDING = 10 * np.finfo(float).eps  # of a sum, relative to its largest term
 
@@ -47,6 +46,8 @@ class Tolerances(NamedTuple):
     gap: float = 1e-9
     primal: float = 1e-7
     dual: float = 1e-5
+    condition: float = 1e9
+    """Of the normal equations. Beyond it their error keeps r_d from falling that far."""
 
 
 _EXACT = Tolerances()
@@ -103,7 +104,9 @@ def minimize(
             jacobian = slopes @ step_rows
             jacobian += step_matrix
         weighted = (jacobian, multiplier / slack), (step_rows, bend)
-        if (factor := _cholesky(_normal(*weighted[0]) + _normal(*weighted[1]))) is not None:
+        if (
+            factor := _cholesky(_normal(*weighted[0]) + _normal(*weighted[1]), tolerances.condition)
+        ) is not None:
             dual = solve_triangular(triangle, dual, trans="T", check_finite=False)
             step = _mehrotra_step(
                 factor, jacobian, primal, dual, slack, multiplier, squares is None
@@ -174,13 +177,13 @@ def _normal(rows: Reals, weights: Reals) -> Reals:
     return total
 
 
-def _cholesky(normal: Reals) -> Reals | None:
+def _cholesky(normal: Reals, most_condition: float) -> Reals | None:
     """The upper factor, if the matrix is well conditioned once its diagonal is scaled to 1."""
     factor, failed = dpotrf(normal, clean=False)
     if failed:
         return None
     inverse_condition = dpocon(factor / np.sqrt(normal.diagonal()), 1.0)[0]
-    return factor if inverse_condition * _MOST_CONDITION > 1 else None
+    return factor if inverse_condition * most_condition > 1 else None
 
 
 def _step_length(values: Reals, change: Reals) -> float:

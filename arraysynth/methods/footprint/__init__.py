@@ -6,7 +6,8 @@ from arraysynth.core.beams import Footprint
 from arraysynth.methods import Request
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.footprint.sampled import taylor_start
-from arraysynth.methods.search.job import Job, accepted
+from arraysynth.methods.search import covering
+from arraysynth.methods.search.job import Job
 
 _USUAL_LEVEL_DB = -30.0  # for the Taylor pattern, where the level is left to `min`
 
@@ -17,4 +18,4 @@ def synthesize(request: Request) -> Candidate:
     start = taylor_start(array, mask.beam, mask.level_db or _USUAL_LEVEL_DB)
     if start is not None:
         job.start_from(start.weights)
-    return replace(accepted(job.run(array, mask)), start=start)
+    return replace(covering.search(job, request), start=start)

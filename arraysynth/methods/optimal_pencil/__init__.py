@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Pencil
+from arraysynth.core.beams import Difference, Pencil
 from arraysynth.core.geometry import MAX_PLACED_ELEMENTS
-from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB, Mask
+from arraysynth.core.mask import LOWEST_LEVEL_DB, MOST_MARGIN_DB
 from arraysynth.core.numerics import Complexes
+from arraysynth.core.working_mask import WorkingMask
+from arraysynth.measurement.grid import GridPattern
+from arraysynth.measurement.grid_difference import find_twins, split_of
 from arraysynth.methods.optimal_pencil import working_set
 from arraysynth.methods.optimal_pencil.program import Program
 from arraysynth.methods.optimal_pencil.working_set import Effort, Goal, Optimum
@@ -19,6 +22,7 @@ from arraysynth.methods.optimal_pencil.working_set import Effort, Goal, Optimum
 _SPARE_LOSS_DB = 3.0  # for a goal
 _NEEDED_LOSS_DB = 10.0  # for meeting the mask at all
 _MORE_LOSS_DB = 1.0
+_MOST_MOVES, _SETTLED = 6, 0.01  # lobe widths
 _ROOM_DB = 0.002  # keeps the program's interior from being empty
 _NO_BEAM_DB = -1.0  # sidelobes any higher leave no beam
 
@@ -33,15 +37,17 @@ class Result(NamedTuple):
     """Where the level was the goal: the bound on the highest region's."""
 
 
-def suits(array: Array, mask: Mask) -> bool:
+def suits(array: Array, mask: WorkingMask) -> bool:
     fits = len(array.positions) <= MAX_PLACED_ELEMENTS
-    return isinstance(mask.beam, Pencil) and bool(mask.regions) and fits
+    return (isinstance(mask.beam, Pencil) or bool(mask.twins)) and bool(mask.regions) and fits
 
 
 class Solver:
-    def __init__(self, array: Array, mask: Mask, effort: Effort) -> None:
+    def __init__(
+        self, array: Array, mask: WorkingMask, effort: Effort, *, is_loose: bool = False
+    ) -> None:
         self.array, self.mask, self._effort = array, mask, effort
-        self._program = Program(array, mask)
+        self._program = Program(array, mask, is_loose=is_loose)
         self.least_loss_db = float(10 * np.log10(self._program.least_loss))
 
     def best(self, goal: Goal) -> Result:
@@ -61,7 +67,7 @@ class Solver:
 
     def lowest(self, met: Result) -> Result:
         """With the most margin, for a mask that is met. It may lose a little more than that did."""
-        needed_db = self.array.taper_loss_db(met.currents, self.mask.anchor) - self.least_loss_db
+        needed_db = self.array.taper_loss_db(met.currents, self.mask.peaks[0]) - self.least_loss_db
         most_db = self._most_loss_db(max(_SPARE_LOSS_DB, needed_db + _MORE_LOSS_DB))
         found = self._optimum("margin", most_db, min(LOWEST_LEVEL_DB - self._top_db, 0))
         return Result(found.currents, most_db, level_db=self._top_db + found.bound_db)
@@ -107,7 +113,9 @@ class Solver:
         if len({region.level_db for region in self.mask.regions}) > 1 or self.mask.has_envelope:
             within_reach = f"Every level would have to rise by {_up(rise_db):.2f} dB"
         else:
-            within_reach = f"The lowest level to be had is {_up(self._top_db + rise_db):.2f} dB"
+            within_reach = (
+                f"The lowest level to be had is about {_up(self._top_db + rise_db):.2f} dB"
+            )
         return Result(found.currents, most_db, f"{proof}. {within_reach}")
 
     def _why_no_beam(self, most_db: float) -> str:
@@ -125,6 +133,25 @@ class Solver:
             f"it is proved that no excitation of this array {cause}, with a taper loss of at most "
             f"{most_db:g} dB{whose}"
         )
+
+
+def with_settled_twins(array: Array, mask: WorkingMask, goal: Goal, effort: Effort) -> WorkingMask:
+    """Move a difference pattern's peaks along its split, and their phases, until they rest."""
+    assert isinstance(mask.beam, Difference)
+    beam, split, rough = mask.beam, split_of(mask.view, mask.beam), effort._replace(is_exact=False)
+    for _ in range(_MOST_MOVES):
+        currents = Solver(array, mask, rough, is_loose=True).best(goal).currents
+        if not currents.any():
+            break
+        tops = find_twins(GridPattern(array, mask.view, currents, rough=True), beam)
+        lengths = mask.view.offsets(mask.anchor, np.array([top.direction for top in tops])) @ split
+        peaks = mask.view.around(mask.anchor, np.outer(lengths, split))
+        first, second = (currents @ array.co_polar_fields(each, peaks[0]) for each in peaks)
+        moved = np.linalg.norm(peaks - mask.peaks, axis=1).max() / array.lobe_width
+        mask = mask.with_twins(peaks, float(np.angle(second / first)))
+        if moved < _SETTLED:
+            break
+    return mask
 
 
 def _up(value_db: float) -> float:

@@ -11,10 +11,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.mask import Mask, Region
+from arraysynth.core.mask import Region
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.power import radiated
 from arraysynth.core.survey import Survey
+from arraysynth.core.working_mask import WorkingMask
 from arraysynth.core.zones import Outside
 from arraysynth.measurement.grid import GridPattern
 from arraysynth.methods.optimal_pencil.program import TOLERANCES, Bound, Program
@@ -75,11 +76,11 @@ class _Patterns:
     """At each frequency, against its own peak."""
 
     def __init__(
-        self, arrays: dict[float, Array], mask: Mask, currents: Complexes, rough: bool = True
+        self, arrays: dict[float, Array], mask: WorkingMask, currents: Complexes, rough: bool = True
     ) -> None:
         self.at = {r: GridPattern(a, mask.view, currents, rough) for r, a in arrays.items()}
         self.peak_db = {
-            ratio: float(pattern.level_db(mask.view.squinted(mask.anchor, ratio)))
+            ratio: float(pattern.level_db(mask.view.squinted(mask.peaks[0], ratio)))
             for ratio, pattern in self.at.items()
         }
         self.peak_db[1] = 0.0
@@ -111,7 +112,10 @@ def solve(
     """
     array, mask, most_loss = program.array, program.mask, 10 ** (most_loss_db / 10)
     arrays = {ratio: array if ratio == 1 else array.at(ratio) for ratio in array.band(_BAND_POINTS)}
-    ceilings, others = list(_ceilings(arrays, mask, goal)), list(_goal(program, goal))
+    ceilings, others = (
+        list(_ceilings(arrays, mask, goal, program.is_loose)),
+        list(_goal(program, goal)),
+    )
     moving, patterns = [c for c in ceilings if c.moves], _Patterns(arrays, mask, program.plainest)
     first_db = [patterns.excess_db(c, c.seeds, 0).max(initial=-np.inf) for c in moving]
     goal_db = max(max(first_db, default=0) - _FIRST_GAIN_DB, least_db)
@@ -166,7 +170,9 @@ def _renew(ceilings: list[_Ceiling], patterns: _Patterns, goal_db: float, gap_db
     return holds
 
 
-def _ceilings(arrays: dict[float, Array], mask: Mask, goal: Goal) -> Iterator[_Ceiling]:
+def _ceilings(
+    arrays: dict[float, Array], mask: WorkingMask, goal: Goal, is_loose: bool
+) -> Iterator[_Ceiling]:
     """The regions; the peak's own level elsewhere; and the nulls where they cannot be exact."""
     array, rest = arrays[1], Outside(tuple(region.zone for region in mask.regions))
     survey = Survey(array, mask.view, _SEEDS_PER_LOBE, _FEWEST_EACH_WAY, complex)
@@ -174,7 +180,8 @@ def _ceilings(arrays: dict[float, Array], mask: Mask, goal: Goal) -> Iterator[_C
     most = max(_SEEDS_PER_CONTROL * len(array.leaders), _FEWEST_ROWS)
     share, random = most / max(sum(map(len, seeds)), 1), np.random.default_rng(0)
     seeds = [random.permutation(at)[: int(share * len(at)) + 1] for at in seeds]
-    yield _Ceiling(Region(rest, _OVER_THE_PEAK_DB), 1, False, np.empty((0, 3)))
+    if not is_loose:
+        yield _Ceiling(Region(rest, _OVER_THE_PEAK_DB), 1, False, np.empty((0, 3)))
     for ratio in arrays:
         for region, at in zip(mask.regions, seeds, strict=True):
             moves = goal == "margin" or region.level_db is None

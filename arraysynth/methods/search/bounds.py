@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arraysynth.core.beams import Difference, Footprint
+from arraysynth.core.beams import Covering, Difference, Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.mask import MOST_MARGIN_DB, Region
 from arraysynth.core.numerics import NEPERS_PER_DB, Reals
 from arraysynth.core.survey import Samples, Survey
+from arraysynth.core.view import LineCut
 from arraysynth.core.working_mask import WorkingMask
-from arraysynth.core.zones import Both, Outside, Span, Zone
+from arraysynth.core.zones import Both, Cone, Outside, Span, Zone
 from arraysynth.optimizer.problem import Block
 
 _USUAL_POINTS = 8  # to a lobe; each row weighs less as there are more, so a lobe weighs the same
@@ -24,7 +25,8 @@ _UNBOUNDED = 10.0  # a level for rows that are only there to find the peak
 _NEAR, _NEAR_WITH_STEPS = 0.01, 0.1  # lobe widths, from a peak to the points that hold it in place
 _PEAK_REACH = 2  # lobe widths: how far outside a sector its beam may peak
 _LEAST_FALL = 0.4  # of a flank, as a share of its level in each lobe width
-_TWIN_DB = 1.0  # how far a beam may be below its peak where the ideal one peaks
+_EQUAL_DB, _EQUAL_WEIGHT = 0.01, 30.0  # between a difference pattern's peaks
+_TWIN_DB = 1.0  # how far a beam may be below its peak, off the design's frequency
 
 
 class Aim(NamedTuple):
@@ -68,7 +70,7 @@ class Bounds:
         if self.mask.coverage is None:
             return Samples(self.peaks)
         directions, on_grid = self.survey.of(self.mask.coverage)
-        corners = toward(self.mask.corners)
+        corners = toward(self.mask.corners if self.mask.sector else ())
         return Samples(
             np.vstack([directions, corners[self.mask.coverage.contains(corners)]]), on_grid
         )
@@ -84,7 +86,7 @@ class Bounds:
 
     @property
     def _pinned(self) -> Reals | None:
-        return None if self.group else self.mask.peak
+        return None if self.group or not len(self.mask.peaks) else self.mask.peaks
 
     @property
     def _weight(self) -> float:
@@ -127,12 +129,15 @@ class Bounds:
 
     def _peak(self) -> Iterator[Bound]:
         """The pattern is no higher beside the asked peak than at it."""
-        if (peak := self._pinned) is None:
+        if (peaks := self._pinned) is None:
             return
         array, view = self.survey.array, self.mask.view
-        yield self._bound(Samples(peak[None]), 1.001, 1, 1, of_peak=True, may_peak=True)
+        yield self._bound(Samples(peaks), 1.001, 1, 1, of_peak=True, may_peak=True)
+        if len(peaks) > 1:
+            yield self._bound(Samples(peaks), _field(-_EQUAL_DB), -1, _EQUAL_WEIGHT, of_peak=True)
         near, steps = _NEAR_WITH_STEPS if array.limits.stepped else _NEAR, np.eye(view.dimensions)
-        beside = view.around(peak, np.vstack([-steps, steps]) * near * view.lobe_widths(array))
+        offsets = np.vstack([-steps, steps]) * near * view.lobe_widths(array)
+        beside = view.around(peaks[:, None], offsets).reshape(-1, 3)
         yield self._bound(Samples(beside[view.contains(beside)]), 1, 1, 1 / near, of_peak=True)
         if self.mask.coverage is not None:
             yield self._bound(self._covered, 1, 1, _GAP_WEIGHT * self._weight, of_peak=True)
@@ -142,7 +147,11 @@ class Bounds:
         mask, weight, rest = self.mask, _GAP_WEIGHT * self._weight, self._transitions
         if self._pinned is None and not isinstance(mask.beam, Footprint):
             reach = _PEAK_REACH * self.survey.array.lobe_width
-            near = Span(mask.extent[0] - reach, mask.extent[1] + reach)
+            near: Zone = Span(mask.extent[0] - reach, mask.extent[1] + reach)
+            if isinstance(mask.beam, Covering):
+                near = mask.beam.guarded
+            elif not isinstance(mask.view, LineCut):
+                near = Cone(tuple(mask.anchor.tolist()), float(np.degrees(reach)))
             headroom_db = mask.headroom_db + (0 if mask.aim_u is None else _TWIN_DB)
             at = self.survey.of(Both(self._free_zone, near), rim=False)
             yield self._bound(at, _field(headroom_db), 1, weight, may_peak=True)

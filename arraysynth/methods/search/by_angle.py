@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from arraysynth.core.beams import Sector, Shaped
+from arraysynth.core.beams import Difference, Sector, Shaped
 from arraysynth.core.extrema import first_fall, grid
 from arraysynth.core.line import Line
 from arraysynth.core.mask import NO_LEVELS, Region
@@ -28,6 +28,8 @@ def held_by_angle(ideal: Candidate, mask: WorkingMask, wider_u: float) -> Workin
     if ideal.mask.edges and mask.seeks_edges:
         wide = mask.with_edges(ideal.mask.edges[0] - wider_u, ideal.mask.edges[1] + wider_u)
         return with_flanks(wide, _beam_ends(mask, measured), (mask.ceiling_db,) * 2)
+    if isinstance(mask.beam, Difference):
+        mask = mask.with_twins(np.array([lobe.direction for lobe in measured.main_lobes]))
     return _laid_out(line, mask, ideal.weights, measured, wider_u)
 
 

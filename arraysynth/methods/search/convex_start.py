@@ -9,7 +9,7 @@ import numpy as np
 from arraysynth.core.numerics import Complexes
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods.convex.interior import NumericalTrouble
-from arraysynth.methods.optimal_pencil import Result, Solver
+from arraysynth.methods.optimal_pencil import Result, Solver, with_settled_twins
 from arraysynth.methods.optimal_pencil.working_set import Effort, Goal
 from arraysynth.methods.search.rounds import Best, judged
 from arraysynth.methods.search.task import Task
@@ -32,12 +32,18 @@ class Start(NamedTuple):
     most_loss_db: float | None
     """For the search to keep."""
 
+    @property
+    def is_final(self) -> bool:
+        return self.best.is_ruled_out or self.best.is_convex
+
 
 def convex_start(task: Task, goal: Goal, effort: Effort) -> Start:
     """If the solver fails, the search still has the untapered beam to start from."""
     with suppress(NumericalTrouble):
+        if task.mask.twins:
+            task = replace(task, mask=with_settled_twins(task.array, task.mask, goal, effort))
         return _solved(task, "level" if task.mask.seeks_level else goal, effort)
-    plain = task.array.co_polar_fields(task.mask.anchor).conj()
+    plain = task.array.co_polar_fields(task.peaks[0]).conj()
     plain = task.feed.currents(task.feed.controls_for(plain[None]))
     return Start(judged(task, plain[0])._replace(missed=["the solver failed"]), plain, None)
 
@@ -48,9 +54,13 @@ def _solved(task: Task, goal: Goal, effort: Effort) -> Start:
     if not found.currents.any():
         raise InfeasibleError(found.proof)
     best = judged(task, found.currents)
-    if found.proof and not array.bandwidth_percent:  # whose peaks the program only estimates
-        missed = best.missed or [found.proof]
-        return Start(best._replace(proof=found.proof, missed=missed), found.currents[None], None)
+    if found.proof:
+        # Nothing is proved where the program has only estimates of the peaks.
+        proof = "" if array.bandwidth_percent or task.mask.twins else found.proof
+        best = best._replace(
+            proof=proof, missed=best.missed or ["it has no beam"], is_ruled_out=True
+        )
+        return Start(best, found.currents[None], None)
     if not best.missed and not array.limits.least_range:
         if array.normals is not None and not array.limits and not array.couples:
             best = _with_weak_ones_off(task, goal, found, best, effort)
@@ -60,8 +70,8 @@ def _solved(task: Task, goal: Goal, effort: Effort) -> Start:
             found.currents[None],
             None,
         )
-    roomy = found if goal == "level" or found.proof else solver.lowest(found)
-    bound_db = None if array.bandwidth_percent else roomy.level_db
+    roomy = found if goal == "level" else solver.lowest(found)
+    bound_db = None if array.bandwidth_percent or task.mask.twins else roomy.level_db
     starts = np.array([roomy.currents, found.currents])
     return Start(best._replace(bound_db=bound_db), starts, roomy.most_loss_db)
 
@@ -69,7 +79,7 @@ def _solved(task: Task, goal: Goal, effort: Effort) -> Start:
 def _with_weak_ones_off(task: Task, goal: Goal, found: Result, best: Best, effort: Effort) -> Best:
     """An element that faces away is not worth an attenuator's last 30 dB."""
     array, size = task.array, np.abs(found.currents)
-    facing = np.abs(array.co_polar_fields(task.mask.anchor))
+    facing = np.abs(array.co_polar_fields(task.peaks[0]))
     away = array.driven & (facing < _FACING_AWAY * facing.max())
     mask = replace(task.mask, most_loss_db=found.most_loss_db)
     for off in {tuple(away & (size < share * size.max())): None for share in _WEAK}:
@@ -90,7 +100,9 @@ def _cost_db(best: Best, goal: Goal) -> float:
 
 def _note(task: Task, goal: Goal, found: Result, best: Best) -> str:
     note = f"This is the convex program's optimum, with {_AIMS[goal]}."
-    if task.mask.most_loss_db is None and goal != "efficiency":
+    if task.mask.twins:
+        note = f"With its peaks held where they are, this has {_AIMS[goal]}."
+    elif task.mask.most_loss_db is None and goal != "efficiency":
         note += (
             f" The taper loss was held to {found.most_loss_db:g} dB; limits.taper_loss_db "
             "changes that."

@@ -26,16 +26,16 @@ class Feed:
             return x @ self._beams
         if self._each_its_own:
             return x
-        array = self.array
-        control = np.searchsorted(array.groups[array.leaders], array.groups)
-        return x[:, np.minimum(control, self.size - 1)] * array.driven
+        return x[:, self.array.followers] * self.array.driven
 
     def waves_adjoint(self, waves: Complexes) -> Complexes:
         if self._beams is not None:
             return waves @ self._beams.conj().T
         if self._each_its_own:
             return waves
-        return np.add.reduceat(waves * self.array.driven, self.array.leaders, axis=1)
+        x = np.zeros((self.size, len(waves)), waves.dtype)
+        np.add.at(x, self.array.followers, (waves * self.array.driven).T)
+        return x.T
 
     def currents(self, x: Complexes) -> Complexes:
         return self.array.currents(self.waves(x))

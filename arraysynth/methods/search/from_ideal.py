@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Difference
+from arraysynth.core.beams import Pencil
 from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, Limits
 from arraysynth.core.line import Line
 from arraysynth.core.mask import Region
-from arraysynth.core.numerics import least_that_works
+from arraysynth.core.numerics import Complexes, least_that_works
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.verdict import faults
@@ -18,12 +18,14 @@ from arraysynth.methods import METHODS, Request
 from arraysynth.methods.candidate import Candidate, Limited
 from arraysynth.methods.search.by_angle import held_by_angle, with_flanks
 from arraysynth.methods.search.costs import bound_db, costs
+from arraysynth.methods.search.evenness import HIGH_RANGE
 from arraysynth.methods.search.job import Job, accepted
 from arraysynth.methods.search.nominal import from_nominal, is_even, is_nominal, nominal
 from arraysynth.methods.search.rounds import QUICK, Best
 from arraysynth.solutions.equivalents import Equivalents
 
 _IDEAL_STARTS = 24
+_WIDENINGS = (1.5, 2.0, 3.0)  # beamwidths, where one is proved too few or takes a wild taper
 _NARROWINGS = 4
 _NARROWING_LOSS_DB = 0.3  # the most taper loss that a narrower pencil is worth
 _HIGH_LOBE_DB = 3.0  # above the regions' level
@@ -119,8 +121,6 @@ def _job(request: Request, array: Array, ideal: Candidate | None) -> Job:
     job.start_from(from_nominal(array, sets))
     if is_even(array):
         job.ideal = job.known[-1:]
-    if isinstance(ideal.mask.beam, Difference):
-        job.peaks = np.array([lobe.direction for lobe in ideal.measured.main_lobes])
     return job
 
 
@@ -154,20 +154,36 @@ def _narrowest(
         return held_by_angle(ideal, mask, share * array.lobe_width)
 
     best, fits, fails = job.run(array, widened(1.0))._replace(proof=""), 1.0, 0.0
+    most_range = max(HIGH_RANGE, 2 * _range(ideal.array, ideal.weights))
+    for share in _WIDENINGS if isinstance(mask.beam, Pencil) or best.is_ruled_out else ():
+        if not best.is_ruled_out and (best.missed or _range(array, best.currents) < most_range):
+            break
+        if not (wider := job.run(array, widened(share))).missed or best.missed:
+            best, fits, fails = wider._replace(proof=""), share, fits
     most_loss_db = (best.measured.taper_loss_db or 0) + _NARROWING_LOSS_DB
     spare = mask.maximize == "margin" and not array.limits.least_range and not best.missed
     for _ in range(_NARROWINGS if spare and job.shares != QUICK else 0):
         job.start_from(best.currents)
         trial = job.run(array, widened(share := (fits + fails) / 2), QUICK)
-        if trial.missed or (trial.measured.taper_loss_db or 0) > most_loss_db:
+        is_costly = (trial.measured.taper_loss_db or 0) > most_loss_db
+        if (
+            trial.missed
+            or is_costly
+            or _range(array, trial.currents) > max(most_range, _range(array, best.currents))
+        ):
             fails = share
         else:
             best, fits = trial, share
     note = (
-        f"The sidelobe regions are those of the ideal design, with transitions {fits:.2g} of "
-        "a beamwidth wider."
+        "The sidelobe regions are those of the ideal design, with transitions wider by "
+        f"{fits:.2g} times its lobes' width."
     )
     return best, [note]
+
+
+def _range(array: Array, currents: Complexes) -> float:
+    size = np.abs(array.waves(currents))[array.driven]
+    return float(size.max() / max(size.min(), 1e-9))
 
 
 def _fewest_elements(job: Job, line: Line, mask: WorkingMask) -> tuple[Best, list[str]]:

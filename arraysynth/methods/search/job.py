@@ -6,12 +6,12 @@ from typing import cast
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Pencil
 from arraysynth.core.limits import Limits
 from arraysynth.core.line import Line
-from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.core.numerics import Complexes
 from arraysynth.core.working_mask import WorkingMask
-from arraysynth.errors import InfeasibleError
+from arraysynth.errors import Missed
+from arraysynth.measurement.verdict import excesses, sidelobe_excess_db
 from arraysynth.methods import Request, optimal_pencil
 from arraysynth.methods.candidate import Candidate, Limited
 from arraysynth.methods.optimal_pencil.working_set import Effort, Goal
@@ -39,7 +39,6 @@ class Job:
         """Currents to start from."""
         self.ideal: Complexes = self.known
         """An ideal design for the same positions, as one row or none."""
-        self.peaks: Reals = request.mask.anchor[None]
         self.unlimited_first = False
         """Whether `known` are for another array, so that this one's are worth finding."""
         self._progress, self._done = request.progress, 0.0
@@ -55,23 +54,33 @@ class Job:
             np.pad(sets, ((0, 0), (0, len(array.positions) - sets.shape[1])))
             for sets in (self.known, self.ideal)
         )
-        task = Task(array, replace(mask, equiphase=False), self.peaks, ideal)
+        task = Task(array, replace(mask, equiphase=False), ideal)
         if not optimal_pencil.suits(array, mask):
             return self._local(task, known, shares or self.shares)
         optimum = self.convex(array, mask)
-        if optimum.best.proof or not (optimum.best.missed or array.limits.least_range):
+        if optimum.is_final:
             return optimum.best
-        task = replace(task, most_loss_db=optimum.most_loss_db)
+        settled = replace(task.mask, twins=optimum.best.mask.twins)
+        task = replace(task, mask=settled, most_loss_db=optimum.most_loss_db)
         best = self._local(task, np.vstack([optimum.starts, known]), shares or self.shares)
         return best._replace(bound_db=optimum.best.bound_db)
 
+    def attempt(self, array: Array, mask: WorkingMask) -> Best:
+        """One search, with no second try."""
+        task = Task(array, mask, self.ideal)
+        return search([task], self.known, self.shares, self._advance, persists=False)
+
     def convex(self, array: Array, mask: WorkingMask) -> Start:
-        task = Task(array, replace(mask, equiphase=False), self.peaks, self.ideal)
+        task = Task(array, replace(mask, equiphase=False), self.ideal)
         return convex_start(task, self._goal, Effort(self._advance, self._is_exact))
 
     def _local(self, task: Task, known: Complexes, shares: tuple[float, ...]) -> Best:
         best = self._search(task, known, shares)
         known = np.vstack([best.currents, known])
+        if best.missed and task.mask.twins and len(best.measured.main_lobes) == 2:
+            tops = np.array([lobe.direction for lobe in best.measured.main_lobes])
+            pinned = replace(task, mask=task.mask.with_twins(tops), pins_twins=True)
+            best = best_of([best, self._search(pinned, known, shares)])
         if best.missed and _is_held_back(task, best):
             bolder = self._search(replace(task, superdirectivity=_SUPERDIRECTIVE), known, shares)
             best = best if bolder.missed else bolder
@@ -114,7 +123,7 @@ class Job:
 
 def _is_held_back(task: Task, best: Best) -> bool:
     """Whether the guard against superdirectivity is nearly reached, where it is only a guess."""
-    if task.hidden is None or task.array.is_periodic or isinstance(task.mask.beam, Pencil):
+    if task.hidden is None or task.array.is_periodic or task.mask.coverage is None:
         return False
     (whole, seen, limit), x = task.hidden, task.feed.controls_for(best.currents[None])
     return bool(power(x, whole(x))[0] > _PRESSED * np.exp(limit) * power(x, seen(x))[0])
@@ -131,15 +140,22 @@ def _first_ports(task: Task) -> list[int]:
     return off_centre.argsort(kind="stable")[:_RUNS_OF_PORTS].tolist()
 
 
+def _over_db(best: Best) -> float:
+    if best.mask.is_laid_out:
+        return excesses(best.mask, best.measured).level_db
+    return sidelobe_excess_db(best.mask, best.measured)
+
+
 def accepted(best: Best, where: str = "", *notes: str) -> Candidate:
     """Raises InfeasibleError if it misses. `where` says what the design is bound by."""
     found = f"found {where}".strip()
     if best.proof:
-        raise InfeasibleError(best.proof)
+        raise Missed(best.proof, _over_db(best))
     if best.missed:
-        raise InfeasibleError(
+        raise Missed(
             f"the best design {found} misses the spec: {'; '.join(best.missed)}. The search is "
-            "local, so a better design may exist"
+            "local, so a better design may exist",
+            _over_db(best),
         )
     note = f"This is the best {found if where else 'found by a local search'}."
     if best.is_convex:

@@ -42,6 +42,8 @@ class Best(NamedTuple):
     """The level of that program's optimum, which leaves out the hardware's limits."""
     proof: str = ""
     """Why no design can meet the mask."""
+    is_ruled_out: bool = False
+    """Whether the convex program failed, so that no search was made."""
 
     @property
     def is_convex(self) -> bool:
@@ -57,12 +59,17 @@ def best_of(results: Sequence[Best]) -> Best:
 
 
 def search(
-    tasks: Sequence[Task], known: Complexes, shares: tuple[float, ...], progress: Callable[[], None]
+    tasks: Sequence[Task],
+    known: Complexes,
+    shares: tuple[float, ...],
+    progress: Callable[[], None],
+    *,
+    persists: bool = True,
 ) -> Best:
     """The tasks differ only in their beam ports. `known` are currents to start from."""
     random, stepped = np.random.default_rng(0), tasks[0].array.limits.stepped
     rounds, certain = list(shares), len(shares)
-    if shares[-1] >= 1:
+    if shares[-1] >= 1 and persists:
         rounds += [1.0] * (_MORE_WITH_STEPS if stepped else _MORE_ROUNDS)
         certain += 1 if stepped else 0
     results: list[Best] = []

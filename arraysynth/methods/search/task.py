@@ -1,7 +1,7 @@
 """One mask on one array, put to the optimizer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -14,6 +14,7 @@ from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Reals
 from arraysynth.core.power import radiated
 from arraysynth.core.radiators import Matrix
 from arraysynth.core.survey import Probe, Survey, is_folded, lobes_in
+from arraysynth.core.view import Cosines
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.search.bounds import Aim, Bounds
 from arraysynth.methods.search.fields import Feed, RowFields, Run
@@ -43,8 +44,6 @@ _BEARABLE = 0.1  # of the lower bounds' stiffness; a goal that pulls harder woul
 class Task:
     array: Array
     mask: WorkingMask
-    peaks: Reals
-    """For a beam that has no coverage: where it peaks."""
     ideal: Complexes
     """An ideal design's currents on this same array, as one row or none."""
     first_port: int | None = None
@@ -53,6 +52,13 @@ class Task:
     """By what factor the weights may radiate worse than is usually allowed."""
     most_loss_db: float | None = None
     """For a pencil whose mask gives no taper loss."""
+    pins_twins: bool = False
+    """Whether a difference pattern must peak just where its mask says, and so equally."""
+
+    @property
+    def peaks(self) -> Reals:
+        """For a beam that has no coverage: where it peaks."""
+        return self.mask.peaks if self.mask.twins else self.mask.anchor[None]
 
     @property
     def tuning(self) -> Tuning:
@@ -157,13 +163,32 @@ class Task:
         if (coverage := self.mask.coverage) is not None:
             first, second = self.mask.view.grid(self.array, 4, 16, coverage)
             directions = self.mask.view.at(first[:, None], second).reshape(-1, 3)
-        if not self.array.is_flat:
-            matched = self.array.co_polar_fields(self.mask.anchor).conj()
-            return shaken(np.tile(matched, (count, 1)), random)
+        if not isinstance(self.mask.view, Cosines) or (self.mask.twins and self.array.is_separable):
+            return self._matched(directions, count, random)
         wanted_db = self.mask.contour_db(directions)
         return self.tuning.starts(
             self.array.positions, directions, 10 ** (wanted_db / 10), count, random
         )
+
+    def _matched(self, directions: Reals, count: int, random: np.random.Generator) -> Complexes:
+        """Σ a(r)*·wanted(r)·exp(j2π·c·r) over the beam, where a is each element's field: beams that
+        seem to come from a point c within the array. A difference pattern's two are opposed."""
+        array, coverage = self.array, self.mask.coverage
+        wanted = np.array([1.0, -1.0])[: len(directions)]
+        if coverage is not None:
+            directions = np.vstack([self.mask.anchor, directions[coverage.contains(directions)]])
+            wanted = 10 ** (self.mask.contour_db(directions) / 20)
+        fields = np.array([array.co_polar_fields(each, self.mask.anchor) for each in directions])
+        shares = (np.abs(fields) ** 2).sum(axis=0)
+        middle = shares @ array.positions / shares.sum()
+        depths = (
+            random.uniform(-1, 1, (count, 1))
+            / (2 * array.lobe_width)
+            * (np.arange(count) > 0)[:, None]
+        )
+        centres = middle + depths * self.mask.anchor
+        starts = (wanted * np.exp(2j * np.pi * centres @ directions.T)) @ fields.conj()
+        return np.vstack([starts[: count // 2], shaken(starts[count // 2 :], random)])
 
     @cached_property
     def coarse(self) -> Problem:
@@ -171,7 +196,7 @@ class Task:
 
     def problem(self, per_lobe: int, aim: Aim, *, single: bool = False) -> Problem:
         """Sampled at so many points to a lobe, and if `single` in single precision."""
-        array, mask = self.array, self.mask
+        array, mask = self.array, self.mask if self.pins_twins else replace(self.mask, twins=())
         ratios = array.band(3 if per_lobe < self.fine_per_lobe else 5)
         points = len(ratios) * lobes_in(array, mask.view) * per_lobe**mask.view.dimensions
         size = self.feed.size * points
@@ -244,7 +269,7 @@ class Task:
         """
         array, asked_db = self.array, self.mask.most_loss_db
         if (most_db := self.most_loss_db if asked_db is None else asked_db) is not None:
-            peak = self.mask.anchor
+            peak = self.peaks[0]
             own = array.co_polar_fields(peak) / np.sqrt(array.full_power(peak))
             most_db -= _LOSS_WITH_STEPS_DB if array.limits.stepped else _LOSS_INSIDE_DB
             at_peak = self._form(lambda w: np.outer(w @ own, own.conj()))

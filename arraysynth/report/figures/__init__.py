@@ -35,7 +35,9 @@ def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] |
     if not is_area:
         views |= {"pattern": linear.pattern, "polar": linear.polar}
     if view not in views:
-        raise SpecError(f"--view {view} is for linear arrays. This design has {', '.join(views)}")
+        raise SpecError(
+            f"--view {view} is for linear arrays. This planar or spatial one has {', '.join(views)}"
+        )
     if span_deg and (is_area or view not in ("pattern", "ripple", "overview")):
         raise SpecError("--from and --to are for a cut's pattern, ripple and overview")
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 
 from arraysynth import overlay
 from arraysynth.core import earth
-from arraysynth.core.beams import Footprint, Pencil
+from arraysynth.core.beams import Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.core.view import Cosines
@@ -21,11 +21,11 @@ _DROPS_DB = (20, 10, 6, 3, 1, 0)
 
 
 def pattern(figure: Figure, design: Design) -> None:
-    """The whole view; and a pencil's two cuts, or any other beam enlarged."""
+    """The whole view; and two cuts through the beam, or a footprint enlarged."""
     figure.set_size_inches(10.4, 4.5)
     cells = figure.add_gridspec(2, 2, width_ratios=(1 if design.array.is_flat else 1.3, 1))
     _whole(figure.add_subplot(cells[:, 0]), design)
-    if not isinstance(design.mask.beam, Pencil):
+    if design.spec.beam is None:
         _close(figure.add_subplot(cells[:, 1]), design)
         return
     for k, sweep in enumerate(overlay.sweeps(design)):

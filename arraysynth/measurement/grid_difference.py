@@ -1,0 +1,68 @@
+"""A difference pattern off a line: its two lobes, and the null between them."""
+
+import numpy as np
+
+from arraysynth.core.beams import Difference
+from arraysynth.core.extrema import lowest
+from arraysynth.core.geometry import arc_deg
+from arraysynth.core.mask import Mask
+from arraysynth.core.numerics import Reals
+from arraysynth.core.view import View
+from arraysynth.core.zones import Cone
+from arraysynth.measurement.grid import GridPattern
+from arraysynth.measurement.result import HALF_POWER_DB, Notch, Point, highest_db
+
+_NUDGE = 1e-3
+_RAY_POINTS = 97
+_USUAL_REACH = 4.0  # lobe widths, within which each lobe peaks
+
+
+def split_of(view: View, beam: Difference) -> Reals:
+    """The unit offset in which the lobes lie apart."""
+    centre = np.array(beam.centre)
+    aside = centre + _NUDGE * np.array(beam.across)
+    offset = view.offsets(centre, aside / np.linalg.norm(aside))
+    return offset / np.linalg.norm(offset)
+
+
+def find_twins(pattern: GridPattern, beam: Difference) -> tuple[Point, ...]:
+    """On each side of the centre, the first high top along the split."""
+    view, centre, found = pattern.view, np.array(beam.centre), []
+    split = split_of(view, beam)
+    width = float(np.linalg.norm(split * view.lobe_widths(pattern.array)))
+    lengths = np.linspace(0, min(_USUAL_REACH * width, np.pi / 2), _RAY_POINTS)[:, None]
+    for side in (-1, 1):
+        path = view.around(centre, side * lengths * split)
+        level_db = np.where(view.contains(path), pattern.level_db(path), -np.inf)
+        ends = (level_db > level_db.max() - HALF_POWER_DB) & (
+            np.diff(level_db.clip(-999), append=-999) < 0
+        )
+        start = path[ends.argmax()]
+        found.append(
+            pattern.highest(Cone(tuple(start.tolist()), float(arc_deg(start, centre)) / 2))
+        )
+    return tuple(top or Point.toward(centre, float(pattern.level_db(centre))) for top in found)
+
+
+def find_notch(pattern: GridPattern, mask: Mask, twins: tuple[Point, ...]) -> Notch:
+    """The least level on the way through the centre. Near it the power is a parabola."""
+    assert isinstance(mask.beam, Difference)
+    view, centre, split = pattern.view, mask.anchor, split_of(pattern.view, mask.beam)
+    peak_db, step = highest_db(twins), _NUDGE * pattern.array.lobe_width
+
+    def along(lengths: Reals) -> Reals:
+        return view.around(centre, lengths[..., None] * split)
+
+    ends = [float(view.offsets(centre, top.direction) @ split) for top in twins]
+    at = lowest(
+        lambda x: pattern.level_db(along(x)),
+        np.linspace(min(ends) - step, max(ends) + step, _RAY_POINTS),
+    )[0]
+    for _ in range(2):
+        near = along(at + step * np.arange(-1, 2))
+        below, here, above = 10 ** ((pattern.level_db(near) - peak_db) / 10)
+        bend = max(below + above - 2 * here, 1e-300)
+        at += float(np.clip((below - above) / (2 * bend), -1, 1)) * step
+    null = along(np.array(at))
+    slope = np.sqrt(bend / 2) / max(arc_deg(near[0], near[1]), 1e-300)
+    return Notch(null, float(pattern.level_db(null)) - peak_db, float(slope))
