@@ -11,6 +11,7 @@ from arraysynth.core.numerics import Progress
 from arraysynth.core.view import LineCut
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.search.nominal import is_nominal
 
 
 class Request(NamedTuple):
@@ -36,18 +37,28 @@ class Request(NamedTuple):
         return isinstance(array, Line) and not flawed and not bounded
 
     @property
-    def is_all_nulls(self) -> bool:
-        """Whether a pencil's nulls take all the roots, as on a differential microphone."""
+    def is_plain_pencil(self) -> bool:
+        """Whether it counts no lobes one by one, and has all its elements."""
         mask = self.mask
-        is_plain = not (mask.lobes.total or mask.nulls.total or mask.equiphase)
-        takes_all = 0 < len(self.array.positions) - 1 <= len(mask.nulls_at)
-        return isinstance(mask.beam, Pencil) and is_plain and takes_all
+        is_counted = mask.lobes.total or mask.nulls.total or mask.equiphase or mask.nbar
+        return isinstance(mask.beam, Pencil) and not is_counted and len(self.array.positions) > 0
 
     @property
     def is_convex(self) -> bool:
-        """Whether it is a pencil whose whole mask is given, for hardware that has no limits."""
-        is_given = self.mask.is_laid_out and len(self.array.positions) > 0
-        return isinstance(self.mask.beam, Pencil) and is_given and not self.array.limits
+        """Whether a line's pencil is best left to the convex program.
+
+        That is so where no ideal design would serve as it is, and the hardware has no limits; and
+        where the nulls take all the roots, as on a differential microphone.
+        """
+        array, mask = self.array, self.mask
+        if len(mask.nulls_at) >= len(array.positions) - 1:
+            return True
+        if self.is_ideal or array.limits:
+            return False
+        differs = (
+            array.failed or array.subarrays or array.bandwidth_percent or not is_nominal(array)
+        )
+        return mask.is_laid_out or bool(differs)
 
 
 class Method(NamedTuple):
@@ -107,10 +118,9 @@ _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
         Method("pencil", "two Dolph-Chebyshev tapers", searches=True),
     ),
     (
-        lambda asked: asked.is_convex and not asked.is_ideal and not asked.mask.equiphase,
+        lambda asked: asked.is_plain_pencil and asked.is_convex,
         Method("pencil", "convex program", searches=True),
     ),
-    (lambda asked: asked.is_all_nulls, Method("pencil", "convex program", searches=True)),
 )
 """For other problems. The first that suits is taken."""
 

@@ -5,15 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Difference
-from arraysynth.core.view import Disc, Lobe
+from arraysynth.core.beams import Difference, Pencil
+from arraysynth.core.limits import Limits
+from arraysynth.core.view import Disc, LineCut, Lobe
 from arraysynth.core.working_mask import WorkingMask
+from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.grid import GridPattern
 from arraysynth.measurement.grid_difference import split_of
 from arraysynth.measurement.grid_lobes import main_lobe
 from arraysynth.measurement.verdict import faults
 from arraysynth.methods import Request, tapers, widths
 from arraysynth.methods.candidate import Candidate
+from arraysynth.methods.search import from_ideal
+from arraysynth.methods.search.evenness import USUAL_RANGE, range_note
 from arraysynth.methods.search.job import Job, accepted
 
 # In units of the untapered sum beam's first null.
@@ -32,12 +36,25 @@ def synthesize(request: Request) -> Candidate:
         job.start_from(product.weights)
     if not mask.is_laid_out:
         best = widths.with_a_width(job, array, mask, _first_zone(array, mask))
+        if best.missed and isinstance(mask.beam, Pencil) and isinstance(mask.view, LineCut):
+            return _with_shoulders(request)
         return accepted(best, "", widths.NOTE)
     best = job.run(array, mask)
     has_room = request.maximize in (None, "margin") and not mask.has_envelope
     if has_room and request.thorough and not request.is_baseline and best.is_convex:
         best = widths.without_high_lobes(job, mask, best)
     return accepted(best)
+
+
+def _with_shoulders(request: Request) -> Candidate:
+    """A beam whose flanks only ever fall may meet a level that no plain one does. A line's search
+    can find that. It narrows the beam at any cost in dynamic range, unless that is held."""
+    held = replace(request.array, limits=Limits(USUAL_RANGE))
+    try:
+        found = from_ideal.synthesize(request._replace(array=held))
+    except InfeasibleError:
+        return from_ideal.synthesize(request)
+    return replace(found, array=request.array, notes=(*found.notes[:-1], range_note(held)))
 
 
 def _will_do(product: Candidate) -> bool:

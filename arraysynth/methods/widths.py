@@ -23,7 +23,9 @@ from arraysynth.methods.search.rounds import QUICK, Best, best_of
 
 NOTE = "The beam's width was left open, so one was chosen. sidelobes.transition sets it."
 _MOST_ZONES, _MOST_WITH_LIMITS = 8, 3
+_MOST_CONVEX = 256  # elements over an area; beyond, the search is far quicker and nearly as good
 _GROWTH = 1.08  # of a zone, after a design that misses
+_STALLED_DB = 0.02  # two misses so alike are not the flank's doing
 _WORTH_WIDENING_DB = 0.1  # of taper loss
 _HIGH_LOBE_DB = 0.05  # above the level, for a lobe in the transition to be worth holding down
 _TIDY_ZONES, _UNIFORM_DB = 3, -13.0
@@ -40,6 +42,7 @@ def stretch(level_db: float) -> float:
 
 def with_a_width(job: Job, array: Array, mask: WorkingMask, beam: Zone) -> Best:
     """From a first zone. The width is settled without the hardware's limits, which is quicker."""
+    job.may_be_convex = mask.view.dimensions == 1 or len(array.positions) <= _MOST_CONVEX
     best = _widened(job, replace(array, limits=Limits()), mask, beam, _MOST_ZONES)
     if array.limits:
         job.start_from(best.currents)
@@ -76,8 +79,10 @@ def _widened(job: Job, array: Array, mask: WorkingMask, beam: Zone, most: int) -
         was_met = bool(results) and not results[-1].missed
         if was_met and (found.missed or results[-1].cost < found.cost + _WORTH_WIDENING_DB):
             break
+        last_db = results[-1].cost if results else np.inf
+        has_stalled = found.missed and abs(found.cost - last_db) < _STALLED_DB
         results.append(found)
-        if not found.missed and not found.is_convex:
+        if has_stalled or not (found.missed or found.is_convex):
             break
         beam = _grown(found.measured.main_beam, _GROWTH if found.missed else 1)
     return best_of(results)
@@ -85,7 +90,8 @@ def _widened(job: Job, array: Array, mask: WorkingMask, beam: Zone, most: int) -
 
 def _held(array: Array, mask: WorkingMask, beam: Zone) -> WorkingMask:
     """With `level_db` for all that lies outside a beam, its grating lobes and the regions."""
-    rest = Outside((mask.view.with_repeats(beam, array), *(each.zone for each in mask.regions)))
+    beams = (mask.view.with_repeats(_squinted(beam, r), array.at(r)) for r in array.band(3))
+    rest = Outside((*beams, *(each.zone for each in mask.regions)))
     zones: list[Zone] = [rest]
     if isinstance(mask.view, LineCut):
         ends = np.unique(np.r_[-1, 1, rest.rim(array.lobe_width)[:, 0]].clip(-1, 1))
@@ -93,6 +99,16 @@ def _held(array: Array, mask: WorkingMask, beam: Zone) -> WorkingMask:
         zones = [Span(*pair) for pair in ends[np.diff(inside)].reshape(-1, 2).tolist()]
     added = tuple(Region(zone, mask.level_db) for zone in zones)
     return replace(mask, regions=mask.regions + added, seeks_edges=False)
+
+
+def _squinted(beam: Zone, ratio: float) -> Zone:
+    """At `ratio` times the frequency."""
+    if isinstance(beam, Either):
+        return Either(tuple(_squinted(each, ratio) for each in beam.zones))
+    if isinstance(beam, Lobe):
+        centre = beam.view.squinted(beam.centre, ratio)
+        return replace(beam, centre=centre, lengths=beam.lengths / ratio)
+    return Span(*(beam.bounds[:, 0] / ratio).tolist())
 
 
 def _grown(beam: Zone, factor: float) -> Zone:

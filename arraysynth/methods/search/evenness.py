@@ -14,8 +14,7 @@ from arraysynth.methods.search.job import Job, accepted
 from arraysynth.methods.search.rounds import QUICK, Best
 
 TIGHT_RANGE, USUAL_RANGE, LOOSE_RANGE = 5.0, 10.0, 20.0
-HIGH_RANGE = 30.0
-"""A design within this is left as it is."""
+_HIGH_RANGE = 30.0  # a design within this is left as it is
 _MOST_ELEMENTS = 100  # beyond this a search would take many times as long as the design did
 _MOST_COST_DB = 0.3  # of directivity, or in a lobe that no region holds
 
@@ -30,7 +29,7 @@ def range_note(held: Array) -> str:
 def evened(request: Request, found: Candidate) -> Candidate:
     """The design itself, unless it is very uneven and one that is much less so meets its mask."""
     array, size = found.array, np.abs(found.array.waves(found.weights))
-    if not _may_change(request, found) or size.max() < HIGH_RANGE * size[size > 0].min():
+    if not _may_change(request, found) or size.max() < _HIGH_RANGE * size[size > 0].min():
         return found
     job, off = Job(request), () if array.normals is None else np.flatnonzero(size == 0).tolist()
     job.start_from(found.weights)

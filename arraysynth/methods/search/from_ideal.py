@@ -6,11 +6,10 @@ from functools import cache
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.beams import Pencil
 from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, Limits
 from arraysynth.core.line import Line
 from arraysynth.core.mask import Region
-from arraysynth.core.numerics import Complexes, least_that_works
+from arraysynth.core.numerics import least_that_works
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.verdict import faults
@@ -18,14 +17,13 @@ from arraysynth.methods import METHODS, Request
 from arraysynth.methods.candidate import Candidate, Limited
 from arraysynth.methods.search.by_angle import held_by_angle, with_flanks
 from arraysynth.methods.search.costs import bound_db, costs
-from arraysynth.methods.search.evenness import HIGH_RANGE
 from arraysynth.methods.search.job import Job, accepted
 from arraysynth.methods.search.nominal import from_nominal, is_even, is_nominal, nominal
 from arraysynth.methods.search.rounds import QUICK, Best
 from arraysynth.solutions.equivalents import Equivalents
 
 _IDEAL_STARTS = 24
-_WIDENINGS = (1.5, 2.0, 3.0)  # beamwidths, where one is proved too few or takes a wild taper
+_WIDENINGS = (1.0, 1.5, 2.0, 3.0)  # beamwidths; a shaped beam gets only the first
 _NARROWINGS = 4
 _NARROWING_LOSS_DB = 0.3  # the most taper loss that a narrower pencil is worth
 _HIGH_LOBE_DB = 3.0  # above the regions' level
@@ -153,24 +151,18 @@ def _narrowest(
     def widened(share: float) -> WorkingMask:
         return held_by_angle(ideal, mask, share * array.lobe_width)
 
-    best, fits, fails = job.run(array, widened(1.0))._replace(proof=""), 1.0, 0.0
-    most_range = max(HIGH_RANGE, 2 * _range(ideal.array, ideal.weights))
-    for share in _WIDENINGS if isinstance(mask.beam, Pencil) or best.is_ruled_out else ():
-        if not best.is_ruled_out and (best.missed or _range(array, best.currents) < most_range):
+    fails = 0.0
+    for fits in _WIDENINGS:
+        best = job.run(array, widened(fits))._replace(proof="")
+        if not best.missed or mask.coverage is not None:
             break
-        if not (wider := job.run(array, widened(share))).missed or best.missed:
-            best, fits, fails = wider._replace(proof=""), share, fits
+        fails = fits
     most_loss_db = (best.measured.taper_loss_db or 0) + _NARROWING_LOSS_DB
     spare = mask.maximize == "margin" and not array.limits.least_range and not best.missed
     for _ in range(_NARROWINGS if spare and job.shares != QUICK else 0):
         job.start_from(best.currents)
         trial = job.run(array, widened(share := (fits + fails) / 2), QUICK)
-        is_costly = (trial.measured.taper_loss_db or 0) > most_loss_db
-        if (
-            trial.missed
-            or is_costly
-            or _range(array, trial.currents) > max(most_range, _range(array, best.currents))
-        ):
+        if trial.missed or (trial.measured.taper_loss_db or 0) > most_loss_db:
             fails = share
         else:
             best, fits = trial, share
@@ -179,11 +171,6 @@ def _narrowest(
         f"{fits:.2g} times its lobes' width."
     )
     return best, [note]
-
-
-def _range(array: Array, currents: Complexes) -> float:
-    size = np.abs(array.waves(currents))[array.driven]
-    return float(size.max() / max(size.min(), 1e-9))
 
 
 def _fewest_elements(job: Job, line: Line, mask: WorkingMask) -> tuple[Best, list[str]]:

@@ -41,6 +41,7 @@ class Job:
         """An ideal design for the same positions, as one row or none."""
         self.unlimited_first = False
         """Whether `known` are for another array, so that this one's are worth finding."""
+        self.may_be_convex = True
         self._progress, self._done = request.progress, 0.0
         self._goal = cast(Goal, request.maximize or "efficiency")
         self._is_exact = not (request.is_baseline and request.mask.seeks_level)
@@ -55,7 +56,7 @@ class Job:
             for sets in (self.known, self.ideal)
         )
         task = Task(array, replace(mask, equiphase=False), ideal)
-        if not optimal_pencil.suits(array, mask):
+        if not (self.may_be_convex and optimal_pencil.suits(array, mask)):
             return self._local(task, known, shares or self.shares)
         optimum = self.convex(array, mask)
         if optimum.is_final:
