@@ -46,27 +46,30 @@ def build(
         spec.maximize,
         is_baseline,
     )
-    if isinstance(asked.beam, Pencil) and array.full_power(asked.anchor) < _NO_POWER * len(
-        array.positions
-    ):
+    least_power = _NO_POWER * len(array.positions)
+    if isinstance(asked.beam, Pencil) and array.full_power(asked.anchor) < least_power:
         raise resolved.origin.explain(Problem("beam.peak", "no element radiates this way"))
     method = method_for(request)
     found = method.run(request)
     try:
-        found = found.chosen(spec.solution)
-        if found.mask.regions:  # only then is there a search, which takes time to import
-            from arraysynth.methods.search.evenness import evened
-
-            if (even := evened(request, found)) is not found:
-                found = even.chosen(spec.solution)
+        found = _evened(request, found.chosen(spec.solution))
     except SpecError as error:
         raise resolved.origin.explain(Problem("solution", str(error))) from None
     found = dataclasses.replace(found, intact=_intact(resolved, progress) if thorough else None)
     spec, reached = with_minimum(spec, found.array, found.mask, found.is_local)
     design = Design.answering(dataclasses.replace(resolved, spec=spec), found, *reached)
-    if method.exact or design.optimized:
+    if (method.exact or design.optimized) and not is_baseline:
         design.verify(asked)
     return design
+
+
+def _evened(request: Request, found: Candidate) -> Candidate:
+    if not found.mask.regions:  # there is nothing to search by, and the search is slow to import
+        return found
+    from arraysynth.methods.search.evenness import evened
+
+    even = evened(request, found)
+    return found if even is found else even.chosen(request.solution)
 
 
 def array_of(resolved: Resolved) -> Array:

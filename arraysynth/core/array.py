@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -20,26 +20,11 @@ from arraysynth.core.geometry import (
 )
 from arraysynth.core.limits import Limits
 from arraysynth.core.numerics import Booleans, Complexes, Integers, Reals, field_db, in_parts
+from arraysynth.core.table import Table, table_of
 from arraysynth.core.woodward_lawson import BeamGrid
 
 _NO_LIMITS = Limits()
-_MOST_CELLS_EACH = 8  # in a table with more for each element, the plain sum is as quick
 _MOST_OWN_FREQUENCIES = 12  # of the embedded patterns', that a band is checked at
-
-
-class Table(NamedTuple):
-    """A plane's elements as cells of a table, which makes a sum over them two small ones."""
-
-    x: Reals
-    y: Reals
-    row: Integers
-    column: Integers
-
-    def filled(self, sets: Complexes) -> Complexes:
-        """From (…, elements) to (…, rows, columns)."""
-        table = np.zeros((*sets.shape[:-1], len(self.x), len(self.y)), sets.dtype)
-        table[..., self.row, self.column] = sets
-        return table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -128,16 +113,7 @@ class Array:
 
     @cached_property
     def table(self) -> Table | None:
-        """None if the elements share too few rows and columns for it to help."""
-        if not self.is_separable:
-            return None
-        (x, row), (y, column) = (
-            np.unique(part.round(9), return_inverse=True) for part in self.positions.T[:2]
-        )
-        if len(x) * len(y) > _MOST_CELLS_EACH * len(self.positions):
-            return None
-        x[row], y[column] = self.positions.T[:2]
-        return Table(x, y, row, column)
+        return table_of(self.positions) if self.is_separable else None
 
     def at(self, ratio: float) -> Self:
         """The same array at `ratio` times the design's frequency."""

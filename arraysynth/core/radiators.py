@@ -4,9 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from arraysynth.core.array import Array, Table
+from arraysynth.core.array import Array
 from arraysynth.core.geometry import phases
 from arraysynth.core.numerics import Complexes, Reals, in_parts
+from arraysynth.core.table import Table
 
 
 class Radiator(Protocol):

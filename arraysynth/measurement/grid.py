@@ -20,10 +20,10 @@ _PER_LOBE = (6, 16)  # the fewest and the most, within that many points
 _FEWEST_EACH_WAY = 64
 _RIM_PER_LOBE = 128  # which puts a point within 0.001 dB of any top
 _RIM_STRIDE = 32  # only every so many are tried at first
-_ELEMENTS_PER_POINT = 16  # a plain sum over so many costs as much as a separable array's point
+_ELEMENTS_PER_POINT = 6  # a plain sum over so many costs as much as a separable array's point
 _STEEPEST_DB = 12.0  # a neighbour that is lower lies near a null, where no parabola fits
 _MOST_STEPS = 40
-_ROUGH_PER_LOBE, _ROUGH_STEPS = 8, 3
+_ROUGH_PER_LOBE, _ROUGH_STEPS = 5, 3  # at the fewest, and the most
 _SETTLED_DB = 1e-5
 
 Height = Callable[[Complexes, Reals], Reals]
@@ -120,9 +120,9 @@ class GridPattern:
         array, view = self.array, self.view
         cost = 1 if array.is_separable else max(len(self.weights) / _ELEMENTS_PER_POINT, 1)
         affordable = (_GRID_POINTS / cost / view.lobes(array)) ** (1 / view.dimensions)
-        per_lobe = np.clip(
-            affordable, _PER_LOBE[0], _ROUGH_PER_LOBE if self.rough else _PER_LOBE[1]
-        )
+        per_lobe = np.clip(affordable, *_PER_LOBE)
+        if self.rough:
+            per_lobe = max(per_lobe / 2, _ROUGH_PER_LOBE)
         first, second = view.grid(array, float(per_lobe), _FEWEST_EACH_WAY, zone)
         places, estimates = [], []
         for strip in in_parts(len(first), len(second), _GRID_POINTS // 2):

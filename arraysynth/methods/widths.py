@@ -29,6 +29,7 @@ _STALLED_DB = 0.02  # two misses so alike are not the flank's doing
 _WORTH_WIDENING_DB = 0.1  # of taper loss
 _HIGH_LOBE_DB = 0.05  # above the level, for a lobe in the transition to be worth holding down
 _TIDY_ZONES, _UNIFORM_DB = 3, -13.0
+_PROMISING_DB = 0.5  # above a least level, for a rough solution to be worth finishing
 _TIDY_LOSS_DB, _TIDY_LEVEL_DB = 1.0, 0.03  # what that may cost
 
 
@@ -59,7 +60,10 @@ def without_high_lobes(job: Job, mask: WorkingMask, best: Best) -> Best:
     beam = _grown(best.measured.main_beam, stretch(level_db) / stretch(min(high_db, _UNIFORM_DB)))
     most_loss_db = _loss_db(best) + _TIDY_LOSS_DB
     for _ in range(_TIDY_ZONES):
-        found = job.convex(best.array, _held(best.array, mask, beam)).best
+        held = _held(best.array, mask, beam)
+        found = job.convex(best.array, held, is_exact=not mask.seeks_level).best
+        if mask.seeks_level and found.mask.ceiling_db < level_db + _PROMISING_DB:
+            found = job.convex(best.array, held).best
         is_lower = (found.measured.sidelobe_db or 0) < high_db - _HIGH_LOBE_DB
         is_cheap = (
             _loss_db(found) < most_loss_db and found.mask.ceiling_db < level_db + _TIDY_LEVEL_DB
@@ -68,6 +72,8 @@ def without_high_lobes(job: Job, mask: WorkingMask, best: Best) -> Best:
             found = _against(mask.with_level(found.mask.ceiling_db), found)
             note = f"{found.note} A lobe in the transition was held down too."
             return found._replace(note=note, bound_db=best.bound_db)
+        if mask.seeks_level and found.mask.ceiling_db < level_db + _PROMISING_DB:
+            break  # the zone was wide enough, and the lobe itself costs too much
         beam = _grown(found.measured.main_beam, _GROWTH)
     return best
 

@@ -30,6 +30,7 @@ from arraysynth.methods.search.fields import Feed
 TOLERANCES = Tolerances(
     gap=1e-3, primal=2e-4, dual=1e-2, condition=1e13
 )  # a thousandth is 0.004 dB
+_EARLY = TOLERANCES._replace(gap=3e-2, dual=1e-1)
 _BREACH_COSTS = (1e2, 1e4, 1e6)  # M; a high one takes more steps, and is seldom needed
 _BREACH = 5e-4
 _NEXT_TO_NOTHING = 1e-9  # a cost that only keeps t finite
@@ -78,9 +79,18 @@ class Program:
         """What the peak and the nulls alone need, as a ratio."""
 
     def solve(
-        self, bounds: Sequence[Bound], most_loss: float, least_t: float, loss_cost: float
+        self,
+        bounds: Sequence[Bound],
+        most_loss: float,
+        least_t: float,
+        loss_cost: float,
+        *,
+        is_early: bool = False,
     ) -> Solution:
-        """`loss_cost` is ε, for a loss that is counted in units of the least."""
+        """`loss_cost` is ε, for a loss that is counted in units of the least.
+
+        An early round only finds directions for the next, and so is solved roughly.
+        """
         size = len(self._free)
         moves = np.hstack([np.full(b.fields.shape[2], b.moves) for b in bounds])
         count = len(moves)
@@ -91,12 +101,17 @@ class Program:
         limits = np.r_[~moves, -self.least_loss, most_loss, -least_t, 0]
         squares = self._squares(bounds)
 
-        def optimum(*costs: float) -> Reals:
-            return minimize(np.r_[np.zeros(size), costs], matrix, limits, squares, TOLERANCES)
+        def optimum(tolerances: Tolerances, *costs: float) -> Reals:
+            return minimize(np.r_[np.zeros(size), costs], matrix, limits, squares, tolerances)
 
         for breach_cost in _BREACH_COSTS:
-            x = optimum(1, loss_cost / self.least_loss, breach_cost)
-            if x[s] < _BREACH or optimum(_NEXT_TO_NOTHING, 0, _BREACH_COSTS[0])[s] > _BREACH:
+            x = optimum(
+                _EARLY if is_early else TOLERANCES, 1, loss_cost / self.least_loss, breach_cost
+            )
+            if (
+                x[s] < _BREACH
+                or optimum(TOLERANCES, _NEXT_TO_NOTHING, 0, _BREACH_COSTS[0])[s] > _BREACH
+            ):
                 break
         return Solution(self.plainest + x[:size] @ self._free, float(x[t]), bool(x[s] > _BREACH))
 

@@ -36,6 +36,7 @@ _WELL_SCALED_DB = 6.0  # a round that moves the goal by more is too coarse to be
 _FIRST_LOSS_COST, _LOSS_COST_STEP = 0.5, 6.0
 _SHORT_DB = 0.05  # how far from its bound the goal may stay, for the sake of less loss
 _ROUGH_DB = 0.5
+_EARLY_DB = 0.5  # a round is early while the last one broke the mask by more
 _BAND_POINTS = 11
 
 
@@ -124,19 +125,22 @@ def solve(
         -np.inf,
         GAP_DB if effort.is_exact else _ROUGH_DB,
     )
+    over_db = np.inf
     for _ in range(_MOST_ROUNDS):
+        is_early = over_db > _EARLY_DB
         bounds = [*(patterns.bound(ceiling, goal_db) for ceiling in ceilings), *others]
         least_t = 10 ** ((least_db - goal_db) / 10) if moving else 0
-        found = program.solve(bounds, most_loss, least_t, loss_cost)
+        found = program.solve(bounds, most_loss, least_t, loss_cost, is_early=is_early)
         effort.progress()
         if found.is_breached:
             break
         moved_db = _db(found.t) if moving else 0
         goal_db, patterns = goal_db + moved_db, _Patterns(arrays, mask, found.currents)
-        if not _renew(ceilings, patterns, goal_db, gap_db) or abs(moved_db) > _WELL_SCALED_DB:
+        over_db = _renew(ceilings, patterns, goal_db, gap_db)
+        if over_db > 0 or abs(moved_db) > _WELL_SCALED_DB or (is_early and effort.is_exact):
             continue
         exactly = _Patterns(arrays, mask, found.currents, rough=False)
-        if effort.is_exact and not _renew(ceilings, exactly, goal_db, gap_db):
+        if effort.is_exact and _renew(ceilings, exactly, goal_db, gap_db) > 0:
             continue
         if goal == "efficiency" or not effort.is_exact:
             break
@@ -156,18 +160,20 @@ def _db(power: float) -> float:
     return float(10 * np.log10(power))
 
 
-def _renew(ceilings: list[_Ceiling], patterns: _Patterns, goal_db: float, gap_db: float) -> bool:
-    """Drop the slack directions, and add the worst of the others. True if the mask holds."""
+def _renew(ceilings: list[_Ceiling], patterns: _Patterns, goal_db: float, gap_db: float) -> float:
+    """Drop the slack directions, and add the worst of the others. Return how far the pattern is
+    over what it may be."""
     tops = [patterns.extremes(ceiling) for ceiling in ceilings]
     excess = [patterns.excess_db(c, at, goal_db) for c, at in zip(ceilings, tops, strict=True)]
     most = max(_ADDED_PER_CONTROL * len(patterns.at[1].array.leaders), _FEWEST_ROWS)
     added_db = np.sort(np.r_[-_SLACK_DB, *excess].clip(-_SLACK_DB))[-most:][0]
-    holds = True
+    over_db = -np.inf
     for ceiling, at, excess_db in zip(ceilings, tops, excess, strict=True):
         kept = ceiling.added[patterns.excess_db(ceiling, ceiling.added, goal_db) > -_SLACK_DB]
         ceiling.added = np.vstack([kept, at[excess_db > added_db]])
-        holds &= bool((excess_db < (gap_db if ceiling.moves else _KEPT_DB)).all())
-    return holds
+        allowed_db = gap_db if ceiling.moves else _KEPT_DB
+        over_db = max(over_db, excess_db.max(initial=-np.inf) - allowed_db)
+    return over_db
 
 
 def _ceilings(

@@ -62,7 +62,7 @@ def _solved(task: Task, goal: Goal, effort: Effort) -> Start:
         )
         return Start(best, found.currents[None], None)
     if not best.missed and not array.limits.least_range:
-        if array.normals is not None and not array.limits and not array.couples:
+        if array.normals is not None and effort.is_exact and not (array.limits or array.couples):
             best = _with_weak_ones_off(task, goal, found, best, effort)
         bound_db = found.level_db
         return Start(

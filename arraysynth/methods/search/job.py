@@ -71,9 +71,9 @@ class Job:
         task = Task(array, mask, self.ideal)
         return search([task], self.known, self.shares, self._advance, persists=False)
 
-    def convex(self, array: Array, mask: WorkingMask) -> Start:
+    def convex(self, array: Array, mask: WorkingMask, *, is_exact: bool = True) -> Start:
         task = Task(array, replace(mask, equiphase=False), self.ideal)
-        return convex_start(task, self._goal, Effort(self._advance, self._is_exact))
+        return convex_start(task, self._goal, Effort(self._advance, is_exact and self._is_exact))
 
     def _local(self, task: Task, known: Complexes, shares: tuple[float, ...]) -> Best:
         best = self._search(task, known, shares)

@@ -14,15 +14,14 @@ from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Reals
 from arraysynth.core.power import radiated
 from arraysynth.core.radiators import Matrix
 from arraysynth.core.survey import Probe, Survey, is_folded, lobes_in
-from arraysynth.core.view import Cosines
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.search.bounds import Aim, Bounds
 from arraysynth.methods.search.fields import Feed, RowFields, Run
+from arraysynth.methods.search.fresh import fresh_starts
 from arraysynth.methods.search.tuning import TUNING, Tuning
 from arraysynth.optimizer.controls import Cartesian, Controls, Polar
 from arraysynth.optimizer.problem import Block, Form, Goal, Problem, power
 from arraysynth.optimizer.search import Effort, Found, explore, finish
-from arraysynth.optimizer.starts import shaken
 from arraysynth.optimizer.steps import Steps, on_steps
 from arraysynth.solutions.metrics import efficiency
 
@@ -159,36 +158,7 @@ class Task:
         return on_steps(rough, fine, steps, x, effort, random).x
 
     def _fresh(self, count: int, random: np.random.Generator) -> Complexes:
-        directions = self.peaks
-        if (coverage := self.mask.coverage) is not None:
-            first, second = self.mask.view.grid(self.array, 4, 16, coverage)
-            directions = self.mask.view.at(first[:, None], second).reshape(-1, 3)
-        if not isinstance(self.mask.view, Cosines) or (self.mask.twins and self.array.is_separable):
-            return self._matched(directions, count, random)
-        wanted_db = self.mask.contour_db(directions)
-        return self.tuning.starts(
-            self.array.positions, directions, 10 ** (wanted_db / 10), count, random
-        )
-
-    def _matched(self, directions: Reals, count: int, random: np.random.Generator) -> Complexes:
-        """Σ a(r)*·wanted(r)·exp(j2π·c·r) over the beam, where a is each element's field: beams that
-        seem to come from a point c within the array. A difference pattern's two are opposed."""
-        array, coverage = self.array, self.mask.coverage
-        wanted = np.array([1.0, -1.0])[: len(directions)]
-        if coverage is not None:
-            directions = np.vstack([self.mask.anchor, directions[coverage.contains(directions)]])
-            wanted = 10 ** (self.mask.contour_db(directions) / 20)
-        fields = np.array([array.co_polar_fields(each, self.mask.anchor) for each in directions])
-        shares = (np.abs(fields) ** 2).sum(axis=0)
-        middle = shares @ array.positions / shares.sum()
-        depths = (
-            random.uniform(-1, 1, (count, 1))
-            / (2 * array.lobe_width)
-            * (np.arange(count) > 0)[:, None]
-        )
-        centres = middle + depths * self.mask.anchor
-        starts = (wanted * np.exp(2j * np.pi * centres @ directions.T)) @ fields.conj()
-        return np.vstack([starts[: count // 2], shaken(starts[count // 2 :], random)])
+        return fresh_starts(self.array, self.mask, self.peaks, count, random)
 
     @cached_property
     def coarse(self) -> Problem:
