@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.beams import Boxed, Difference, Footprint
+from arraysynth.core.beams import Boxed, Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import Reals
@@ -42,7 +42,7 @@ def sweeps(design: Design) -> list[Sweep]:
         return [Sweep(view.names[0], tuple(view.extent[:, 0].tolist()), view.at)]
     peak, sphere, found = design.measured.peak.direction, Sphere(convention=view.convention), []
     name_of_it = "peak"
-    if isinstance(design.mask.beam, Boxed | Difference):
+    if isinstance(design.mask.beam, Boxed):
         peak, name_of_it = design.mask.anchor, "centre"
     ways = np.diag([1, -1 if view.convention.is_polar else 1])
     for name, way in zip(view.convention.names, ways, strict=True):

@@ -140,8 +140,7 @@ class Mask:
     def anchor(self) -> Reals:
         """A direction in the middle of the asked beam; broadside if there is none."""
         if isinstance(self.beam, Boxed):
-            box = self.beam.area
-            return box.convention.at(*np.add(box.low, box.high) / 2)
+            return self.beam.area.middle
         if isinstance(self.beam, Difference):
             return np.array(self.beam.centre)
         if isinstance(self.beam, Covering):

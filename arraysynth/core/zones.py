@@ -108,6 +108,14 @@ class Box(Zone):
         inside = holds(longitude, latitude)
         return inside | holds(longitude + 180, -latitude) if self.convention.is_polar else inside
 
+    @property
+    def middle(self) -> Reals:
+        """Of a cap, that is its pole."""
+        longitude, latitude = np.add(self.low, self.high) / 2
+        poles = [end for end in (self.low[1], self.high[1]) if end in self.convention.latitudes]
+        is_a_cap = self.high[0] - self.low[0] == 360 and len(poles) == 1
+        return self.convention.at(longitude, poles[0] if is_a_cap else latitude)
+
     @cached_property
     def bounds(self) -> Reals:
         return _bounds_of(self)
@@ -121,7 +129,8 @@ class Box(Zone):
                 for a, b in ((west, east), (south, north))
             )
             runs += [self.convention.at(across, latitude) for latitude in sorted({south, north})]
-            runs += [self.convention.at(longitude, up) for longitude in sorted({west, east})]
+            sides = sorted({west, east}) if east - west < 360 else []
+            runs += [self.convention.at(longitude, up) for longitude in sides]
         return np.vstack(runs)
 
 
@@ -133,7 +142,7 @@ class NearBox(Zone):
     within_deg: float
 
     def contains(self, directions: Reals) -> Booleans:
-        return self._apart_deg(directions) <= self.within_deg + np.degrees(ON_EDGE)
+        return self.apart_deg(directions) <= self.within_deg + np.degrees(ON_EDGE)
 
     def rim(self, step: float) -> Reals:
         (west, south), (east, north), at = self.box.low, self.box.high, self.box.convention.at
@@ -151,14 +160,14 @@ class NearBox(Zone):
                 cos * at(a, up) + sin * at(a + b, equator) for a, b in ((west, -90), (east, 90))
             ]
         found = np.vstack(runs)
-        return found[np.abs(self._apart_deg(found) - self.within_deg) < np.degrees(10 * NUDGE)]
+        return found[np.abs(self.apart_deg(found) - self.within_deg) < np.degrees(10 * NUDGE)]
 
     @cached_property
     def bounds(self) -> Reals:
         return _bounds_of(self)
 
-    def _apart_deg(self, directions: Reals) -> Reals:
-        """The box's nearest point lies on its nearest meridian: abreast, or at an end."""
+    def apart_deg(self, directions: Reals) -> Reals:
+        """From the box. Its nearest point lies on its nearest meridian: abreast, or at an end."""
         convention, (west, south), (east, north) = self.box.convention, self.box.low, self.box.high
         middle = (west + east) / 2
         off = (convention.coordinates(directions)[0] - middle + 180) % 360 - 180

@@ -9,10 +9,10 @@ from arraysynth.core.beams import Pencil
 from arraysynth.core.geometry import MAX_SPHERE_WAVELENGTHS
 from arraysynth.core.numerics import Complexes, field_db
 from arraysynth.core.power import mean_power
-from arraysynth.core.sphere import Sphere
+from arraysynth.core.sphere import Arc, Sphere
 from arraysynth.core.view import Cosines, LineCut, View
 from arraysynth.core.working_mask import WorkingMask
-from arraysynth.core.zones import Cone, Outside
+from arraysynth.core.zones import Cone, Either, NearBox, Outside, Zone
 from arraysynth.measurement.cut import measure_cut
 from arraysynth.measurement.figures import figures, worst_of
 from arraysynth.measurement.grid import FOLLOWED, GridPattern
@@ -47,8 +47,11 @@ def back_lobe(array: Array, view: View, weights: Complexes, peak: Point) -> Poin
     if isinstance(view, Cosines) and view.zone is None:
         found = GridPattern(array, view.behind, weights).highest(view.behind)
     elif view.zone is not None and 1 / array.lobe_width <= MAX_SPHERE_WAVELENGTHS + 1:
-        own_top = Cone(peak[:3], float(np.degrees(array.lobe_width)) / 2)
-        pattern, unseen = GridPattern(array, Sphere(), weights), Outside((view, own_top))
+        near_deg = float(np.degrees(array.lobe_width)) / 2  # a top so near is one of the view's own
+        own: Zone = Cone(peak[:3], near_deg)
+        if isinstance(view, Arc):
+            own = Either((own, NearBox(view.box, near_deg)))
+        pattern, unseen = GridPattern(array, Sphere(), weights), Outside((view, own))
         tops = pattern.maxima(pattern.summits[unseen.contains(pattern.summits)][:FOLLOWED], unseen)
         found = max(tops, key=lambda top: top.level_db, default=None)
     return found and found.below(peak)

@@ -20,10 +20,12 @@ from arraysynth.methods import Request, widths
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.search.evenness import LOOSE_RANGE, USUAL_RANGE, range_note
 from arraysynth.methods.search.job import Job, accepted
+from arraysynth.methods.search.rounds import Best
 
 _FLANK = 1.1  # of an equiripple pencil's half width: the room that a shaped beam needs to fall
 _LEAST_ROOM = 1.15  # times that; a narrower transition grows no lobe
 _LEAST_FORESHORTENING = 0.5
+_HIGH_LOBE_DB, _BEFORE_A_LOBE = 1.0, 0.85  # over the level; of the lobe's distance from the box
 
 
 def synthesize(request: Request) -> Candidate:
@@ -35,6 +37,10 @@ def search(job: Job, request: Request) -> Candidate:
     for stricter, held in _attempts(request):
         best = job.attempt(stricter, held)
         if not best.missed:
+            if (inner := _inside_its_lobes(mask, best)) is not None:
+                job.start_from(best.currents)
+                if not (tidier := job.attempt(stricter, inner)).missed:
+                    best, held = tidier, inner
             notes = [] if stricter is array else [range_note(stricter)]
             if held is not mask:
                 notes.append(
@@ -75,5 +81,27 @@ def _with_short_flanks(array: Array, mask: WorkingMask) -> WorkingMask:
         if _LEAST_ROOM * needed_deg > beam.guarded.within_deg:
             return mask
         flank = NearBox(beam.area, needed_deg)
-    spared = Region(Both(beam.guarded, Outside((flank,))), mask.level_db)
+    return _held_beyond(mask, flank)
+
+
+def _inside_its_lobes(mask: WorkingMask, best: Best) -> WorkingMask | None:
+    """For a box with high lobes in its transition: with the level held from just before them."""
+    if not isinstance(mask.beam, Boxed):
+        return None
+    high = [
+        lobe.direction
+        for lobe in best.measured.sidelobes
+        if lobe.level_db > mask.ceiling_db + _HIGH_LOBE_DB
+    ]
+    apart_deg = NearBox(mask.beam.area, 0).apart_deg(np.reshape(high, (-1, 3)))
+    return (
+        _held_beyond(mask, NearBox(mask.beam.area, _BEFORE_A_LOBE * apart_deg.min()))
+        if high
+        else None
+    )
+
+
+def _held_beyond(mask: WorkingMask, flank: Zone) -> WorkingMask:
+    assert isinstance(mask.beam, Covering)
+    spared = Region(Both(mask.beam.guarded, Outside((flank,))), mask.level_db)
     return replace(mask, regions=(*mask.regions, spared))
