@@ -52,6 +52,9 @@ def back_lobe(array: Array, view: View, weights: Complexes, peak: Point) -> Poin
         if isinstance(view, Arc):
             own = Either((own, NearBox(view.box, near_deg)))
         pattern, unseen = GridPattern(array, Sphere(), weights), Outside((view, own))
-        tops = pattern.maxima(pattern.summits[unseen.contains(pattern.summits)][:FOLLOWED], unseen)
+        starts = pattern.summits[unseen.contains(pattern.summits)][:FOLLOWED]
+        tops = pattern.maxima(starts, unseen)
+        if array.turns:
+            tops += pattern.cusps(starts, unseen)
         found = max(tops, key=lambda top: top.level_db, default=None)
     return found and found.below(peak)

@@ -25,6 +25,7 @@ _STEEPEST_DB = 12.0  # a neighbour that is lower lies near a null, where no para
 _MOST_STEPS = 40
 _ROUGH_PER_LOBE, _ROUGH_STEPS = 5, 3  # at the fewest, and the most
 _SETTLED_DB = 1e-5
+_CUSP_REACH = 1 / 100  # of a lobe: a stencil so short does not step over a cusp's dip
 
 Height = Callable[[Complexes, Reals], Reals]
 """In dB, from the array's fields and their directions."""
@@ -97,6 +98,15 @@ class GridPattern:
         tops = tops[np.linalg.norm(self.fields(tops), axis=0) > 10 * self.noise]
         return list(map(Point.toward, tops, self.level_db(tops)))
 
+    def cusps(self, starts: Reals, zone: Zone) -> list[Point]:
+        """The tops in a zone that short steps reach, where long ones pass on to a higher lobe.
+
+        They stand on a lobe's flank, along the crease where a turned element cuts off.
+        """
+        tops, settled = self._climb(self.total_db, starts, _CUSP_REACH)
+        tops = tops[settled & Both(self.view, zone).contains(tops)]
+        return list(map(Point.toward, tops, self.level_db(tops)))
+
     @cached_property
     def _every_top(self) -> Reals:
         return self._climb(self.total_db, self.summits)[0]
@@ -159,7 +169,9 @@ class GridPattern:
         near = rim[np.clip(best[:, None] + np.arange(-_RIM_STRIDE, _RIM_STRIDE), 0, len(rim) - 1)]
         return near[np.arange(len(near)), height(self.fields(near), near).argmax(axis=1)]
 
-    def _climb(self, height: Height, starts: Reals) -> tuple[Reals, Booleans]:
+    def _climb(
+        self, height: Height, starts: Reals, most_reach: float = 1 / _PER_LOBE[0]
+    ) -> tuple[Reals, Booleans]:
         """Newton's method from each start, and whether it settled. It may leave the view.
 
         A stencil of 3 or 3×3 points gives the gradient g and the Hessian H, and the step is −H⁻¹·g.
@@ -168,7 +180,7 @@ class GridPattern:
         view, widths = self.view, self.view.lobe_widths(self.array)
         stencil = np.array(list(product((0, -1, 1), repeat=view.dimensions)))
         best, best_db = starts.copy(), np.full(len(starts), -np.inf)
-        places, reach = starts.copy(), np.full(len(starts), 1 / _PER_LOBE[1])
+        places, reach = starts.copy(), np.full(len(starts), min(1 / _PER_LOBE[1], most_reach))
         moving = np.arange(len(starts))
         for _ in range(_ROUGH_STEPS if self.rough else _MOST_STEPS):
             if not len(moving):
@@ -183,7 +195,7 @@ class GridPattern:
             onward = view.around(places[moving], step * scale)
             places[moving] = np.where(rose[:, None], onward, best[moving])
             growth = np.where(rose, np.maximum(np.abs(step).max(axis=1), 0.1), 0.25)
-            reach[moving] = np.minimum(reach[moving] * growth, 1 / _PER_LOBE[0])
+            reach[moving] = np.minimum(reach[moving] * growth, most_reach)
             flat = values.max(axis=1) - values[:, 0] < _SETTLED_DB
             moving = moving[~(flat & (reach[moving] < 1e-3)) & (reach[moving] > 1e-6)]
         return best, ~np.isin(np.arange(len(starts)), moving)

@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from oracle import db
+from scipy.ndimage import maximum_filter
 from sphere import apart_deg, circle, figures, in_view, peak_of, spiral, steering, toward, written
 
 from arraysynth import InfeasibleError, load, synthesize
@@ -217,6 +218,22 @@ def test_a_view_frees_the_rest_and_says_what_lies_there(synth):
     assert level[held].max() - level.max() < -19.99
     assert load("out/spec").metrics["back_lobe_db"] == pytest.approx(0, abs=0.01)
     assert "outside the view the pattern reaches" in result.stderr
+
+
+@pytest.mark.parametrize(("count", "radius", "peak"), [(16, 1.2, 10), (16, 1.2, 0), (12, 0.9, 7)])
+def test_a_lobe_outside_the_view_is_found_where_an_element_cuts_off(synth, count, radius, peak):
+    ring, more = {"elements": count, "radius": radius}, {"view": HORIZON, "element": {"cos": 0.5}}
+    asked = pencil(ring, "horizon", [peak, 0], 480 / count, loss=3, **more)
+    synth(asked)
+    at, weights = written()
+    elevations = np.arange(0, 88, 0.5)
+    seen = toward("horizon", np.arange(-180, 180, 0.25), elevations[:, None])
+    level = db(steering(asked, at, seen) @ weights)
+    is_top = (level == maximum_filter(level, 9, mode=("nearest", "wrap"))) & (elevations > 15)[
+        :, None
+    ]
+    highest = level[is_top].max() - level.max()
+    assert load("out/spec").metrics["back_lobe_db"] == pytest.approx(highest, abs=0.03)
 
 
 def test_a_lobe_in_a_wide_transition_is_held_down(synth):
