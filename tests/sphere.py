@@ -2,6 +2,7 @@
 
 import numpy as np
 from oracle import column, db, rows, values
+from scipy.ndimage import maximum_filter
 
 
 def toward(angles, first, second):
@@ -50,6 +51,15 @@ def steering(asked, at, directions):
     if "element" not in asked:
         return field
     return field * (directions @ normals_of(asked, at).T).clip(0) ** asked["element"]["cos"]
+
+
+def lobe_above_the_horizon_db(asked, at, weights):
+    """A ring's highest top above 15 degrees. The grid's azimuths include its elements' creases."""
+    elevations = np.arange(0, 88, 0.5)[:, None]
+    seen = toward("horizon", np.arange(-180, 180, 0.25), elevations)
+    level = db(steering(asked, at, seen) @ weights)
+    is_top = level == maximum_filter(level, 9, mode=("nearest", "wrap"))
+    return level[is_top & (elevations > 15)].max() - level.max()
 
 
 def peak_of(asked):

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from oracle import FIXTURES, PAPER, ROOT, column, db, field, rows, spec, values
 from scipy.ndimage import maximum_filter
+from sphere import lobe_above_the_horizon_db
 
 import arraysynth
 from arraysynth.cli.main import COMMANDS
@@ -227,6 +228,11 @@ def test_each_kind_of_stored_design_still_opens(run, path):
     if path.stem == "satellite":
         power = stored["spec"]["element"]["cos"]
         stored["metrics"]["sidelobe_db"] = lobe_in_the_guard_db(design, 0.151, power)
+    if path.stem == "ring":  # stored without a lobe that stands where an element cuts off
+        turns = np.exp(2j * np.pi * np.arange(16) / 16)
+        at = 1.2 * np.c_[turns.real, turns.imag, np.zeros(16)]
+        highest = lobe_above_the_horizon_db(stored["spec"], at, design.excitations.ravel())
+        stored["metrics"]["back_lobe_db"] = highest
     for name, value in stored["metrics"].items():
         if isinstance(value, int | float):
             assert design.metrics[name] == pytest.approx(value, abs=1e-3), name

@@ -6,8 +6,18 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from oracle import db
-from scipy.ndimage import maximum_filter
-from sphere import apart_deg, circle, figures, in_view, peak_of, spiral, steering, toward, written
+from sphere import (
+    apart_deg,
+    circle,
+    figures,
+    in_view,
+    lobe_above_the_horizon_db,
+    peak_of,
+    spiral,
+    steering,
+    toward,
+    written,
+)
 
 from arraysynth import InfeasibleError, load, synthesize
 from arraysynth.methods.convex.interior import Squares, minimize
@@ -225,14 +235,7 @@ def test_a_lobe_outside_the_view_is_found_where_an_element_cuts_off(synth, count
     ring, more = {"elements": count, "radius": radius}, {"view": HORIZON, "element": {"cos": 0.5}}
     asked = pencil(ring, "horizon", [peak, 0], 480 / count, loss=3, **more)
     synth(asked)
-    at, weights = written()
-    elevations = np.arange(0, 88, 0.5)
-    seen = toward("horizon", np.arange(-180, 180, 0.25), elevations[:, None])
-    level = db(steering(asked, at, seen) @ weights)
-    is_top = (level == maximum_filter(level, 9, mode=("nearest", "wrap"))) & (elevations > 15)[
-        :, None
-    ]
-    highest = level[is_top].max() - level.max()
+    highest = lobe_above_the_horizon_db(asked, *written())
     assert load("out/spec").metrics["back_lobe_db"] == pytest.approx(highest, abs=0.03)
 
 
