@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST_TESTS := tests/cli/test_commands.py tests/readers/test_touchstone.py tests/readers/test_kinds_of_file.py
 
-.PHONY: demo test lint bench figures clean
+.PHONY: demo test oldest lint bench figures clean
 
 demo: $(READY)
 	$(BIN)/arraysynth synth specs/paper.yaml
@@ -11,6 +12,14 @@ demo: $(READY)
 
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8
+
+# The commands' and the readers' tests, with each dependency at its declared minimum.
+oldest:
+	$(PYTHON) -m venv .venv-oldest
+	sed -n 's/.*"\([a-z][a-z-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml | grep -v setuptools >.venv-oldest/pins
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check --constraint .venv-oldest/pins \
+		--editable ".[plot,report,rf]" pytest pytest-xdist
+	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest -q -n 2 -W ignore::DeprecationWarning $(OLDEST_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -26,7 +35,7 @@ figures: $(READY)
 	$(BIN)/python docs/make_figures.py
 
 clean:
-	rm -rf .venv build dist out *.egg-info
+	rm -rf .venv .venv-oldest build dist out *.egg-info
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

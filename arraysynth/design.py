@@ -18,6 +18,7 @@ from arraysynth.errors import SpecError
 from arraysynth.measurement import back_lobe
 from arraysynth.measurement.cut.line_source import Departure, departure, measure_source
 from arraysynth.measurement.result import Cut, Measurement, Point
+from arraysynth.measurement.verdict import faults
 from arraysynth.methods import Method, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
@@ -38,6 +39,7 @@ _ONLY_ONE = (
     "this design keeps no roots and has no equivalent solutions, since another set would drive its "
     "failed elements or split its subarrays"
 )
+_PRINTED = 2e-3  # how far a weight's printed digits may put it from a limit
 _NO_GRID = "this needs a grid of beams, which only a full, equally spaced array has"
 _LINES_ONLY = "this is for linear arrays, and not for a planar or spatial one"
 
@@ -51,6 +53,8 @@ class Design(Candidate):
     """Warnings about its inputs."""
     element_file: Element | None = None
     """The keys that named the element's file, where the spec's table is only one cut of it."""
+    port_names: tuple[str, ...] = ()
+    """From HFSS's index, if the spec names one."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
@@ -60,6 +64,7 @@ class Design(Candidate):
         parts |= {
             "notes": (*resolved.notes, *notes, *found.notes),
             "doubts": tuple(resolved.doubts),
+            "port_names": tuple(resolved.port_names),
         }
         return cls(spec=resolved.spec, element_file=resolved.element_file, **parts)
 
@@ -115,6 +120,18 @@ class Design(Candidate):
         size = np.linalg.norm(view.fields_on(self.array, self.excitations, first, second), axis=0)
         gain = self.array.gain(view.at(first[:, None], second))
         return field_db(size * gain) - self.measured.peak.level_db
+
+    @cached_property
+    def misses(self) -> list[str]:
+        """How given weights, or a textbook method's, miss the spec. No other design can."""
+        if self.mask.beam is None or (not self.given and (self.optimized or self.method.exact)):
+            return []
+        found = faults(self.array, self.asked, self.measured, given=True)
+        if not self.array.keeps_limits(self.weights[None], _PRINTED)[0]:
+            found.append(
+                "they break the spec's limits" + " or subarrays" * bool(self.array.subarrays)
+            )
+        return found
 
     @cached_property
     def back_lobe(self) -> Point | None:

@@ -1,6 +1,7 @@
 """The whole job: spec → array and mask → a method → the chosen solution → a verified design."""
 
 import dataclasses
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -57,10 +58,28 @@ def build(
         raise resolved.origin.explain(Problem("solution", str(error))) from None
     found = dataclasses.replace(found, intact=_intact(resolved, progress) if thorough else None)
     spec, reached = with_minimum(spec, found.array, found.mask, found.is_local)
-    design = Design.answering(dataclasses.replace(resolved, spec=spec), found, *reached)
+    doubts = [*resolved.doubts, *_idle_keys(resolved, found)]
+    design = Design.answering(
+        dataclasses.replace(resolved, spec=spec, doubts=doubts), found, *reached
+    )
     if (method.exact or design.optimized) and not is_baseline:
         design.verify(asked)
     return design
+
+
+def _idle_keys(resolved: Resolved, found: Candidate) -> Iterator[str]:
+    """Whether these can have any effect is known only now."""
+    spec, family = resolved.spec, found.family
+    if spec.sampling.offset and not found.array.grids:
+        yield "sampling.offset has no effect, since only a full, equally spaced array has beams"
+    if spec.method == "woodward" and found.mask.filled_nulls is not None:
+        yield "beam.filled_nulls has no effect, since method: woodward only samples the contour"
+    if not resolved.origin.states("solution"):
+        return
+    if family is None:
+        yield "solution has no effect, since this design has no equivalent solutions"
+    elif isinstance(spec.solution, int) and family.id != spec.solution:
+        yield f"solution {spec.solution} cannot be had within the limits, so this is another"
 
 
 def _evened(request: Request, found: Candidate) -> Candidate:

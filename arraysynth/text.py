@@ -12,6 +12,7 @@ from arraysynth.errors import SpecError
 MAX_SPEC_BYTES = 2**20
 MAX_DATA_BYTES = 32 * 2**20
 
+ZIP_MARK = b"PK\x03\x04"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,8 +60,10 @@ def read_bytes(path: Path, limit: int = MAX_DATA_BYTES) -> bytes:
 
 def decoded(data: bytes, path: Path) -> str:
     """UTF-8, UTF-16, UTF-32 or a Windows code page, with any line ends."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise SpecError(f"{path}: this is a workbook or an archive, not text. Save it as CSV")
+    if data.startswith(ZIP_MARK):
+        raise SpecError(f"{path}: this is a workbook or an archive, not text")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SpecError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or as CSV")
     try:
         text = _decode(data)
     except UnicodeError:

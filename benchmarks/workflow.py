@@ -1,5 +1,7 @@
 """Tolerance studies and batch runs."""
 
+import json
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -31,3 +33,27 @@ def run() -> Iterator[Result]:
         )
     detail = f"{ours:.1f} s against {theirs:.0f} s"
     yield at_least("batch of 200 against 200 synth commands", theirs / ours, 10, detail)
+    yield _export()
+
+
+def _export() -> Result:
+    theta, phi = np.radians(np.mgrid[0:91:2, 0:361:4]).reshape(2, -1)
+    field = np.cos(theta) * np.array([np.cos(phi), 0 * phi, -np.sin(phi), 0 * phi])
+    asked = {
+        "array": {"elements": [8, 8], "spacing": 0.5},
+        "element": {"embedded": "port*.ffd"},
+        "beam": {"shape": "pencil"},
+        "sidelobes": {"level_db": -20, "transition": 25},
+    }
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for n in range(64):
+            np.savetxt(folder / f"port{n}.ffd", field.T, header="0 90 46\n0 360 91", comments="")
+        (folder / "spec.yaml").write_text(json.dumps(asked))
+        command(PROGRAM, "synth", folder / "spec.yaml", "-o", folder / "out")
+        load = f"import arraysynth; arraysynth.load({str(folder / 'out')!r})"
+        theirs = seconds(lambda: command(sys.executable, "-c", load))
+        export = "export", folder / "out", "--to", "hfss", "-o", folder / "sources.csv"
+        ours = seconds(lambda: command(PROGRAM, *export))
+    detail = f"{ours:.2f} s against {theirs:.2f} s"
+    return at_most("export with 64 embedded ports against loading it", ours / theirs, 1.5, detail)

@@ -72,7 +72,8 @@ def analyze(
         raise SpecError("give the array's --spacing, or a --spec")
     resolved = read_spec(spec) if spec else None
     places = given_places(resolved.spec) if resolved else None
-    given = read_weights(weights, columns, column, unit, angle_unit, places)
+    names = resolved.port_names if resolved else []
+    given = read_weights(weights, columns, column, unit, angle_unit, places, names)
     if len(driven(given.values)) < 2:
         raise SpecError(
             f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"

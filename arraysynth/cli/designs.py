@@ -15,7 +15,7 @@ from arraysynth.formats.design_json.read import read_design
 from arraysynth.formats.output import Content, write_files
 from arraysynth.formats.table import Table, csv_lines, json_text
 from arraysynth.pipeline import build
-from arraysynth.report import cautions, summary, verdict
+from arraysynth.report import cautions, summary
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
@@ -28,10 +28,10 @@ class Opened:
 
     design: Design
     read: Sequence[Path]
-    stored: Path | None
+    record: inputs.Record | None
 
     def write(self, files: Mapping[Path, Content]) -> None:
-        write_files(files, keep=inputs.sources(self.stored, files) if self.stored else self.read)
+        write_files(files, keep=self.record.sources(files) if self.record else self.read)
 
     def save_tables(self, tables: dict[str, Table], folder: Path, **texts: str) -> None:
         files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
@@ -59,17 +59,17 @@ def open_design(source: Path | None, solution: int | None = None) -> Opened:
         tell("", f"Using {source}")
     if source.is_dir() or source.suffix.lower() == ".json":
         stored = design_file(source)
-        design, read = read_design(stored), []
-        for path in inputs.changed(stored):
+        design, read, record = read_design(stored), [], inputs.Record(stored)
+        for path in record.changed():
             tell("warning", f"{path} has changed since {stored} was made. Make the design again")
     else:
         resolved = read_spec(source)
-        design, read, stored = designed(resolved), resolved.inputs, None
+        design, read, record = designed(resolved), resolved.inputs, None
         for doubt in design.doubts:
             tell("warning", doubt)
     if solution is not None:
         design = design.choose(design.equivalents.checked(solution))
-    return Opened(design, read, stored)
+    return Opened(design, read, record)
 
 
 def _default_design() -> Path:
@@ -86,7 +86,7 @@ def _default_design() -> Path:
 
 def deliver(design: Design, folder: Path, read: Sequence[Path], form: str, quiet: bool) -> None:
     """Report on a new design, and write its files unless it misses its spec."""
-    missed, replaced = verdict.misses(design), other_source(folder, read[0])
+    missed, replaced = design.misses if design.given else [], other_source(folder, read[0])
     files = design_files(design, read) if missed else write_design(design, folder, read)
     if form == "json":
         show(files["design.json"].decode().splitlines())

@@ -38,13 +38,13 @@ from arraysynth.report.tolerance import tolerance_report
     "--margin-db",
     type=Number(0, 100),
     default=3,
-    help="How far a sidelobe may rise, or a filled null sink. Default: 3.",
+    help="How far a sidelobe or an asked null may rise, or a filled null sink. Default: 3.",
 )
 @click.option(
     "--ripple-margin-db",
     type=Number(0, 100),
     default=0.5,
-    help="How far the ripple may grow. Default: 0.5.",
+    help="How far the ripple may pass what was asked. Default: 0.5.",
 )
 @click.option(
     "--gain-margin-db",

@@ -10,6 +10,7 @@ from arraysynth.core.coupling import Network, dipoles
 from arraysynth.core.elements import ISOTROPIC, Element
 from arraysynth.core.embedded import Embedded
 from arraysynth.core.geometry import (
+    SAME_PLACE,
     Axis,
     Lattice,
     distances,
@@ -105,6 +106,11 @@ class Array:
     def is_periodic(self) -> bool:
         """Whether its pattern is an array factor that repeats, times the element's gain."""
         return self.lattice is not None and self.embedded is None
+
+    @property
+    def is_even(self) -> bool:
+        """Whether a line's elements are equally spaced, in whatever order."""
+        return bool(np.ptp(np.diff(np.sort(self.positions[:, 0]))) < 2 * SAME_PLACE)
 
     @property
     def is_separable(self) -> bool:

@@ -32,6 +32,8 @@ class Scores(NamedTuple):
     """For the same Σ|I_n|²: toward the design's peak, or in the middle of a sector's ripple."""
     null_depth_db: Reals
     """Of a difference pattern."""
+    asked_null_db: Reals
+    """The highest level at any of `nulls.at`."""
     pointing_deg: Reals
     """How far the peak has moved, for a beam that is placed by it; or a difference's null."""
 
@@ -82,6 +84,8 @@ class Scorer:
                 self._patch(toward(fill.u), _NULL_REACH),
                 _field(fill.asked_db or 0),
             )
+        if design.mask.nulls_at:
+            parts["zeros"] = Samples(design.mask.zeros), 1
         self._followed = None
         if measured.notch is not None:
             self._followed = measured.notch.direction
@@ -105,7 +109,7 @@ class Scorer:
         peak_db = field_db(self._parts["beam"].of(size).max(axis=1))
         covered = self._parts["covered"].of(sizes[0] if measured.fit else size)
         most_db, least_db = field_db(covered.max(axis=1)), field_db(covered.min(axis=1))
-        side_db = excess_db = null_db = depth_db = moved_deg = absent
+        side_db = excess_db = null_db = depth_db = zeros_db = moved_deg = absent
         if "peak" in self._parts:
             offsets, top = _top_of(self._parts["peak"].of(size) ** 2, self.view.dimensions)
             moved_deg = self._moved_deg(offsets, _PEAK_REACH)
@@ -123,11 +127,15 @@ class Scorer:
             self._dip(name, size) for name in self._parts if name.startswith(("fill", "floor"))
         ]:
             null_db = peak_db - field_db(np.maximum(np.min(dips, axis=0), 0)) / 2
+        if "zeros" in self._parts:
+            zeros_db = field_db(self._parts["zeros"].of(size).max(axis=1)) - peak_db
         own_db = measured.peak.level_db + (measured.fit.contour_db if measured.fit else 0)
         drive_db = field_db(np.linalg.norm(sets, axis=1) / np.linalg.norm(self.design.excitations))
         loss_db = own_db + drive_db - (most_db + least_db) / 2
         ripple_db = (most_db - least_db) / 2 if measured.fit else absent
-        return Scores(ripple_db, side_db, excess_db, null_db, loss_db, depth_db, moved_deg)
+        return Scores(
+            ripple_db, side_db, excess_db, null_db, loss_db, depth_db, zeros_db, moved_deg
+        )
 
     @property
     def _is_pointed(self) -> bool:
@@ -146,8 +154,7 @@ class Scorer:
         if design.mask.is_laid_out or (design.mask.by_angle and measured.cut):
             return _field(ceiling_db)
         if measured.sidelobe_db is not None:
-            aimed = np.isfinite(ceiling_db) & (design.given or design.method.exact)
-            ceiling_db = np.where(aimed, ceiling_db, measured.sidelobe_db)
+            ceiling_db = np.where(np.isfinite(ceiling_db), ceiling_db, measured.sidelobe_db)
         # A grating lobe counts too. If the design already has one, that sets its level.
         if measured.grating_lobes:
             repeats = self.view.with_repeats(measured.main_beam, design.array)

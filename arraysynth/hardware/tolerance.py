@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from arraysynth.core.mask import Mask
 from arraysynth.core.numerics import (
     NEPERS_PER_DB,
     Booleans,
@@ -51,7 +52,7 @@ class Margins(NamedTuple):
     """How far a trial may stray and still count toward the yield."""
 
     margin_db: float = 3.0
-    """Of a sidelobe above its level, and of a filled null below its level."""
+    """Of a sidelobe or an asked null above its level, and of a filled null below its level."""
     ripple_margin_db: float = 0.5
     gain_margin_db: float = 1.0
     pointing_margin_deg: float = 0.0
@@ -74,18 +75,25 @@ class Study(NamedTuple):
     error_floor_db: float | None
     """The mean level of the errors' own pattern over the sidelobes, relative to F's peak."""
 
+    asked: Mask
+
+    def limits(self, margins: Margins) -> dict[str, float]:
+        """Each margin counts from what was asked or, where nothing was, from the design."""
+        own = {name: float(values[0]) for name, values in self.designed._asdict().items()}
+        return {
+            "ripple_db": (self.asked.ripple_db or own["ripple_db"]) + margins.ripple_margin_db,
+            "sidelobe_excess_db": margins.margin_db,
+            "null_shortfall_db": margins.margin_db,
+            "asked_null_db": self.asked.shallowest_null_db + margins.margin_db,
+            "gain_loss_db": max(own["gain_loss_db"], 0) + margins.gain_margin_db,
+            "pointing_deg": abs(own["pointing_deg"]) + margins.pointing_margin_deg,
+        }
+
     def failures(self, margins: Margins) -> dict[str, Booleans]:
         """For each figure that the design has, which trials are past its margin."""
-        limits: dict[str, Reals | float] = {
-            "ripple_db": self.designed.ripple_db + margins.ripple_margin_db,
-            "sidelobe_excess_db": margins.margin_db,
-            "null_shortfall_db": np.fmax(self.designed.null_shortfall_db, 0) + margins.margin_db,
-            "gain_loss_db": margins.gain_margin_db,
-            "pointing_deg": np.abs(self.designed.pointing_deg) + margins.pointing_margin_deg,
-        }
         return {
             name: getattr(self.trials, name) > limit + _ROUNDING
-            for name, limit in limits.items()
+            for name, limit in self.limits(margins).items()
             if not np.isnan(getattr(self.trials, name)).all()
         }
 
@@ -99,20 +107,25 @@ def study(design: Design, errors: Errors, trials: int, seed: int) -> Study:
     scorers, parts = [Scorer(design, ratio) for ratio in errors.ratios], []
     batch = max(2, _BATCH_VALUES // scorers[0].probe.size)
     for sets in disturbed(design, errors, trials if errors.random else 1, seed, batch):
-        scores = np.array([scorer(sets) for scorer in scorers])
-        scores[:, -1] = np.abs(scores[:, -1])
-        parts.append(scores.max(axis=0))
+        parts.append(_worst(np.array([scorer(sets) for scorer in scorers])))
     made = dict(zip(errors.ratios, scorers, strict=True))
     own = [
         (made.get(r) or Scorer(design, r))(design.excitations[None]) for r in design.array.band(5)
     ]
     settled = _currents(design, errors, _settings(design, errors))[None]
     return Study(
-        Scores(*np.max(own, axis=0)),
+        Scores(*_worst(np.array(own))),
         [scorer(settled) for scorer in scorers],
         Scores(*np.concatenate(parts, axis=1)),
         _error_floor_db(design, errors, made[1].sidelobes) if errors.random else None,
+        design.asked,
     )
+
+
+def _worst(scores: Reals) -> Reals:
+    """Over the frequencies, which come first. The pointing error counts either way."""
+    scores[:, -1] = np.abs(scores[:, -1])
+    return scores.max(axis=0)
 
 
 def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float | None:

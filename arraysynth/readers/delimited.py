@@ -138,6 +138,6 @@ def _is_data(cells: list[str]) -> bool:
 
 def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
     """A delimiter is the better, the more rows it splits into data with the fewer words."""
-    rows = [_split(line, delimiter) for line in lines if delimiter in line.strip()]
+    rows = [_split(line, delimiter) for line in lines if delimiter in line.strip(" ")]
     data = [cells for cells in rows if _is_data(cells)]
     return len(data), -sum(map(_words, data))

@@ -68,19 +68,19 @@ _QUANTITIES = {  # the first that a header names is what it holds: "element phas
     "level": " ".join([*_SENSES, "level levels pattern response signal s21 s12"]),
     "position": "position positions pos location height distance x y z xpos ypos zpos posx posy",
     "normal": "nx ny nz",
-    "theta": "theta",
+    "theta": "theta zenith",
     "phi": "phi",
     "elevation": "elevation elev el",
     "angle": "angle angles ang azimuth az turntable",
-    "frequency": "frequency freq",
+    "frequency": "frequency frequencies freq freqs",
     "set": "beam set case",
     "terminated": "terminated",
     "enabled": "enabled enable active on",
     "grid": "row col column ix iy",
     "u": "u",
     "v": "v",
-    "index": "element elements elem port source channel ch antenna radiator index idx n no nr num "
-    "number id name #",
+    "index": "element elements elem port source channel ch antenna ant radiator index idx n no nr "
+    "num number id name # mic microphone speaker loudspeaker transducer sensor",
 }
 _COMPONENTS = _table(
     total="total tot",
@@ -92,12 +92,12 @@ _COMPONENTS = _table(
     rhcp="rhcp right",
     l3x="l3x",
     l3y="l3y",
-    other="horizontal horiz vertical verti vert plane h x y z",
+    other="horizontal horiz hori vertical verti vert plane h x y z",
 )
 _FILLERS = set(
     "relative rel normalized normalised norm realized realised measured simulated pol polar "
     "polarization polarisation part shift shifter of the value complex scan off axis offset "
-    "steering feed peak rms radiation received insertion log system farfield".split()
+    "incident steering feed peak rms radiation received insertion log system farfield".split()
 )
 _ASIDE = set(
     "code error err limit mask tolerance uncertainty std deviation ax axial xpd vswr s11 return "
@@ -146,6 +146,8 @@ def _spelt_out(text: str) -> str:
         (r"^[GD](?= ?[\[(]dB)", "gain"),
         (r"(?<=[a-z]{2})(?=[A-Z])", " "),
         (r"(?i)far field", "farfield"),
+        (r"(?i)\b([efv]) ?/ ?\1_?(max|0)\b", "field (linear)"),
+        (r"(?i)\b([pg]) ?/ ?\1_?(max|0)\b", "power (linear)"),
     ):
         name, dash, rest = text.partition(" - ") if "='" in text else (text, "", "")
         text = re.sub(pattern, new, name) + dash + rest
@@ -162,6 +164,7 @@ def _parsed(text: str) -> Heading:
     function = call[1] if call and call[1] in _FUNCTIONS and _is_argument(call[2]) else ""
     if call and function:
         name = f"{'e' if call[2].strip() == 'v' else call[2]} {name[call.end() :]}"
+        name = re.sub(r"\bverti\b", "l3y", re.sub(r"\bhoriz\b", "l3x", name))  # CST's Ludwig 3
     words, units, compound = _split(name)
     quantity, implied = _FUNCTIONS.get(function, ("", ""))
     quantity = quantity or next((q for q, ws in _QUANTITIES.items() if words & {*ws.split()}), "")

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,16 +12,24 @@ import shapely
 from arraysynth.core.numerics import Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
-from arraysynth.text import read_text, shown
+from arraysynth.readers.workbook import read_table_text
+from arraysynth.text import shown
 
 _MOST_CORNERS = 10_000
 _FINEST_DEG = 0.002  # about 200 m
+_COARSE_DEG = 0.2  # on the ground; a satellite's beam is several degrees wide there
 _WGS84 = re.compile(r"CRS84|4326")
 
 
-def read_outline(path: Path, *, on_the_ground: bool) -> tuple[list[Any], str]:
-    """One list of corners or several, and how they were read."""
-    text = read_text(path)
+class Outline(NamedTuple):
+    corners: list[Any]
+    """One list of them, or several."""
+    note: str
+    doubts: tuple[str, ...] = ()
+
+
+def read_outline(path: Path, *, on_the_ground: bool) -> Outline:
+    text = read_table_text(path)
     if text.lstrip().startswith("{"):
         if not on_the_ground:
             raise SpecError(f"{path}: GeoJSON is in degrees. Add footprint.satellite_longitude")
@@ -44,15 +52,13 @@ def read_outline(path: Path, *, on_the_ground: bool) -> tuple[list[Any], str]:
         raise sheet.error(f"expected two columns, {names}: {kind}")
     corners = np.column_stack([sheet.numbers(k) for k in named]).tolist()
     columns = " and ".join(map(sheet.name, named))
-    return corners, f"{path.name}, with {columns} as {names}.{sheet.unused(named)}"
+    return Outline(corners, f"{path.name}, with {columns} as {names}.{sheet.unused(named)}")
 
 
-def _geojson(text: str, path: Path) -> tuple[list[Any], str]:
+def _geojson(text: str, path: Path) -> Outline:
     try:
-        data = json.loads(text)
-        if "crs" in data and not _WGS84.search(json.dumps(data["crs"])):
-            raise SpecError(f"{path}: its coordinates are not WGS-84: {shown(data['crs'])}")
-        rings = [np.array(ring, float)[:, :2] for ring in _outer_rings(data, path)]
+        polygons = [each for each in _polygons(json.loads(text), path) if each]
+        rings = [np.array([corner[:2] for corner in each[0]], float) for each in polygons]
         if not rings or not all((np.abs(ring) <= [360, 90]).all() for ring in rings):
             raise SpecError(f"{path}: expected polygons in degrees of longitude and latitude")
         parts = [shapely.make_valid(shapely.Polygon(ring)) for ring in rings]
@@ -67,8 +73,12 @@ def _geojson(text: str, path: Path) -> tuple[list[Any], str]:
         note = f" It was thinned, by up to {tolerance:g} deg."
         tolerance *= 2
     count = f"{len(kept)} polygon{'s' * (len(kept) > 1)} with {sum(map(len, kept)):,} corners"
-    note = f"{path.name}, as {count}. Any holes are covered.{note}"
-    return [ring.tolist() for ring in kept], note
+    doubts = []
+    if holes := sum(len(each) - 1 for each in polygons):
+        doubts.append(f"the outline in {path.name} has holes ({holes}), and the beam covers them")
+    if tolerance > _COARSE_DEG:
+        doubts.append(f"{path.name} has too many corners.{note.rstrip('.')}")
+    return Outline([r.tolist() for r in kept], f"{path.name}, as {count}.{note}", tuple(doubts))
 
 
 def _corners(shape: Any) -> list[Reals]:
@@ -76,15 +86,18 @@ def _corners(shape: Any) -> list[Reals]:
     return [shapely.get_coordinates(part.exterior)[:-1] for part in polygons]
 
 
-def _outer_rings(node: Any, path: Path) -> Iterator[Any]:
+def _polygons(node: Any, path: Path) -> Iterator[Any]:
+    """Each is its outer ring, and then any holes."""
     kind = node["type"]
+    if node.get("crs") and not _WGS84.search(json.dumps(node["crs"])):
+        raise SpecError(f"{path}: its coordinates are not WGS-84: {shown(node['crs'])}")
     if kind == "Polygon":
-        yield from node["coordinates"][:1]
+        yield node["coordinates"]
     elif kind == "MultiPolygon":
-        yield from (ring for polygon in node["coordinates"] for ring in polygon[:1])
+        yield from node["coordinates"]
     elif kind in ("Feature", "FeatureCollection", "GeometryCollection"):
         key = {"Feature": "geometry", "FeatureCollection": "features"}.get(kind, "geometries")
         for child in filter(None, [node[key]] if kind == "Feature" else node[key]):
-            yield from _outer_rings(child, path)
+            yield from _polygons(child, path)
     else:
         raise SpecError(f"{path}: it holds a {shown(kind)}, which is no area. Keep only polygons")

@@ -1,4 +1,4 @@
-"""Reading the elements' positions, and the ways they face, from a table."""
+"""Reading the elements' positions, and the ways they face, from a table or a tool's own file."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.numerics import Reals
+from arraysynth.errors import SpecError
+from arraysynth.readers import acoular, port_index
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.sheet import Sheet
 from arraysynth.readers.weights.order import numbered_order
-from arraysynth.text import read_text
+from arraysynth.readers.workbook import read_table_text
 
 _FACING = set(
     "normal normals facing orientation theta phi azimuth az elevation el tilt yaw".split()
@@ -27,10 +29,21 @@ class Layout(NamedTuple):
     columns: str
     """Their names."""
     remarks: str
+    ports: port_index.PortIndex | None = None
 
 
 def read_positions(path: Path) -> Layout:
-    sheet = parse_sheet(read_text(path), path)
+    text = read_table_text(path)
+    if port_index.recognizes(text):
+        index = port_index.read_index(text, path)
+        if index.places is None:
+            raise SpecError(f"{path}: this index has no positions. Give it as element.embedded")
+        return layout_of(index.places)._replace(ports=index)
+    read = acoular.read_places if acoular.recognizes(text) else parse_sheet
+    return layout_of(read(text, path))
+
+
+def layout_of(sheet: Sheet) -> Layout:
     columns = sheet.find("position") if sheet.header else sheet.numeric
     if len(sheet.rows) == 1 and not sheet.header:
         sheet = sheet.transposed()

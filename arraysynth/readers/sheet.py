@@ -41,7 +41,16 @@ class Sheet:
 
     @cached_property
     def headings(self) -> list[Heading]:
-        return [parse_heading(name[:300]) for name in self.header or [""] * self.width]
+        """Beside an angle from the zenith, an azimuth is φ."""
+        found = [parse_heading(name[:300]) for name in self.header or [""] * self.width]
+        if {each.quantity for each in found} & {"theta", "phi"} != {"theta"}:
+            return found
+        return [
+            each._replace(quantity="phi")
+            if each.quantity == "angle" and each.words & {"azimuth", "az"}
+            else each
+            for each in found
+        ]
 
     def find(self, *quantities: str) -> list[int]:
         return [k for k, each in enumerate(self.headings) if each.quantity in quantities]
@@ -130,4 +139,4 @@ class Sheet:
 
 
 def is_number(cell: str) -> bool:
-    return bool(quantity(cell) or cell.lower() in ("inf", "-inf") or COMPLEX.fullmatch(cell))
+    return bool(quantity(cell) or cell.lower() in ("inf", "-inf", "nan") or COMPLEX.fullmatch(cell))

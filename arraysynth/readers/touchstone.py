@@ -52,6 +52,8 @@ def read_coupling(path: Path, ports: int, frequency: float) -> Coupling:
         try:
             data = Touchstone(stream)
             _check_frequencies(data.f, text, frequency, path)
+            if len(references := options.get("r", "").split()) > 1 and not own_impedances:
+                data.z0 = _each_ports(references, data.z0, path)
             s = _scattering(skrf, data, options["parameter"], waves)
             s, z0 = (_interpolated(data.f, each, frequency)[None] for each in (s, data.z0))
             impedance = skrf.network.s2z(s, z0, s_def=waves)[0]
@@ -116,7 +118,7 @@ def _tidied(text: str, options: dict[str, str]) -> tuple[list[str], bool]:
     text = re.sub(r"(?ims)^\s*\[begin information\].*?\[end information\]", "", text)
     if re.search(r"(?im)^\s*\[matrix format\]\s*(lower|upper)", text):
         text = text.replace("21_12", "12_21")  # half a matrix is symmetric, so has no order
-    lines, in_block, any_block = [], False, False
+    lines, in_block, any_block, ohms = [], False, False, options.get("r", "50").split()[0]
     for line in map(str.strip, text.split("\n")):
         if match := _PORT_IMPEDANCE.fullmatch(line):
             lines.append(f"! Port Impedance {match[1]}")
@@ -125,12 +127,19 @@ def _tidied(text: str, options: dict[str, str]) -> tuple[list[str], bool]:
             lines[-1] += f" {line[1:]}"
         elif line := line.partition("!")[0].replace("]", "] "):
             if line.startswith("#"):
-                line = f"# {options['unit']} s {options['form']} r {options.get('r', 50)}"
+                line = f"# {options['unit']} s {options['form']} r {ohms}"
             lines.append(line)
             in_block = False
         else:
             in_block = False
     return [*lines, ""], any_block
+
+
+def _each_ports(references: list[str], z0: Complexes, path: Path) -> Complexes:
+    """The option line may give an R for each port. Most releases of scikit-rf keep only one."""
+    if len(references) != z0.shape[1]:
+        raise SpecError(f"{path}: R has {len(references)} values, for {z0.shape[1]} ports")
+    return np.broadcast_to(np.array(references, float), z0.shape).astype(complex)
 
 
 def _scattering(skrf: Any, data: Any, parameter: str, waves: str) -> Complexes:

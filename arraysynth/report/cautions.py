@@ -14,6 +14,7 @@ _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
 _HIGH_LOBE_DB = 3.0  # above the regions' level
 _GRAVE_LOBE_DB = -10.0
+_SQUINT_DB = 1.0
 _EXTREME_RANGE = 100.0
 _HIGH_LOSS_DB = 5.0  # a plane's Chebyshev tapers lose 4 dB at -60 dB
 
@@ -60,7 +61,15 @@ def cautions_of(design: Design) -> Iterator[Caution]:
             advice += ". If angles were meant from broadside, add angles: broadside"
         text = f"the beam repeats as a grating lobe: {lobes_text(design, lobes)}. {advice}"
         yield Caution(text, "a grating lobe")
+    if not design.given and (missed := design.misses):
+        yield Caution(f"by this method the array misses the spec: {'; '.join(missed)}")
+    if design.asked.equiphase and design.optimized:
+        yield Caution(
+            "beam.phase: real was asked, but within limits or as built no pattern is equiphase",
+            "no equiphase pattern",
+        )
     yield from _of_the_pattern(design)
+    yield from _of_the_band(design)
     ratio, limits = design.scores["dynamic_range"], design.spec.limits
     is_held = limits.dynamic_range or limits.amplitudes or limits.beam_ports
     is_sought = design.optimized or (design.mask.regions and not design.given)
@@ -109,6 +118,16 @@ def _of_the_pattern(design: Design) -> Iterator[Caution]:
             f"hold only {held}"
         )
     yield from _of_superdirectivity(design)
+
+
+def _of_the_band(design: Design) -> Iterator[Caution]:
+    """Phase shifters steer a beam to u·f0/f, so it squints off its mark."""
+    losses_db = [there.mispointing_db for _, there in design.measured.band]
+    if design.asked.peak is not None and max(losses_db, default=0) > _SQUINT_DB:
+        yield Caution(
+            f"at the band's edge the beam squints, and loses {max(losses_db):.1f} dB toward the "
+            "asked peak. A wider beam or a narrower band lessens that, and time delays remove it"
+        )
 
 
 def _of_superdirectivity(design: Design) -> Iterator[Caution]:

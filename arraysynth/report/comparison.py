@@ -19,7 +19,15 @@ def table(mask: Mask, measured: Measurement, subject: str) -> list[str]:
     for kind, reached in (("region", measured.ceilings), ("least,", measured.floors)):
         for region, direction, level_db in reached:
             name = f"{_named(mask, region, kind)} (dB)"
-            rows.append([name, fixed(region.level_db, 3), fixed(level_db, 3), view.cell(direction)])
+            is_asked = mask.level_db is not None or mask.regions or kind != "region"
+            rows.append(
+                [
+                    name,
+                    fixed(region.level_db if is_asked else None, 3),
+                    fixed(level_db, 3),
+                    view.cell(direction),
+                ]
+            )
     for null in measured.zeros:
         rows.append(["asked null (dB)", "zero", depth(null.level_db), view.cell(null.direction)])
     if cut is None and not mask.is_laid_out and measured.sidelobes:
@@ -50,6 +58,8 @@ def side_by_side(
 ) -> list[str]:
     """The main figures of a few versions of one design."""
 
+    squints = mask.peak is not None and not directivity
+
     def figures(measured: Measurement) -> dict[str, float | None]:
         nulls = [each.level_db for each in measured.zeros]
         nulls += [measured.notch.depth_db] if measured.notch else []
@@ -60,6 +70,7 @@ def side_by_side(
             "ripple (+/- dB)": measured.ripple_db,
             "highest sidelobe (dB)": measured.sidelobe_db,
             "shallowest null (dB)": max([*nulls, -200.0]) if nulls else None,
+            "loss at the asked peak (dB)": measured.mispointing_db if squints else None,
             "directivity (dBi)": measured.directivity_dbi,
             "least directivity (dBi)": measured.least_directivity_dbi,
         }

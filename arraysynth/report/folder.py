@@ -37,8 +37,9 @@ def design_files(design: Design, read: Sequence[Path]) -> dict[str, bytes]:
 
 def other_source(folder: Path, source: Path) -> str | None:
     """What the folder's design was made from, if that is another file than `source`."""
-    for earlier in inputs.recorded(folder / NAME)[:1]:
-        if identity(source) not in map(identity, earlier.places(folder)):
+    record = inputs.Record(folder / NAME)
+    for earlier in record.inputs[:1]:
+        if identity(source) not in map(identity, record.places(earlier)):
             return earlier.path
     return None
 
@@ -73,8 +74,8 @@ def _left_over(folder: Path, replaced: Iterable[str]) -> list[Path]:
 
     Such a file, drive.csv for one, would pass for part of the new design.
     """
-    with suppress(OSError, ValueError, TypeError):
-        listing = dict(inputs.stored(folder / NAME, "files"))
+    with suppress(OSError):
+        listing = inputs.Record(folder / NAME).outputs
         names = set(listing).difference(replaced)
         paths = [path for path in folder.iterdir() if path.name in names and path.is_file()]
         return [path for path in paths if inputs.checksum(path) == listing[path.name]]

@@ -58,7 +58,10 @@ def _figures(design: Design) -> list[list[str]]:
         rows.append(["taper loss", f"{measured.taper_loss_db:z.2f} dB"])
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
-    rows.append(["dynamic range", f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"])
+    rows.append(["dynamic range", _range(ratio) + " in the currents" * design.array.couples])
+    if design.array.couples:
+        size = np.abs(design.waves[design.array.driven & (design.waves != 0)])
+        rows.append(["", f"{_range(1 / size.min())} in the incident waves"])
     rows.append(["efficiency", f"{design.scores['efficiency']:.1%} of full power"])
     if design.limited:
         rows.append(
@@ -71,6 +74,10 @@ def _figures(design: Design) -> list[list[str]]:
     if "active_vswr" in design.scores:
         rows.append(["worst active VSWR", f"{design.scores['active_vswr']:.2f}"])
     return rows
+
+
+def _range(ratio: float) -> str:
+    return f"{ratio:.4g} ({20 * np.log10(ratio):.1f} dB)"
 
 
 def _beam(design: Design) -> list[list[str]]:

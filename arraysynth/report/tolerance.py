@@ -20,6 +20,7 @@ _TITLES = {
     "null_shortfall_db": ("null under", "its level"),
     "gain_loss_db": ("gain", "loss"),
     "null_depth_db": ("null", "depth"),
+    "asked_null_db": ("asked", "null"),
     "pointing_deg": ("pointing", "(deg)"),
 }
 
@@ -52,11 +53,12 @@ def tolerance_report(
     opening = [f"{figures['trials']:,} trials, seed {seed}"] * errors.random + _assumptions(errors)
     lines = sections(
         paragraphs(opening),
-        _yield_lines(figures, margins),
+        _yield_lines(figures, margins, study.limits(margins)),
         _table(figures, errors),
         paragraphs(_remarks(design, figures)),
     )
-    return Outcome(lines, figures, {}, [])
+    warnings = [f"even with no errors the design misses its spec: {each}" for each in design.misses]
+    return Outcome(lines, figures, {}, warnings)
 
 
 def _table(figures: dict[str, Any], errors: Errors) -> list[str]:
@@ -74,14 +76,14 @@ def _table(figures: dict[str, Any], errors: Errors) -> list[str]:
     return columns(head + rows)
 
 
-def _yield_lines(figures: dict[str, Any], margins: Margins) -> list[str]:
-    most_ripple = (figures["designed"]["ripple_db"] or 0) + margins.ripple_margin_db
+def _yield_lines(figures: dict[str, Any], margins: Margins, limits: dict[str, float]) -> list[str]:
     causes = {
-        "ripple_db": f"a ripple over +/-{most_ripple:.2f} dB",
+        "ripple_db": f"a ripple over +/-{limits['ripple_db']:.2f} dB",
         "sidelobe_excess_db": f"a sidelobe over {margins.margin_db:g} dB above its level",
         "null_shortfall_db": f"a filled null over {margins.margin_db:g} dB below its level",
-        "gain_loss_db": f"a loss of gain over {margins.gain_margin_db:g} dB",
-        "pointing_deg": f"a pointing error over {margins.pointing_margin_deg:.3g} deg",
+        "asked_null_db": f"an asked null above {limits['asked_null_db']:g} dB",
+        "gain_loss_db": f"a loss of gain over {limits['gain_loss_db']:.3g} dB",
+        "pointing_deg": f"a pointing error over {limits['pointing_deg']:.3g} deg",
     }
     rows = [[f"  {causes[key]}", f"{share:.1%}"] for key, share in figures["failures"].items()]
     return [f"Yield: {figures['yield']:.1%}. The share that fails by each cause:", *columns(rows)]

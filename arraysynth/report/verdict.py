@@ -5,13 +5,10 @@ import numpy as np
 from arraysynth.design import Design
 from arraysynth.measurement.verdict import (
     LEVEL_TOLERANCE_DB,
-    faults,
     sidelobe_excess_db,
 )
 from arraysynth.report.cautions import cautions_of, flaws_among
 from arraysynth.spec.method_rules import TAPERS
-
-_PRINTED = 2e-3  # how far a weight's printed digits may put it from a limit
 
 
 def verdict(design: Design) -> str:
@@ -20,8 +17,8 @@ def verdict(design: Design) -> str:
             return "The main beam is taken to end at its first deep minima."
         low, high = design.mask.angles.interval_deg(design.cut.span)
         return f"The main beam is taken to run from {low:z.1f} to {high:z.1f} deg."
-    if missed := misses(design):
-        return f"The weights miss the spec: {'; '.join(missed)}."
+    if design.given and design.misses:
+        return f"The weights miss the spec: {'; '.join(design.misses)}."
     cautions = list(cautions_of(design))
     flaws = flaws_among(cautions)
     if not design.given and not design.optimized and not design.method.exact:
@@ -29,17 +26,6 @@ def verdict(design: Design) -> str:
     if flaws:
         return f"The asked levels hold, but the design has {flaws}. See the warnings before use."
     return "The design meets its spec" + (", but see the warnings." if cautions else ".")
-
-
-def misses(design: Design) -> list[str]:
-    """How given weights miss their spec. One of our own designs that does is never reported."""
-    held = design.given and design.mask.beam is not None
-    found = faults(design.array, design.asked, design.measured, given=True) if held else []
-    if held and not design.array.keeps_limits(design.weights[None], _PRINTED)[0]:
-        found.append(
-            "they break the spec's limits" + " or subarrays" * bool(design.array.subarrays)
-        )
-    return found
 
 
 def _departure(design: Design) -> str:

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from arraysynth.core.coupling import Network
 from arraysynth.errors import SpecError
 from arraysynth.spec.coerce import coerce
-from arraysynth.spec.lengths import converted
+from arraysynth.spec.lengths import converted, doubts_of_the_unit
 from arraysynth.spec.model import Coupling, Spec
 from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.resolved import Resolved
@@ -27,6 +27,10 @@ def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
     what = "lengths" if read.kind == "length" else unit
     resolved.notes.append(f"Positions: {path.name}, with {read.columns} as {what}.{read.remarks}")
     array = replace(spec.array, positions=coerce(at, Positions | Places, key))
+    if read.ports is not None:
+        resolved.port_names, resolved.port_files = read.ports.names, read.ports.files
+    if not read.kind:
+        resolved.doubts += doubts_of_the_unit(replace(array, unit=spec.array.unit), resolved.origin)
     if read.normals is not None:
         refuse({"array.normals": array.normals}, f"{path.name} has them already")
         array = replace(array, normals=coerce(read.normals, Normals, key))
@@ -40,10 +44,11 @@ def with_outline(spec: Spec, resolved: Resolved) -> Spec:
         from arraysynth.readers.outlines import read_outline
 
         with resolved.reading(footprint.polygon, key) as path:
-            corners, note = read_outline(
+            corners, note, doubts = read_outline(
                 path, on_the_ground=footprint.satellite_longitude is not None
             )
         resolved.notes.append(f"Outline: {note}")
+        resolved.doubts += doubts
         footprint = replace(footprint, polygon=coerce(corners, Ring | Rings, key))
     return replace(spec, footprint=footprint)
 

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.core.geometry import SPEED_OF_LIGHT
+from arraysynth.core.geometry import SPEED_OF_LIGHT, distances
 from arraysynth.spec.array_model import Array
-from arraysynth.spec.problem import Problem
+from arraysynth.spec.problem import Origin, Problem
 from arraysynth.text import quantity
 
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 25.4e-6}
 CLOSEST, WIDEST_SPACING = 0.01, 20.0  # wavelengths
+_USUAL, _PLAUSIBLE, _ODD_WITHOUT_A_FREQUENCY = (0.2, 1.5), (0.1, 2.0), 6.0  # spacings, likewise
+_UNIT_NAMES = {"mm": "millimetres", "m": "metres", "cm": "centimetres", "in": "inches"}
 
 
 def wavelength_m(array: Array) -> float | None:
@@ -20,6 +22,8 @@ def wavelength_m(array: Array) -> float | None:
 
 def in_wavelengths(array: Array) -> Array:
     """With the spacing, the radius and any listed positions as numbers of wavelengths."""
+    if array.wave_speed and not array.frequency:
+        raise Problem("array.frequency", "array.wave_speed needs it, such as 2 kHz")
     spacing: Any = array.spacing
     if isinstance(spacing, tuple):
         spacing = tuple(_spacing(each, array) for each in spacing)
@@ -41,6 +45,34 @@ def converted(given: float | str, array: Array, what: str) -> float:
     if array.frequency is None:
         raise Problem("array.frequency", f"{what} given as a length needs it, such as 10 GHz")
     return length * METRES[unit] * array.frequency / (array.wave_speed or SPEED_OF_LIGHT)
+
+
+def doubts_of_the_unit(array: Array, origin: Origin) -> list[str]:
+    """For bare lengths that make an odd array in wavelengths, and a usual one in another unit."""
+    given = array.positions if isinstance(array.positions, list) else array.spacing or array.radius
+    if origin.states("array", "unit") or array.unit != "wavelengths" or not given:
+        return []
+    if any(isinstance(cell, str) for cell in np.array(given, object).flat):
+        return []
+    pitch = float(np.max(np.array(given)))
+    if isinstance(given, list):
+        apart = distances(np.reshape(given, (len(given), -1))) + np.diag([np.inf] * len(given))
+        pitch = float(np.median(apart.min(axis=1)))
+    elif not array.spacing and isinstance(array.elements, int):
+        pitch *= 2 * np.pi / max(array.elements, 1)
+    if _PLAUSIBLE[0] <= pitch <= _PLAUSIBLE[1]:
+        return []
+    start = f"the lengths have no unit, so the elements are {pitch:.3g} wavelengths apart. Are they"
+    if (wavelength := wavelength_m(array)) is None:
+        is_odd = pitch > _ODD_WITHOUT_A_FREQUENCY
+        return (
+            [f"{start} millimetres? Then add array.unit: mm, and the frequency"] if is_odd else []
+        )
+    return [
+        f"{start} {name}? Then add array.unit: {unit}. If not, array.unit: wavelengths says so"
+        for unit, name in _UNIT_NAMES.items()
+        if _USUAL[0] <= pitch * METRES[unit] / wavelength <= _USUAL[1]
+    ][:1]
 
 
 def _spacing(given: float | str, array: Array) -> float:

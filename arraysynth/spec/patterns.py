@@ -7,17 +7,18 @@ from msgspec.structs import replace
 
 from arraysynth.core.elements import FADE_DEG, tabulated
 from arraysynth.core.geometry import Angles
-from arraysynth.errors import SpecError
 from arraysynth.readers.patterns import Choice, read_pattern
+from arraysynth.readers.patterns.samples import NOISE_DB
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.direction_rules import check_angle
 from arraysynth.spec.model import Element, PatternFile, Spec
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import angles_of, contour_angles_of, normals_of, positions_of
+from arraysynth.spec.to_array import angles_of, contour_angles_of, normals_of
 from arraysynth.spec.values import Points
 
-_LOPSIDED_DB = 0.5
+_NEARLY_WHOLE_DEG, _SHORT_DEG = 2.0, 15.0  # from a table's end to end-fire
+_OVER_THE_MEDIAN, _MOST_NOISE_DB = 7, 1.5  # what noise alone does to a table's worst point
 _LEAST_TURNED_POWER = 0.3
 _EDGE_DB = 25.0  # an element that is weaker at 90 degrees has little behind it
 Table = list[tuple[float, float]]
@@ -42,7 +43,10 @@ def with_element(spec: Spec, resolved: Resolved) -> Spec:
     asked_u = angles_of(spec).to_u(list(spec.beam.placed_by.values()) if spec.beam else [])
     beam_u = float(np.clip(asked_u.sum() / max(len(asked_u), 1) + spec.steer_u, -1, 1))
     if element.embedded is not None:
-        return _with_embedded(spec, element, element.embedded, beam_u, resolved)
+        from arraysynth.spec.ports import take_in_embedded
+
+        take_in_embedded(spec, element, beam_u, resolved)
+        return spec
     refuse({"element.phase_origin": element.phase_origin}, "only embedded patterns have one")
     for name in Choice._fields:
         if element.file is None and getattr(element, name) is not None:
@@ -62,38 +66,8 @@ def with_element(spec: Spec, resolved: Resolved) -> Spec:
         table = _both_sides(table, resolved)
     if normals_of(spec) is not None:
         resolved.doubts += _doubts_of_turning(resolved, table)
-    resolved.notes += _element_notes(angles_of(spec), table)
+    _tell_of_repairs(angles_of(spec), table, resolved)
     return replace(spec, element=Element(table=table))
-
-
-def _with_embedded(
-    spec: Spec, element: Element, names: str | list[str], beam_u: float, resolved: Resolved
-) -> Spec:
-    from arraysynth.readers.embedded import read_embedded
-    from arraysynth.readers.embedded.files import files_of
-    from arraysynth.readers.embedded.ports import Setting
-
-    if spec.array.elements == "min":
-        raise Problem("array.elements", "embedded patterns fix the number of elements")
-    array, choice = spec.array, Choice(*(getattr(element, name) for name in Choice._fields))
-    setting = Setting(
-        positions_of(spec),
-        angles_of(spec),
-        array.frequency,
-        array.bandwidth_percent or 0,
-        beam_u,
-        normals_of(spec),
-    )
-    try:
-        paths = files_of(resolved.folder, names)
-        resolved.inputs += paths
-        read = read_embedded(paths, choice, element.phase_origin, setting)
-    except SpecError as error:
-        raise Problem("element.embedded", str(error)) from None
-    resolved.embedded = read.embedded
-    resolved.notes.append(f"Embedded patterns: {read.note}")
-    resolved.doubts += read.doubts
-    return spec
 
 
 def _points(
@@ -142,7 +116,7 @@ def _both_sides(table: Table, resolved: Resolved) -> Table:
     apart_db = np.abs(np.interp(-angles, angles, level_db) - level_db)[
         level_db > level_db.max() - 10
     ]
-    if apart_db.max() > _LOPSIDED_DB:
+    if apart_db.max() > NOISE_DB:
         resolved.doubts.append(
             f"the element's cut differs by up to {apart_db.max():.1f} dB between its two sides, "
             "and the design is for their mean. Give a far-field file over every phi"
@@ -166,21 +140,30 @@ def _doubts_of_turning(resolved: Resolved, table: Table) -> list[str]:
     return doubts
 
 
-def _element_notes(angles: Angles, table: Table) -> list[str]:
+def _tell_of_repairs(angles: Angles, table: Table, resolved: Resolved) -> None:
+    """In a note, or in a warning if they are more than noise."""
     theta_deg, level_db = np.array(table).T
     level_db -= level_db.max()
     fitted_db = tabulated(angles, tuple(table))(angles.to_u(theta_deg))
-    misfit_db = np.abs(fitted_db - level_db)[level_db > -20].max()
-    notes = []
-    if misfit_db > 0.005:
-        notes.append(
+    misfits_db = np.where(np.maximum(level_db, fitted_db) > -20, np.abs(fitted_db - level_db), 0)
+    scatter_db = _OVER_THE_MEDIAN * np.median(misfits_db[level_db > -20])
+    if misfits_db.max() > np.clip(scatter_db, NOISE_DB, _MOST_NOISE_DB):
+        resolved.doubts.append(
+            f"the element's table was smoothed by {misfits_db.max():.1f} dB at "
+            f"{theta_deg[misfits_db.argmax()]:g} deg, and the levels hold for the smooth curve. "
+            "Check the table there"
+        )
+    elif misfits_db.max() > 0.005:
+        resolved.notes.append(
             "The element's table was smoothed, and the levels hold for the smooth curve. It "
-            f"differs from the table's upper 20 dB by at most {misfit_db:.2f} dB."
+            f"differs from the table's upper 20 dB by at most {misfits_db.max():.2f} dB."
         )
     low, high = angles.limits_deg
-    if theta_deg[0] > low + 2 or theta_deg[-1] < high - 2:
-        notes.append(
-            f"The element's table runs from {theta_deg[0]:g} to {theta_deg[-1]:g} deg, and is "
-            "taken as level beyond that."
-        )
-    return notes
+    text = (
+        f"element's table runs from {theta_deg[0]:g} to {theta_deg[-1]:g} deg, and is taken as "
+        "level beyond that"
+    )
+    if (short_deg := max(theta_deg[0] - low, high - theta_deg[-1])) > _SHORT_DEG:
+        resolved.doubts.append(f"the {text}")
+    elif short_deg > _NEARLY_WHOLE_DEG:
+        resolved.notes.append(f"The {text}.")

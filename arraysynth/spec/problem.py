@@ -1,5 +1,6 @@
 """Errors that know which key of a spec they are about."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,15 @@ class Origin:
     name: str
     lines: dict[Key, int] = field(default_factory=dict)
     overridden: set[Key] = field(default_factory=set)
+    typed: Any = None
+    """The spec as plain data, with any settings."""
+
+    def states(self, *key: str) -> bool:
+        """Whether the user typed this key."""
+        value = self.typed
+        for part in key:
+            value = value.get(part) if isinstance(value, Mapping) else None
+        return value is not None
 
     def explain(self, problem: Problem) -> SpecError:
         key = problem.key

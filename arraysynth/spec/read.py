@@ -34,6 +34,7 @@ def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
             raise Problem((), "the file is empty. `arraysynth init` writes a spec to start from")
         for setting in settings:
             data = _apply(data, setting, origin)
+        origin.typed = data
         return resolve(coerce(data, Spec), origin, path)
     except Problem as problem:
         raise origin.explain(problem) from None

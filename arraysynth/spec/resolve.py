@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.spec import layout, rules
-from arraysynth.spec.lengths import in_wavelengths
+from arraysynth.spec.lengths import doubts_of_the_unit, in_wavelengths
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Beam, Element, Nulls, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
@@ -28,7 +28,8 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
 
 def _completed(spec: Spec, result: Resolved) -> Resolved:
     """The readers are imported only for a spec that names a file."""
-    spec = replace(spec, array=in_wavelengths(spec.array))
+    typed, spec = spec.array, replace(spec, array=in_wavelengths(spec.array))
+    result.doubts += doubts_of_the_unit(typed, result.origin)
     if isinstance(spec.array.positions, str):
         from arraysynth.spec.attachments import with_positions
 
@@ -62,7 +63,7 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
 
 def _doubts_of_the_angles(beam: Beam, result: Resolved) -> list[str]:
     asked, origin = list(beam.placed_by.values()) or [90.0], result.origin
-    stated = ("angles",) in (*origin.lines, *origin.overridden) or not result.inputs
+    stated = origin.states("angles") or not result.inputs
     is_steep = (
         beam.shape.startswith("csc2") and beam.box is None and min(asked) < _NEAR_THE_AXIS_DEG
     )

@@ -34,6 +34,9 @@ class Resolved:
     sphere_field: Complexes | None = None
     """With `sphere_db`, for elements that are turned: their polarization."""
     embedded: Embedded | None = None
+    port_names: list[str] = field(default_factory=list)
+    port_files: list[Path] = field(default_factory=list)
+    """Both from HFSS's index, in the elements' order."""
 
     @contextmanager
     def reading(self, name: str, key: Key) -> Iterator[Path]:

@@ -14,6 +14,7 @@ BASES = {
     ("Phi", "Theta"): (-np.sin(PHI), np.cos(PHI)),
     ("Cross", "Copol"): (1e-5, 1),
     ("Left", "Right"): (0.5**0.5, 0.5**0.5),
+    ("Verti", "Horiz"): (1e-5, 1),
 }
 ASKED = {
     "array": {"elements": [4, 4], "spacing": 0.5},

@@ -41,6 +41,7 @@ SAME = {
     "items left out": "# RI R 75\n" + data(scattering(Z, 75)),
     "every default": "#\n" + data(S, "ma"),
     "R first": "# R 50 DB ! remark\n" + data(S, "db"),
+    "R for each port": "# RI R 40 60 45\n" + data(scattering(Z, PORTS.real)),
     "prose": "! Port impedance is 50 ohm\n! Gamma was not saved\n# GHz S RI R 50\n" + data(S),
     "normalized Y": "# GHz Y RI R 50\n" + data(np.linalg.inv(Z) * 50),
     "normalized Z": "# GHz Z MA R 25\n" + data(Z / 25, "ma"),

@@ -65,6 +65,10 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     found = Design(array, mask, weights, None, notes, spec=spec, doubts=doubts, stored_phase_u=0.0)
     if "limited" in data:
         found = replace(found, limited=msgspec.convert(list(data["limited"].values()), Limited))
+    if names := msgspec.convert(data.get("port_names", ()), tuple[str, ...]):
+        if len(names) != count:
+            raise ValueError("port_names has the wrong length")
+        found = replace(found, port_names=names)
     if "element_file" in data:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:

@@ -53,6 +53,8 @@ def document(design: Design) -> dict[str, Any]:
         data["held_by_angle"] = HeldByAngle.of(design.mask)._asdict()
     if design.mask.edges:
         data["edges_u"] = design.mask.edges
+    if design.port_names:
+        data["port_names"] = design.port_names
     if design.doubts:
         data["doubts"] = design.doubts
     if array.element.samples_db is not None:

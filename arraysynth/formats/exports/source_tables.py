@@ -1,20 +1,44 @@
 """Tables of sources for HFSS, CST and FEKO."""
 
+import re
+
 import numpy as np
 
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.errors import SpecError
 from arraysynth.formats.exports.ports import Ports
 from arraysynth.formats.table import csv_cell
+from arraysynth.text import shown
+
+_MODE = r":\d+$"
 
 
 def hfss_modal(ports: Ports) -> str:
     """A modal design's Edit Sources takes each incident wave's power."""
-    return _edit_sources(ports.names("Port{n}:1"), np.abs(ports.waves) ** 2, ports.waves)
+    names = _own_names(ports, r"(?i)_t\d+$", "a terminal design. Use --to hfss-terminal")
+    names = [name if re.search(_MODE, name) else f"{name}:1" for name in names]
+    return _edit_sources(names or ports.names("Port{n}:1"), np.abs(ports.waves) ** 2, ports.waves)
 
 
 def hfss_terminal(ports: Ports) -> str:
-    """A terminal design's takes voltages."""
-    return _edit_sources(ports.names("Port{n}_T1"), np.abs(ports.voltages), ports.voltages)
+    """A terminal design's takes voltages, incident or total by a switch that no file carries."""
+    names = _own_names(ports, _MODE, "a modal design. Use --to hfss") or ports.names("Port{n}_T1")
+    ports.warnings.append(
+        "these are the drives of the embedded patterns' own sources. In Edit Sources, choose "
+        "incident or total voltage as it was when those were exported: the file cannot say which"
+        if ports.design.spec.embedded
+        else "these are total voltages, and the file cannot say so. In Edit Sources, choose Total "
+        "Voltage before loading it, or HFSS will take them as incident voltages"
+    )
+    return _edit_sources(names, np.abs(ports.voltages), ports.voltages)
+
+
+def _own_names(ports: Ports, wrong_ending: str, other_kind: str) -> list[str]:
+    """Those of the spec's index, unless --names gives others."""
+    names = [] if ports.name_pattern else list(ports.design.port_names)
+    if names and all(re.search(wrong_ending, name) for name in names):
+        raise SpecError(f"ports named as {shown(names[0])} is are those of {other_kind}")
+    return names
 
 
 def _edit_sources(names: list[str], magnitudes: Reals, values: Complexes) -> str:

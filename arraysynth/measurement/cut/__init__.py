@@ -19,8 +19,9 @@ from arraysynth.measurement.cut.contour import fit_contour
 from arraysynth.measurement.cut.scan import POINTS_PER_LOBE, Scan, part, seen
 from arraysynth.measurement.cut.sidelobes import find_sidelobes
 from arraysynth.measurement.figures import figures
-from arraysynth.measurement.result import NOISE, Cut, Lobes, Measurement, Notch, Point
+from arraysynth.measurement.result import NOISE, Cut, Feature, Lobes, Measurement, Notch, Point
 
+_HIGH_LOBE_DB = -10.0  # where no level is asked, a repeat of the beam counts from here
 _PAST_END_FIRE = 1.001  # a scan of visible space alone falls away steeply by here
 
 
@@ -34,6 +35,7 @@ def measure_cut(
     else:
         scan = _of_visible_space(array, mask, weights, noise_db)
         measured = measure_scan(scan, float(field_db(mean_power(array, weights))) / 2)
+        measured = _with_grating_lobes(array, mask, measured)
     if not array.subarrays:
         return measured
     return replace(
@@ -129,6 +131,30 @@ def _mean_db(scan: Scan, peak: Point) -> float:
     power *= array.element.ring_power(np.cos(theta))
     integral = (4 * power[1::2].sum() + 2 * power[2:-1:2].sum()) * np.pi / intervals / 3
     return peak.level_db + float(10 * np.log10(integral / 2))
+
+
+def _with_grating_lobes(array: Array, mask: WorkingMask, measured: Measurement) -> Measurement:
+    """Equally spaced elements repeat the beam, also where they were given one by one."""
+    if not array.is_even or measured.cut is None:
+        return measured
+    (low, high), period = measured.cut.span, array.axes[0].period
+    limit_db = mask.level_db or _HIGH_LOBE_DB
+
+    def repeats(lobe: Point | Feature) -> bool:
+        return (lobe.u - low) % period < high - low < period and lobe.level_db > limit_db + 0.01
+
+    grating = sorted(filter(repeats, measured.sidelobes), key=lambda lobe: lobe.level_db)
+    others = tuple(lobe for lobe in measured.sidelobes if not repeats(lobe))
+    levels = [lobe.level_db for lobe in others]
+    levels += [each.level_db for each in measured.ceilings if each.region.slope is None]
+    lobes = (lobe._replace(asked_db=None) if repeats(lobe) else lobe for lobe in measured.cut.lobes)
+    return replace(
+        measured,
+        sidelobes=others,
+        sidelobe_db=max(levels, default=None),
+        grating_lobes=tuple(sorted({(top.u - low) // period: top for top in grating}.values())),
+        cut=replace(measured.cut, lobes=tuple(lobes)),
+    )
 
 
 def _subarray_lobes(array: Array, scan: Scan, measured: Measurement) -> tuple[Point, ...]:

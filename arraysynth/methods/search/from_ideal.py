@@ -18,12 +18,13 @@ from arraysynth.methods.candidate import Candidate, Limited
 from arraysynth.methods.search.by_angle import held_by_angle, with_flanks
 from arraysynth.methods.search.costs import bound_db, costs
 from arraysynth.methods.search.job import Job, accepted
-from arraysynth.methods.search.nominal import from_nominal, is_even, is_nominal, nominal
+from arraysynth.methods.search.nominal import from_nominal, is_nominal, nominal
 from arraysynth.methods.search.rounds import QUICK, Best
 from arraysynth.solutions.equivalents import Equivalents
 
 _IDEAL_STARTS = 24
-_WIDENINGS = (1.0, 1.5, 2.0, 3.0)  # beamwidths; a shaped beam gets only the first
+_WIDENINGS = (1.0, 1.5, 2.0, 3.0)  # beamwidths
+_WITHIN_REACH_DB = 3.0  # a shaped beam that misses by more is not widened further
 _NARROWINGS = 4
 _NARROWING_LOSS_DB = 0.3  # the most taper loss that a narrower pencil is worth
 _HIGH_LOBE_DB = 3.0  # above the regions' level
@@ -45,8 +46,6 @@ def synthesize(request: Request) -> Candidate:
         best, notes = _narrowest(job, array, mask, ideal)
     built = not array.is_periodic or array.failed or array.subarrays or array.bandwidth_percent
     where = "for the array as built" if built else "within the limits"
-    if mask.equiphase:
-        notes.append(f"The pattern is not equiphase {where}.")
     found = accepted(best, where, *notes)
     if ideal is None or not isinstance(best.array, Line) or best.is_convex:
         return found
@@ -117,7 +116,7 @@ def _job(request: Request, array: Array, ideal: Candidate | None) -> Job:
         free = Equivalents(replace(nominal(array), limits=Limits()), ideal.family, "dynamic_range")
         sets = ideal.family.sets(free.ranking(2 * _IDEAL_STARTS).ids[::2])
     job.start_from(from_nominal(array, sets))
-    if is_even(array):
+    if array.is_even:
         job.ideal = job.known[-1:]
     return job
 
@@ -154,7 +153,7 @@ def _narrowest(
     fails = 0.0
     for fits in _WIDENINGS:
         best = job.run(array, widened(fits))._replace(proof="")
-        if not best.missed or mask.coverage is not None:
+        if not best.missed or (mask.coverage is not None and best.cost > _WITHIN_REACH_DB):
             break
         fails = fits
     most_loss_db = (best.measured.taper_loss_db or 0) + _NARROWING_LOSS_DB

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.geometry import SAME_PLACE, toward
+from arraysynth.core.geometry import toward
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes
 
@@ -14,15 +14,11 @@ _ALIKE = 1e-3  # embedded patterns this close differ only by their files' digits
 _RIDGE = 1e-3  # keeps the fitted weights from being superdirective
 
 
-def is_even(array: Array) -> bool:
-    return bool(np.ptp(np.diff(np.sort(array.positions[:, 0]))) < 2 * SAME_PLACE)
-
-
 def is_nominal(array: Array) -> bool:
     """Whether its nominal line has the same pattern, but for its phase and the elements' order."""
     if isinstance(array, Line):
         return True
-    return is_even(array) and (array.embedded is None or array.embedded.spread < _ALIKE)
+    return array.is_even and (array.embedded is None or array.embedded.spread < _ALIKE)
 
 
 def nominal(array: Array) -> Line:
@@ -30,7 +26,7 @@ def nominal(array: Array) -> Line:
     if isinstance(array, Line):
         return replace(array, failed=(), subarrays=(), bandwidth_percent=0.0)
     count = len(array.positions)
-    if not is_even(array):
+    if not array.is_even:
         count = max(count, min(round(2 / array.lobe_width), _MOST_FILLED))
     return Line(count, 1 / (array.lobe_width * count), element=array.element, offset=array.offset)
 

@@ -69,11 +69,12 @@ def read_embedded(
         )
     if origin == "element":
         _check_unconfirmed(ports, choice)
+    if origin == "element" and not setting.is_ordered:
         how += f". Such phases {_UNCONFIRMED}, so check that"
         if not setting.is_line:  # its rows and columns are easily exchanged
             doubts.append(
                 f"the embedded patterns' phases refer to each element, and so {_UNCONFIRMED}. "
-                "The files must be in the order of excitations.csv"
+                "The files must be in the order of excitations.csv. Or give HFSS's index of them"
             )
     readings = (
         _centred(grid, each / shift if origin == "common" else each, ratios, middle, setting)

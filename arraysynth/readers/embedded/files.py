@@ -13,7 +13,7 @@ from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.embedded.tables import complex_field, ports_of
 from arraysynth.readers.patterns import Choice, msi, refuse_keys, tables
-from arraysynth.readers.patterns.cuts import CutPlane, plane_of
+from arraysynth.readers.patterns.cuts import CutPlane, plane_of, with_the_cut
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
 from arraysynth.readers.patterns.samples import FarField
 from arraysynth.readers.quantities import Units, degrees
@@ -66,7 +66,8 @@ def read_ports(path: Path, choice: Choice, angles: Angles) -> list[Port]:
     refuse_keys(path, choice, "embedded patterns", "column")
     if found := read_far_fields(text, path):
         refuse_keys(path, choice, found[0], "unit", "angle_unit")
-        return [_from_far_field(path, field, choice, found[0]) for field in found[1]]
+        fields = with_the_cut(found[1], choice.phi, choice.cut == "horizontal")
+        return [_from_far_field(path, field, choice, found[0]) for field in fields]
     if msi.recognizes(text):
         raise SpecError(f"{path}: an MSI file has no phases. Use it as element.file")
     sheet = parse_sheet(text, path)

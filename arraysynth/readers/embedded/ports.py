@@ -25,6 +25,8 @@ class Setting(NamedTuple):
     bandwidth_percent: float
     beam_u: float
     normals: Reals | None = None
+    is_ordered: bool = False
+    """Whether an index has said which file lies where."""
 
     @property
     def is_flat(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arraysynth.core.numerics import Complexes
+from arraysynth.readers.patterns.samples import contradicts
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, levels
 from arraysynth.readers.sheet import Row, Sheet
 
@@ -63,10 +64,23 @@ def complex_field(
         raise sheet.error(f"the columns do not give one field with its phase. {_ASK}")
     rows = [found[part][0] for part in chosen]
     text = "; ".join(found[part][1] for part in chosen)
+    _check_total(sheet, columns("level", "total") + columns("level", ""), rows, chosen, units)
     if chosen == ["phi"]:
         return np.array([0 * rows[0], rows[0]]), "theta-phi", text
     basis = "theta-phi" if chosen == ["theta"] else _BASES.get(tuple(chosen), "ludwig")
     return np.array([*rows, 0 * rows[0]][:2]), basis, text
+
+
+def _check_total(
+    sheet: Sheet, totals: list[int], rows: list[Complexes], parts: list[str], units: Units
+) -> None:
+    if len(parts) < 2 or not totals or not sheet.headings[totals[0]].unit.kind:
+        return
+    total_db = as_db(*levels(sheet, totals[0], units, of_weights=False))
+    if contradicts(total_db, as_db(np.linalg.norm(rows, axis=0), "field")):
+        raise sheet.error(
+            f"{sheet.name(totals[0])} is not the total of {' and '.join(parts)}. Export them again"
+        )
 
 
 def _polar(sheet: Sheet, size: int, phase: int, units: Units) -> tuple[Complexes, str]:

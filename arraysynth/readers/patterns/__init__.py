@@ -12,9 +12,16 @@ from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.patterns import msi, tables
-from arraysynth.readers.patterns.cuts import CutPlane, plane_of, sphere_db, sphere_field, sphere_of
+from arraysynth.readers.patterns.cuts import (
+    CutPlane,
+    plane_of,
+    sphere_db,
+    sphere_field,
+    sphere_of,
+    with_the_cut,
+)
 from arraysynth.readers.patterns.formats import read_far_fields, read_pattern_text
-from arraysynth.readers.patterns.samples import FarField
+from arraysynth.readers.patterns.samples import NOISE_DB, FarField
 from arraysynth.readers.quantities import Units
 
 _FACING_DEG, _FACING_DB = 60.0, 3.0
@@ -67,8 +74,8 @@ def read_pattern(
     note = f"{path.name}, read as {cut.note} {plane.described(angles)}"
     if beam_u is not None and choice.broadside is None:
         check_facing(path, plane, off_deg, level_db, float(np.degrees(np.arcsin(beam_u))))
-    levels, remarks = _in_front(path, plane, off_deg, level_db)
     doubts = list(cut.doubts)
+    levels, remarks = _in_front(path, plane, off_deg, level_db, doubts)
     if beam_u is not None and 0 in (min(levels), max(levels)):
         levels |= {0.0 - angle: level for angle, level in levels.items()}
         doubts.append(
@@ -112,7 +119,7 @@ def check_facing(
 
 
 def _in_front(
-    path: Path, plane: CutPlane, off_deg: Reals, level_db: Reals
+    path: Path, plane: CutPlane, off_deg: Reals, level_db: Reals, doubts: list[str]
 ) -> tuple[dict[float, float], str]:
     """The level at each angle off broadside, and remarks on the rows that are left out."""
     front, remarks = np.abs(off_deg) <= 90 + 1e-9, ""
@@ -131,6 +138,10 @@ def _in_front(
             remarks = (
                 f" A second row for the angle {other:g} differs by {abs(known - level):.2g} dB, "
                 "and is not used."
+            )
+        if abs(known - level) > NOISE_DB and not weak:
+            doubts.append(
+                f"{path.name} has two levels for the angle {other:g}, and the first is used"
             )
     if len(first) < 2:
         raise SpecError(
@@ -155,6 +166,8 @@ def _read_cut(
     if found := read_far_fields(text, path):
         kind, fields = found
         refuse_keys(path, choice, kind, "unit", "angle_unit")
+        if choice.column is None:
+            fields = with_the_cut(fields, choice.phi, choice.cut == "horizontal")
         field, which = _one_of(path, fields, frequency, choice.column)
         return _from_far_field(path, choice, field, kind + which, "", planar)
     if msi.recognizes(text):
@@ -163,13 +176,15 @@ def _read_cut(
         angle_deg, level_db = msi.read_cut(text, path, name)
         plane = CutPlane(np.arange(len(angle_deg)), angle_deg, name, 0.0, name == "vertical", None)
         return _Cut(plane, level_db, f"the {name} cut of an MSI file.")
-    sheet = parse_sheet(text, path)
+    whole = parse_sheet(text, path)
+    sheet, gaps = tables.without_gaps(whole, choice.column)
     if tables.is_polar(sheet):
         fields, columns = tables.far_fields(sheet, choice.column, units)
         field, which = _one_of(path, fields, frequency, None)
-        return _from_far_field(
+        cut = _from_far_field(
             path, choice, field, f"a far field{which}", f", with {columns}", planar
         )
+        return cut._replace(doubts=tuple(gaps))
     refuse_keys(path, choice, "a table of one cut", "phi", "cut")
     angle_deg, trace, column = tables.plain_cut(sheet, choice.column, units)
     plane = tables.plain_plane(sheet, column, angle_deg, angles)
@@ -184,7 +199,8 @@ def _read_cut(
             sheet.rows[int(outside.argmax())].line,
         )
     note = f"a table, with {trace.description}.{sheet.unused(trace.used)}"
-    return _Cut(plane, trace.level_db, note, None, trace.doubts)
+    note += " Rows with no level are left out." if len(sheet.rows) < len(whole.rows) else ""
+    return _Cut(plane, trace.level_db, note, None, (*trace.doubts, *gaps))
 
 
 def _from_far_field(

@@ -13,6 +13,7 @@ from arraysynth.readers.patterns.samples import FarField
 
 _SAME_DEG = 0.006  # what rounding to four places of a radian can do
 _WIDEST_GAP_DEG = 31.0
+_CROSSINGS = 3  # samples that one cut may have in common with another
 
 
 class CutPlane(NamedTuple):
@@ -82,6 +83,19 @@ def plane_of(path: Path, field: FarField, phi_deg: float | None, horizontal: boo
     if signed.min() >= 0 and 170 < signed.max() <= 180:
         return CutPlane(chosen, signed, f"{name}, with the array along z", 90.0, True, phi_deg)
     return CutPlane(chosen, signed, f"{name}, with the array facing z", 0.0, False, phi_deg)
+
+
+def with_the_cut(fields: list[FarField], phi_deg: float | None, horizontal: bool) -> list[FarField]:
+    """Of a file's several requests, those that hold the asked cut; or all, if none does."""
+
+    def holds(field: FarField) -> bool:
+        off_deg = np.abs(field.theta_deg) - 90
+        if not horizontal:
+            off_deg = (field.phi_deg - (phi_deg or 0) + 90) % 180 - 90
+        return int(np.count_nonzero(np.abs(off_deg) < _SAME_DEG)) > _CROSSINGS
+
+    is_asked = horizontal or phi_deg is not None
+    return [field for field in fields if is_asked and holds(field)] or fields
 
 
 class Sphere(NamedTuple):

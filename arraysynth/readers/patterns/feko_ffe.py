@@ -7,7 +7,11 @@ import numpy as np
 
 from arraysynth.errors import SpecError
 from arraysynth.readers.headers import parse_heading
-from arraysynth.readers.patterns.samples import FarField, numbered, pairs, table
+from arraysynth.readers.patterns.samples import FarField, contradicts, numbered, pairs, table
+from arraysynth.text import quantity, shown
+
+_ANTENNA_RESULTS = ("gain", "realised gain", "realized gain", "directivity", "far field values")
+_GLOBAL_AXES = {"u-vector": (1, 0, 0), "v-vector": (0, 1, 0)}
 
 
 def recognizes(head: str) -> bool:
@@ -22,8 +26,7 @@ def read(text: str, path: Path) -> list[FarField]:
         while at < len(lines) and lines[at][1].startswith("#"):
             head, at = f"{head}{lines[at][1].lower()}\n", at + 1
         keys = dict(re.findall(r"(?m)^#\s*([^:\n\"]+):\s*(.*)$", head))
-        if keys.get("coordinate system", "spherical") != "spherical":
-            raise SpecError(f"{path}: only FEKO's spherical far fields are read, not the u-v kind")
+        _check_kind(keys, f"{path}:{start}")
         names = re.findall(r'"([^"]*)"', head)
         needed = ("frequency", "no. of theta samples", "no. of phi samples")
         if not {"theta", "phi"} <= set(names) or not set(needed) <= set(keys):
@@ -37,13 +40,39 @@ def read(text: str, path: Path) -> list[FarField]:
     return found
 
 
+def _check_kind(keys: dict[str, str], place: str) -> None:
+    if keys.get("coordinate system", "spherical") != "spherical":
+        raise SpecError(f"{place}: only FEKO's spherical far fields are read, not the u-v kind")
+    result = keys.get("result type", "gain")
+    if result not in _ANTENNA_RESULTS or "incident wave direction" in keys:
+        what = "a scattered field" if result in _ANTENNA_RESULTS else shown(result)
+        raise SpecError(
+            f"{place}: the result type is {what}, which is no antenna pattern. Export the gain, "
+            "the directivity or the far field's values"
+        )
+    for name, usual in _GLOBAL_AXES.items():
+        parts = [
+            (quantity(part) or (np.nan,))[0] for part in keys.get(name, "").strip("()").split(",")
+        ]
+        if name in keys and (len(parts) != 3 or not np.allclose(parts, usual, atol=1e-6)):
+            raise SpecError(
+                f"{place}: the far field has axes of its own: its {name} is {shown(keys[name])}. "
+                "Request it in the global workplane"
+            )
+
+
 def _block(columns: dict[str, np.ndarray], frequency: float, path: Path) -> FarField:
     """Some writers leave the fields at zero, and fill in only the total gain, in dBi."""
     parts = [columns.get(f"{part}(e{name})") for name in ("theta", "phi") for part in ("re", "im")]
-    given = [part for part in parts if part is not None]
+    given, headings = [part for part in parts if part is not None], map(parse_heading, columns)
+    totals = [
+        each.text for each in headings if (each.quantity, each.component) == ("level", "total")
+    ]
     if len(given) == 4 and np.any(given):
-        return FarField.of(columns["theta"], columns["phi"], pairs(np.array(given).T), frequency)
-    for name, level_db in columns.items():
-        if (heading := parse_heading(name)).quantity == "level" and heading.component == "total":
-            return FarField(columns["theta"], columns["phi"], level_db, frequency)
-    raise SpecError(f"{path}: a block has neither the fields nor a total gain")
+        field = FarField.of(columns["theta"], columns["phi"], pairs(np.array(given).T), frequency)
+        if totals and contradicts(columns[totals[0]], field.level_db):
+            raise SpecError(f"{path}: {totals[0]} does not follow the fields. Export it again")
+        return field
+    if not totals or not columns[totals[0]].any():
+        raise SpecError(f"{path}: a block has neither the fields nor a total gain")
+    return FarField(columns["theta"], columns["phi"], columns[totals[0]], frequency)

@@ -6,7 +6,8 @@ from pathlib import Path
 from arraysynth.errors import SpecError
 from arraysynth.readers.patterns import cst_ffs, feko_ffe, grasp_cut, hfss_ffd, msi, nec_output
 from arraysynth.readers.patterns.samples import FarField
-from arraysynth.text import MAX_DATA_BYTES, decoded, read_bytes
+from arraysynth.readers.workbook import table_text
+from arraysynth.text import MAX_DATA_BYTES, read_bytes
 
 MAX_FAR_FIELD_BYTES = 256 * 2**20
 FORMATS = {
@@ -46,7 +47,7 @@ def read_pattern_text(path: Path) -> str:
                     f"{path}: this is {name}, which is not read as a pattern. Give a table of "
                     "angles and levels, or an MSI, .ffd, .ffs, .ffe, .cut or NEC output file"
                 )
-    return decoded(data, path)
+    return table_text(data, path)
 
 
 def read_far_fields(text: str, path: Path) -> tuple[str, list[FarField]] | None:

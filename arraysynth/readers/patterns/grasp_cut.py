@@ -28,7 +28,12 @@ def read(text: str, path: Path) -> list[FarField]:
                 f"{path}:{at + 2}: only polar and conical cuts of two field components are read "
                 f"(ICOMP 1 to 4), and this has ICOMP {kind:g} and ICUT {way:g}"
             )
-        one, two = pairs(table(path, lines[at + 2 :], count, 2 * int(parts)))
+        if parts == 3:
+            raise SpecError(
+                f"{path}:{at + 2}: this cut has three components (NCOMP 3), so it is a near field. "
+                "Export the far field"
+            )
+        one, two = pairs(table(path, lines[at + 2 :], count, 4))
         swept = first + step * np.arange(count)
         theta, phi = (swept, np.full(len(swept), fixed))[:: 1 if way == 1 else -1]
         if kind == 2:  # right and left, into Ludwig's third co and cross

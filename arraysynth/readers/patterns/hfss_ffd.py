@@ -11,11 +11,16 @@ from arraysynth.readers.patterns.samples import FarField, numbered, pairs, table
 
 def recognizes(head: str) -> bool:
     grid, row = r"[ \t]*\S+[ \t]+\S+[ \t]+[0-9]+[ \t]*\n\s*", r"(\S+[ \t]+){3}\S+[ \t]*\n"
-    return bool(re.match(rf"(?i)\s*{grid}{grid}(frequenc|{row})", head))
+    return bool(re.match(rf"(?i)\s*{grid}{grid}(frequenc|{row})", _spaced(head)))
+
+
+def _spaced(text: str) -> str:
+    """Commas or semicolons may part the numbers. Beside semicolons, a comma marks decimals."""
+    return text.replace(",", ".").replace(";", " ") if ";" in text else text.replace(",", " ")
 
 
 def read(text: str, path: Path) -> list[FarField]:
-    lines = numbered(text)
+    lines = numbered(_spaced(text))
     grids = table(path, lines, 2, 3)
     count, at = grids[0, 2] * grids[1, 2], 2
     found: list[FarField] = []

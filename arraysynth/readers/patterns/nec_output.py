@@ -19,6 +19,11 @@ def recognizes(head: str) -> bool:
 def read(text: str, path: Path) -> list[FarField]:
     lines, found, frequency = numbered(text), [], 0.0
     for at, (number, line) in enumerate(lines):
+        if line.startswith("PLANE WAVE - THETA"):
+            raise SpecError(
+                f"{path}:{number}: this run is of a plane wave's scattering, and gives no antenna "
+                "pattern. Drive the antenna with a voltage source"
+            )
         if match := re.fullmatch(r"(?i)FREQUENCY ?[:=] *(\S+) +MHZ", line):
             frequency = 1e6 * float(table(path, [(number, match[1])], 1, 1)[0, 0])
         if not re.fullmatch(r"[- ]*RADIATION PATTERNS[- ]*", line):

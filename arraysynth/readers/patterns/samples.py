@@ -11,6 +11,8 @@ from arraysynth.errors import SpecError
 from arraysynth.text import shown
 
 MAX_POINTS = 2_000_000
+NOISE_DB = 0.5
+"""Two accounts of one pattern that differ by more, within 20 dB of its top, are not the same."""
 Lines = Sequence[tuple[int, str]]
 """Each with its number in the file."""
 
@@ -30,6 +32,12 @@ class FarField(NamedTuple):
     @classmethod
     def of(cls, theta_deg: Reals, phi_deg: Reals, field: Complexes, frequency: float) -> "FarField":
         return cls(theta_deg, phi_deg, field_db(np.hypot(*np.abs(field))), frequency, field)
+
+
+def contradicts(total_db: Reals, summed_db: Reals) -> bool:
+    """Whether a total has another shape than its parts' sum. A constant one was left blank."""
+    strong = summed_db > summed_db.max() - 20
+    return bool(np.ptp(total_db) > 0 and np.ptp((total_db - summed_db)[strong]) > 2 * NOISE_DB)
 
 
 def numbered(text: str, comment: str | tuple[str, ...] = ()) -> list[tuple[int, str]]:

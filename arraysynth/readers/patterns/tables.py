@@ -1,14 +1,17 @@
 """Patterns in tables: plain columns, HFSS's reports and CST's far-field text."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from arraysynth.core.geometry import Angles
 from arraysynth.core.numerics import Complexes, Reals
+from arraysynth.errors import SpecError
 from arraysynth.readers.headers import UNITS
 from arraysynth.readers.patterns.cuts import CutPlane
-from arraysynth.readers.patterns.samples import FarField
+from arraysynth.readers.patterns.samples import FarField, contradicts
 from arraysynth.readers.quantities import UNIT_NAMES, Units, as_db, degrees, level_doubts, levels
 from arraysynth.readers.sheet import Sheet
 from arraysynth.text import quantity, shown
@@ -16,6 +19,9 @@ from arraysynth.text import quantity, shown
 ANGLES = ("angle", "theta", "phi", "elevation")
 PAIRS = ({"theta", "phi"}, {"co", "cross"}, {"lhcp", "rhcp"}, {"l3x", "l3y"})
 _SWEEPS = {"theta": 90.0, "phi": 0.0, "frequency": 0.0}
+_BLANKS = ("", "nan", "n/a", "na", "-", "--")
+_OUTLIER_DB = 6.0
+_NOTHING_DB = -290.0
 _ASK = "Pick one with the key column"
 
 
@@ -36,6 +42,20 @@ def is_polar(sheet: Sheet) -> bool:
     return len(swept) == 2 or (bool(swept) and any(each.simulated or each.fixed for each in traces))
 
 
+def without_gaps(sheet: Sheet, column: str | int | None) -> tuple[Sheet, list[str]]:
+    """Without the rows that have no level. Any between the others deserve a warning."""
+    chosen = _candidates(sheet, column) or sheet.numeric[1:]
+    kept = [row for row in sheet.rows if any(row.cells[k].lower() not in _BLANKS for k in chosen)]
+    if len(kept) < 2:
+        return sheet, []
+    lines = {row.line for row in kept}
+    gaps = [n for n, _ in sheet.rows if kept[0].line < n < kept[-1].line and n not in lines]
+    doubt = (
+        f"{sheet.path.name} has rows with no level ({len(gaps)}), and is interpolated across them"
+    )
+    return replace(sheet, rows=kept), [f"{doubt}. The first is on line {n}" for n in gaps[:1]]
+
+
 def plain_cut(sheet: Sheet, column: str | int | None, units: Units) -> tuple[Reals, Trace, int]:
     """The angles, the levels, and the angles' column."""
     angles, chosen = sheet.find(*ANGLES), _candidates(sheet, column)
@@ -52,8 +72,27 @@ def plain_cut(sheet: Sheet, column: str | int | None, units: Units) -> tuple[Rea
         )
     angle_deg, unit = degrees(sheet, angles[0], units, of_phases=False)
     trace = _total(sheet, chosen, units)
+    _check_first_row(sheet, angle_deg, trace.level_db)
     description = f"{sheet.name(angles[0])} as {unit} and {trace.description}"
     return angle_deg, trace._replace(used=angles + trace.used, description=description), angles[0]
+
+
+def _check_first_row(sheet: Sheet, angle_deg: Reals, level_db: Reals) -> None:
+    """A turntable's sweep may be headed by its frequencies, which look like a row of levels."""
+    steps = np.diff(angle_deg)
+    if len(steps) < 4 or np.ptp(np.sign(steps[1:])):
+        return
+    order = angle_deg[1:].argsort()
+    expected_db = np.interp(angle_deg[0], angle_deg[1:][order], level_db[1:][order])
+    first = np.array([(quantity(cell) or (np.nan,))[0] for cell in sheet.rows[0].cells[1:]])
+    is_misplaced = steps[0] * steps[1] < 0 and abs(level_db[0] - expected_db) > _OUTLIER_DB
+    is_a_sweep = len(first) > 1 and (np.diff(first, prepend=0) > 0).all()
+    if is_misplaced or (is_a_sweep and level_db[0] > level_db[1:].max() + _OUTLIER_DB):
+        raise sheet.error(
+            "this row does not belong with the others, and may be a header, such as the "
+            "frequencies. Start it with #",
+            sheet.rows[0].line,
+        )
 
 
 def plain_plane(sheet: Sheet, column: int, angle_deg: Reals, angles: Angles) -> CutPlane:
@@ -147,22 +186,42 @@ def _candidates(sheet: Sheet, column: str | int | None) -> list[int]:
 
 def _total(sheet: Sheet, columns: list[int], units: Units) -> Trace:
     """The total over both polarizations: a column of its own, or the sum of two."""
-    if totals := [k for k in columns if sheet.headings[k].component in ("total", "")]:
-        columns = totals
-    traces = [_trace(sheet, k, units) for k in columns]
+    totals = [k for k in columns if sheet.headings[k].component in ("total", "")]
+    summed = _summed(sheet, [k for k in columns if k not in totals], units)
+    traces = [] if summed and not totals else [_trace(sheet, k, units) for k in totals or columns]
+    if summed and not any(np.ptp(each.level_db) for each in traces):  # a total that was left blank
+        return summed
     first = traces[0]
-    if len(traces) == 2 and {each.component for each in traces} in PAIRS:
-        scales = {(sheet.headings[k].sense, sheet.headings[k].unit.kind) for k in columns}
-        if len(scales) == 1 and not any("normali" in sheet.header[k].lower() for k in columns):
-            power = sum(10 ** (np.minimum(each.level_db, 2000) / 10) for each in traces)
-            text = f"the total of {first.description} and {traces[1].description}"
-            return Trace(as_db(np.asarray(power), "power"), first.used + traces[1].used, text)
+    if summed and contradicts(first.level_db, summed.level_db):
+        raise sheet.error(f"{first.description} is not {summed.description}. {_ASK}")
+    if first.level_db.max() < _NOTHING_DB:
+        raise sheet.error(f"{first.description} is zero in every row. {_ASK}")
     strong = first.level_db >= first.level_db.max() - 40
     if any(np.ptp((each.level_db - first.level_db)[strong]) > 0.05 for each in traces):
         raise sheet.error(
             f"{', '.join(map(sheet.name, columns[:6]))} could each be the pattern. {_ASK}"
         )
     return first
+
+
+def _summed(sheet: Sheet, columns: list[int], units: Units) -> Trace | None:
+    """The total of the columns that are a pair of polarizations on one scale, if there are any."""
+    headings = sheet.headings
+    for pair in PAIRS:
+        both = [k for k in columns if headings[k].component in pair]
+        is_a_pair = len(both) == 2 and {headings[k].component for k in both} == pair
+        scales = {(headings[k].sense, headings[k].unit.kind) for k in both}
+        if (
+            is_a_pair
+            and len(scales) == 1
+            and not any("normali" in sheet.header[k].lower() for k in both)
+        ):
+            with suppress(SpecError):  # beside a total, they need not be readable
+                first, second = traces = [_trace(sheet, k, units) for k in both]
+                power = sum(10 ** (np.minimum(each.level_db, 2000) / 10) for each in traces)
+                text = f"the total of {first.description} and {second.description}"
+                return Trace(as_db(np.asarray(power), "power"), first.used + second.used, text)
+    return None
 
 
 def _trace(sheet: Sheet, column: int, units: Units) -> Trace:

@@ -1,5 +1,7 @@
 """Reading excitations: tables, simulators' source files, and MATLAB's and NumPy's arrays."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -11,7 +13,7 @@ from arraysynth.readers.headers import Unit
 from arraysynth.readers.quantities import Units
 from arraysynth.readers.sheet import Sheet
 from arraysynth.readers.weights.columns import Reading, read_columns
-from arraysynth.readers.weights.order import element_order, grid_shape
+from arraysynth.readers.weights.order import element_order, grid_shape, named_order
 from arraysynth.readers.weights.sheets import load_sheet
 from arraysynth.text import quantity
 
@@ -39,10 +41,12 @@ def read_weights(
     unit: str | None = None,
     angle_unit: str | None = None,
     places: Reals | None = None,
+    names: Sequence[str] = (),
 ) -> Weights:
     """The arguments are analyze's flags. Without them, the header must tell.
 
     `places` are the elements' positions, where those are not simply equally spaced and rising.
+    `names` are their ports', where the spec's files give those.
     """
     sheet, column, origin = load_sheet(path, column)
     if sheet.find("u") and not layout:
@@ -55,7 +59,9 @@ def read_weights(
     if len(sheet.rows) > most:
         raise sheet.error(f"{len(sheet.rows):,} weights are over the limit of {most:,}")
     read = read_columns(sheet, layout, column, Units(unit, angle_unit, FLAGS))
-    order, pitch, labels = element_order(sheet, read.used, places, settled=bool(layout or column))
+    order, pitch, labels = named_order(sheet, names) or element_order(
+        sheet, read.used, places, settled=bool(layout or column)
+    )
     on, switches = _switched_on(sheet)
     values = read.values * on
     if not np.abs(values).max() > 1e-100:
@@ -88,6 +94,8 @@ def _drive(
     words = sheet.headings[read.used[0]].words
     if words & {"current", "currents"}:
         return "currents"
-    if read.unit in ("power", "loss-db") or "power" in words or "CST" in origin:
+    texts = sheet.headings[read.used[0]].text, sheet.rows[0].cells[read.used[0]]
+    is_power = "power" in words or re.search(r"(?i)db[mw](?![a-z])", " ".join(texts))
+    if read.unit in ("power", "loss-db") or is_power or words & {"incident"} or "CST" in origin:
         return "incident waves"
     return "voltages" if read.in_volts or "FEKO" in origin else "currents"

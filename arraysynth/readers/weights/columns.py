@@ -146,7 +146,7 @@ def _amplitudes(sheet: Sheet, column: int, units: Units) -> Reading:
         size = np.sqrt(given)
         errors = np.sqrt(given + errors) - size
     heading, cell = sheet.headings[column], sheet.rows[0].cells[column].lower()
-    volts = bool(re.search(r"volt|(\b|[0-9.]|db)[mk]?v\b", f"{heading.text.lower()} {cell}"))
+    volts = bool(re.search(r"volt|(\b|[0-9.]|db)[mkuµμ]?v\b", f"{heading.text.lower()} {cell}"))
     volts |= unit == "field" and "source" in sheet.headings[0].words
     what = f"{sheet.name(column)} as {UNIT_NAMES[unit].replace('field', 'amplitude')}"
     return Reading(size.astype(complex), errors, [column], what, unit, volts, tuple(doubts))

@@ -6,6 +6,7 @@ SciPy's reader is not used, since a damaged file can crash the interpreter in it
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,26 +26,72 @@ _TYPES = {
     13: "u8",
 }
 _MATRIX, _COMPRESSED = 14, 15
-_NUMERIC_CLASSES, _IS_COMPLEX = range(6, 16), 0x800
+_CELL, _STRUCT, _TEXT, _SPARSE, _NUMERIC_CLASSES = 1, 2, 4, 5, range(6, 16)
+_IS_COMPLEX = 0x800
+_MOST_VALUES = 2**22  # in a sparse matrix once it is filled in
 
 
-def numeric_arrays(data: bytes) -> dict[str, Any]:
-    """By name. Raises ValueError, or an error of struct or zlib, if the file is damaged."""
-    order, found, room = {b"IM": "<", b"MI": ">"}[data[126:128]], {}, MAX_DATA_BYTES
+def variables(data: bytes) -> dict[str, Any]:
+    """By name, with a struct's fields as s.w and a cell's as c{1}. One that cannot be read is None.
+
+    Raises ValueError, or an error of struct or zlib, if the file is damaged.
+    """
+    order, room = {b"IM": "<", b"MI": ">"}[data[126:128]], MAX_DATA_BYTES
+    found: dict[str, Any] = {}
     for kind, body in _elements(data[128:], order):
         if kind == _COMPRESSED:
             body = zlib.decompressobj().decompress(body, room + 1)
             if (room := room - len(body)) < 0:
                 raise ValueError(f"unpacked, it is over the limit of {MAX_DATA_BYTES // 2**20} MB")
             kind, body = next(_elements(body, order))
-        parts = _elements(body, order)
-        flags = struct.unpack_from(f"{order}I", next(parts)[1])[0] if kind == _MATRIX else 0
-        if flags & 0xFF in _NUMERIC_CLASSES:
-            shape, name = np.frombuffer(next(parts)[1], f"{order}i4"), next(parts)[1]
-            real, *imag = (np.frombuffer(part, order + _TYPES[code]) for code, part in parts)
-            values = real + 1j * imag[0].reshape(len(real)) if flags & _IS_COMPLEX else real
-            found[name.decode("latin-1")] = values.reshape(shape, order="F")
+        if kind == _MATRIX:
+            found |= dict(_arrays(body, order, ""))
+    found.pop("", None)  # where MATLAB keeps its objects' insides
     return found
+
+
+def _arrays(body: bytes, order: str, name: str) -> Iterator[tuple[str, Any]]:
+    if not body:
+        return
+    (_, head), (_, sides), (_, own), *parts = _elements(body, order)
+    flags, name = struct.unpack_from(f"{order}I", head)[0], name or own.decode("latin-1")
+    kind = flags & 0xFF
+    if kind in (_CELL, _STRUCT):
+        for label, (_, inner) in zip(*_members(kind, parts, order), strict=True):
+            yield from _arrays(inner, order, name + label)
+    elif kind == _SPARSE or kind in _NUMERIC_CLASSES:
+        shape = np.frombuffer(sides, f"{order}i4")
+        numbers = [np.frombuffer(part, order + _TYPES[code]) for code, part in parts]
+        real, *imag = numbers[2 if kind == _SPARSE else 0 :]
+        values = real + 1j * imag[0].reshape(len(real)) if flags & _IS_COMPLEX else real
+        if kind == _SPARSE:
+            values = _filled(shape, numbers[0], numbers[1], values)
+        yield name, values.reshape(shape, order="F")
+    elif kind != _TEXT:  # an object, such as a table, has its name in place of its sides
+        yield sides.decode("latin-1") if sides.isalnum() else name, None
+
+
+def _members(
+    kind: int, parts: list[tuple[int, bytes]], order: str
+) -> tuple[list[str], list[tuple[int, bytes]]]:
+    """What follows a cell's or a struct's name to name each of its members, and those members."""
+    if kind == _CELL:
+        return [f"{{{k + 1}}}" for k in range(len(parts))], parts
+    (_, size), (_, text), *members = parts
+    fields: Any = np.frombuffer(text, f"S{struct.unpack(f'{order}i', size)[0]}") if text else []
+    count = len(members) // max(len(fields), 1)
+    places = [f"({k + 1})" for k in range(count)] if count > 1 else [""]
+    return [f"{place}.{field.decode('latin-1')}" for place in places for field in fields], members
+
+
+def _filled(shape: Any, rows: Any, starts: Any, values: Any) -> Any:
+    """A sparse matrix's values, column by column."""
+    if np.prod(shape, dtype=float) > _MOST_VALUES:
+        raise ValueError("a sparse matrix in it is too large")
+    dense = np.zeros(shape[::-1], values.dtype)
+    for column, (first, last) in zip(dense, pairwise(starts), strict=True):
+        column[rows[first:last]] = values[first:last]
+    return dense.ravel()
 
 
 def _elements(data: bytes, order: str) -> Iterator[tuple[int, bytes]]:

@@ -1,6 +1,7 @@
 """Which row of a table belongs to which element."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -68,6 +69,16 @@ def element_order(
             sheet.rows[order[int(np.abs(steps - np.median(steps)).argmax()) + 1]].line,
         )
     return order, (float(steps.mean()), sheet.values(moving[0])[1]) if moving else None, labels
+
+
+def named_order(sheet: Sheet, names: Sequence[str]) -> tuple[Integers, None, list[int]] | None:
+    """As `element_order`, if the first column has the ports' own names, with or without a mode."""
+    given, due = ([name.removesuffix(":1") for name in each] for each in (sheet.texts(0), names))
+    if not set(given) & set(due):
+        return None
+    if odd := sorted(set(given) ^ set(due)) or [n for n in due if given.count(n) > 1]:
+        raise sheet.error(f"each of the spec's ports needs one row, and {shown(odd[0])} differs")
+    return np.array([given.index(name) for name in due]), None, [0]
 
 
 def grid_shape(sheet: Sheet) -> tuple[int, int] | None:

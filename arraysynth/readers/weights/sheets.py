@@ -16,8 +16,11 @@ from arraysynth.errors import SpecError
 from arraysynth.readers.delimited import parse_sheet
 from arraysynth.readers.headers import parse_heading
 from arraysynth.readers.sheet import COMPLEX, Row, Sheet
-from arraysynth.readers.weights.matfile import numeric_arrays
-from arraysynth.text import decoded, plain, quantity, read_bytes, shown
+from arraysynth.readers.weights.matfile import variables
+from arraysynth.readers.workbook import table_text
+from arraysynth.text import plain, quantity, read_bytes, shown
+
+_PAIR = r"\(\s*([-+.0-9eE]+)\s*,\s*([-+.0-9eE]+)\s*\)"
 
 
 def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
@@ -25,12 +28,17 @@ def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
     data = read_bytes(path)
     if data.startswith(b"\x93NUMPY"):
         return _from_array(path, _npy(data, path)), column, ", a NumPy array"
-    if data.startswith(b"MATLAB "):
+    is_version_4 = (
+        path.suffix.lower() == ".mat" and data[4:12].count(0) > 3 and data[:4].count(0) > 1
+    )
+    if data.startswith(b"MATLAB ") or is_version_4:
         sheet, words = _mat(data, path, column)
         return sheet, None, words
     if path.suffix.lower() == ".npz":
         raise SpecError(f"{path}: NumPy's .npz archives are not read. Use numpy.save, for a .npy")
-    text = decoded(data, path)
+    text = table_text(data, path)
+    if re.fullmatch(rf"[\s\[{{]*({_PAIR}[\s,;]*)+[\s\]}};]*", text):
+        return _from_pairs(path, text), column, ", pairs in brackets"
     if re.search(r"(?m)^GW .*\n(.*\n)*?GE\b", text[:1_000_000]):
         raise SpecError(f"{path}: this is a NEC deck, which is not read. Give a table of weights")
     if re.fullmatch(r"(?s)\s*(\w+ *= *)?\[[^\[\]]*\];?\s*", text):  # printed or typed
@@ -53,6 +61,14 @@ def load_sheet(path: Path, column: str | None) -> tuple[Sheet, str | None, str]:
         sheet = replace(sheet, header=header + sheet.header[6:])
         return sheet, column, ", a CST array file"
     return _with_parts(sheet), column, ""
+
+
+def _from_pairs(path: Path, text: str) -> Sheet:
+    """As C++ and Fortran write complex numbers, unless they look like amplitudes with degrees."""
+    sheet = Sheet(path, [], [Row(0, list(pair)) for pair in re.findall(_PAIR, text)])
+    first, second = sheet.numbers(0), sheet.numbers(1)
+    may_be_polar = first.min() >= 0 and np.abs(second).max() > 2 * first.max()
+    return sheet if may_be_polar else replace(sheet, header=["real", "imag"])
 
 
 def _compact(text: str) -> str:
@@ -140,21 +156,23 @@ def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[Sheet, str]:
     if data.startswith(b"MATLAB 7.3"):
         raise SpecError(f"{path}: MAT-files of version 7.3 are not read. Save it with -v7")
     with _parsing(path, "MAT-file"):
-        arrays = numeric_arrays(data)
+        arrays = variables(data) if data.startswith(b"MATLAB ") else _version_4(data)
     if "beam_v" in arrays and {"beams", "excitations"} <= set(arrays):  # our own export of a plane
         with _parsing(path, "MAT-file"):
             arrays["excitations"] = arrays["excitations"].reshape(arrays["beams"].shape)
-    names = [name for name, array in arrays.items() if array.size > 1]
+    names = [name for name, array in arrays.items() if array is None or array.size > 1]
     chosen = [name for name in names if name == (wanted or "excitations")]
-    named = {name: parse_heading(name).quantity for name in names}
-    phases = [name for name in names if named[name] == "phase"]
-    others = [name for name in names if name not in phases]
+    named = {name: parse_heading(name.rpartition(".")[2]).quantity for name in names}
+    phases = [name for name in names if named[name] == "phase" and arrays[name] is not None]
+    others = [name for name in names if name not in phases and named[name] != "frequency"]
     chosen = chosen or (others or phases) * (wanted is None)
     if len(chosen) != 1:
         listed = ", ".join(map(shown, names[:12])) or "no arrays of numbers"
         raise SpecError(
             f"{path}: the file holds {listed}. Name the weights' variable with --column"
         )
+    if arrays[chosen[0]] is None:
+        raise SpecError(f"{path}: {shown(chosen[0])} is an object. Save the weights as an array")
     array = arrays[chosen[0]]
     _check_size(path, array.shape)
     sheet = _from_array(path, array)
@@ -164,10 +182,23 @@ def _mat(data: bytes, path: Path, wanted: str | None) -> tuple[Sheet, str]:
         ]
         parts = [_from_array(path, arrays[name]).rows for name in chosen]
         rows = [Row(0, [row.cells[0] for row in each]) for each in zip(*parts, strict=False)]
-        first = chosen[0] if named[chosen[0]] in ("level", "phase") else "amplitude"
-        sheet = Sheet(path, [first, *chosen[1:]], rows)
+        first, *header = (name.rpartition(".")[2] for name in chosen)
+        first = first if named[chosen[0]] in ("level", "phase") else "amplitude"
+        sheet = Sheet(path, [first, *header], rows)
     rest = ", ".join([shown(name) for name in names if name not in chosen][:8])
     return sheet, f", the variable {shown(chosen[0])}{f' (and not {rest})' * bool(rest)}"
+
+
+def _version_4(data: bytes) -> dict[str, Any]:
+    """SciPy reads this version in plain Python, so a damaged file cannot crash it."""
+    from scipy.io import loadmat
+
+    found = loadmat(io.BytesIO(data)).items()
+    return {
+        name: array if isinstance(array, np.ndarray) else None
+        for name, array in found
+        if array.dtype.kind != "U"
+    }
 
 
 @contextmanager

@@ -25,7 +25,7 @@ def pattern(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     draw_pattern(axes, design, span_deg)
     axes.set(xlabel=overlay.sweeps(design)[0].label, ylabel="Level (dB)")
     scale = axes.secondary_yaxis(
-        "right", (lambda db: np.add(db, top_dbi), lambda dbi: np.subtract(dbi, top_dbi))
+        "right", functions=(lambda db: np.add(db, top_dbi), lambda dbi: np.subtract(dbi, top_dbi))
     )
     scale.set_ylabel("Directivity (dBi)")
     legend(axes)

@@ -11,7 +11,7 @@ import yaml
 
 from arraysynth import __version__
 from arraysynth.design import Design
-from arraysynth.report import cautions, summary, verdict
+from arraysynth.report import cautions, summary
 from arraysynth.report.heading import title
 from arraysynth.report.layout import Block
 from arraysynth.report.page.data import page_data, spread_text
@@ -25,7 +25,7 @@ def page(design: Design) -> str:
     parts = {
         "title": escape(title(design)),
         "heading": _html(heading),
-        "mood": "bad" if verdict.misses(design) else "doubtful" if warnings else "good",
+        "mood": "bad" if design.misses else "doubtful" if warnings else "good",
         "verdict": _html(outcome),
         "warnings": "".join(f"<li>{escape(text)}</li>" for text in warnings),
         "figures": _html(figures, headed=False),
