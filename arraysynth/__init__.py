@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 from arraysynth.errors import InfeasibleError, SpecError
 
 if TYPE_CHECKING:
-    from arraysynth.api import Design, PlanarDesign, load, synthesize
+    from arraysynth.api import Codebook, Design, PlanarDesign, load, synthesize
     from arraysynth.solutions.equivalents import Solution
 
 __version__ = "1.0.0"
 __all__ = [
+    "Codebook",
     "Design",
     "InfeasibleError",
     "PlanarDesign",

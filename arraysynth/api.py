@@ -1,16 +1,18 @@
 """What Python programs are offered. Everything else in the package may change."""
 
+from collections.abc import Sequence
+from copy import deepcopy
 from numbers import Integral
 from os import PathLike
 from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
-from arraysynth import design, pipeline, remedies
+from arraysynth import codebooks, design, pipeline, remedies
 from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, frozen
 from arraysynth.errors import SpecError
-from arraysynth.formats.design_json.read import read_design
+from arraysynth.formats.design_json import codebook as stored
 from arraysynth.formats.metrics import metrics
 from arraysynth.solutions.equivalents import KEPT_SOLUTIONS, Solution
 from arraysynth.spec.read import SpecSource, read_spec
@@ -86,19 +88,51 @@ class PlanarDesign(_View):
         return f"<PlanarDesign: {' x '.join(map(str, self.excitations.shape))} elements>"
 
 
-def synthesize(spec: SpecSource) -> Design | PlanarDesign:
+class Codebook(Sequence[Design | PlanarDesign]):
+    """A design for each beam, by its index from 0 or by its name."""
+
+    def __init__(self, inner: stored.Codebook) -> None:
+        self._book = inner
+
+    def __len__(self) -> int:
+        return len(self._book)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return [self[index] for index in range(len(self))[key]]
+        if isinstance(key, str) and key not in self.names:
+            raise KeyError(key)
+        index = self.names.index(key) if isinstance(key, str) else range(len(self))[key]
+        return _view(self._book.design(index))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._book.names)
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        """The figures of the set, as in design.json."""
+        return deepcopy(self._book.metrics)
+
+    def __repr__(self) -> str:
+        return f"<Codebook: {len(self)} beams of {self._book.weights.shape[1]} elements>"
+
+
+def synthesize(spec: SpecSource) -> Design | PlanarDesign | Codebook:
     """Design the array that a spec describes, given as a YAML file's path or as a mapping.
 
     Raises SpecError for bad input, and InfeasibleError for a spec that cannot be met.
     """
     with remedies.offered(resolved := read_spec(spec)):
-        return _view(pipeline.build(resolved))
+        return _view(codebooks.build(resolved) if resolved.members else pipeline.build(resolved))
 
 
-def load(path: str | PathLike[str]) -> Design | PlanarDesign:
+def load(path: str | PathLike[str]) -> Design | PlanarDesign | Codebook:
     """Read a design from its design.json, or from the folder that holds it."""
-    return _view(read_design(path))
+    return _view(stored.read_stored(path))
 
 
-def _view(inner: design.Design) -> Design | PlanarDesign:
+def _view(inner: design.Design | stored.Codebook) -> Design | PlanarDesign | Codebook:
+    if isinstance(inner, stored.Codebook):
+        return Codebook(inner)
     return Design(inner) if inner.spec.array.is_line else PlanarDesign(inner)

@@ -224,17 +224,25 @@ class Design(Candidate):
         return drive._replace(incident=drive.incident * self.array.driven)
 
     @cached_property
-    def waves(self) -> Complexes:
-        """What a feed must deliver: the currents or, with coupling, the incident waves."""
+    def incident(self) -> Complexes:
+        """What the ports must get: the currents or, with coupling, the incident waves."""
         incident = self.drive.incident if self.drive and self.array.couples else self.excitations
         return incident / np.abs(incident).max()
+
+    @cached_property
+    def waves(self) -> Complexes:
+        """What the feed must be set to: the same, before each channel's own gain."""
+        if self.array.calibration is None:
+            return self.incident
+        waves = self.incident / self.array.calibration
+        return waves / np.abs(waves).max()
 
     @property
     def least_power_db(self) -> float:
         """The least |F|² in the beam, less its contour, with no wave above 1."""
-        scale, network = 1.0, self.array.network
-        if network is not None and self.drive is not None and self.array.couples:
-            scale = np.abs(self.drive.incident).max() * np.abs(network.response.diagonal()).mean()
+        scale, network = self._largest_wave, self.array.network
+        if network is not None and self.array.couples:
+            scale *= np.abs(network.response.diagonal()).mean()
         return self.measured.peak.level_db + self.measured.least_gain_db - float(field_db(scale))
 
     def to_be_set(self, waves: Complexes) -> Complexes:
@@ -245,9 +253,13 @@ class Design(Candidate):
 
     def currents(self, waves: Complexes) -> Complexes:
         """What each row of waves makes of the excitations. The design's own give them exactly."""
-        if self.array.network is None or self.drive is None or not self.array.couples:
-            return waves
-        return waves @ self.array.network.response.T * np.abs(self.drive.incident).max()
+        return (
+            waves if self.array.is_set_directly else self.array.currents(waves) * self._largest_wave
+        )
+
+    @cached_property
+    def _largest_wave(self) -> float:
+        return float(np.abs(self.array.waves(self.excitations)).max())
 
     @cached_property
     def continuous(self) -> tuple[Measurement, Departure] | None:

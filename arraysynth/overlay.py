@@ -6,23 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysynth.core.beams import Boxed, Footprint
+from arraysynth.core import earth
+from arraysynth.core.beams import Covering, Difference, Footprint
 from arraysynth.core.geometry import toward
 from arraysynth.core.mask import Mask
-from arraysynth.core.numerics import Reals
+from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.sphere import Arc, Sphere
-from arraysynth.core.view import LineCut
+from arraysynth.core.view import Cosines, LineCut
 from arraysynth.design import Design
 from arraysynth.measurement.result import Cut, highest_db
 
 UNREPAIRED = "Not repaired"
 _FEWEST_POINTS = 1501
+_SOLID_PER_LOBE, _SOLID_POINTS, _CROWDING = 6, (121, 181), 1.5
 _OUTLINE_STEP = 0.005  # radians
 
 
 class Sweep(NamedTuple):
     """Directions along one angle, for a plot."""
 
+    name: str
+    """Of the angle."""
     label: str
     limits_deg: tuple[float, float]
     toward: Callable[[Reals], Reals]
@@ -33,17 +37,23 @@ class Sweep(NamedTuple):
 
 
 def sweeps(design: Design) -> list[Sweep]:
-    """A cut's own, or two great circles through the peak of an area."""
+    """A cut's own, or two great circles through the beam in an area."""
     view, angles = design.mask.view, design.mask.angles
     if isinstance(view, LineCut):
         label = f"Angle from {angles.origin} (degrees)"
-        return [Sweep(label, angles.limits_deg, lambda deg: toward(angles.to_u(deg)))]
+        return [Sweep("theta", label, angles.limits_deg, lambda deg: toward(angles.to_u(deg)))]
     if isinstance(view, Arc):
-        return [Sweep(view.names[0], tuple(view.extent[:, 0].tolist()), view.at)]
-    peak, sphere, found = design.measured.peak.direction, Sphere(convention=view.convention), []
-    name_of_it = "peak"
-    if isinstance(design.mask.beam, Boxed):
-        peak, name_of_it = design.mask.anchor, "centre"
+        return [
+            Sweep(
+                view.convention.names[view.along],
+                view.names[0],
+                tuple(view.extent[:, 0].tolist()),
+                view.at,
+            )
+        ]
+    sphere, found = Sphere(convention=view.convention), []
+    name_of_it = "centre" if isinstance(design.mask.beam, Covering | Difference) else "peak"
+    peak = design.mask.anchor if design.mask.beam else design.measured.peak.direction
     ways = np.diag([1, -1 if view.convention.is_polar else 1])
     for name, way in zip(view.convention.names, ways, strict=True):
 
@@ -53,7 +63,9 @@ def sweeps(design: Design) -> list[Sweep]:
         off_deg = np.linspace(-180, 180, 3601)
         seen = np.r_[off_deg[view.contains(along(off_deg))], -1, 1]
         found.append(
-            Sweep(f"Off the {name_of_it} in {name} (degrees)", (seen.min(), seen.max()), along)
+            Sweep(
+                name, f"Off the {name_of_it} in {name} (degrees)", (seen.min(), seen.max()), along
+            )
         )
     return found
 
@@ -74,6 +86,56 @@ def outlines(design: Design) -> dict[str, tuple[Reals, Reals]]:
     return {"The mask's edges": (first, second)}
 
 
+class CloseUp(NamedTuple):
+    """The beam and what lies just round it: in u and v or, from a satellite, on the ground."""
+
+    x: Reals
+    y: Reals
+    level_dbi: Reals
+    """With a row for each y."""
+    rings: list[Complexes]
+    """The footprint's outline."""
+    names: tuple[str, str]
+    aspect: float
+    """How much longer a unit of y is than one of x."""
+
+
+def close_up(design: Design, count: int) -> CloseUp:
+    measured, footprint = design.measured, design.spec.footprint
+    longitude = footprint.satellite_longitude if footprint else None
+    rings = list(design.mask.beam.area.rings) if isinstance(design.mask.beam, Footprint) else []
+    box: Complexes = measured.main_beam.rim(design.array.lobe_width / 8) @ np.array([1, 1j, 0])
+    names, aspect = ("u", "v"), 1.0
+    if longitude is not None:
+        rings, box = [earth.places(ring, longitude) for ring in rings], earth.places(box, longitude)
+        names = "Longitude (degrees east)", "Latitude (degrees north)"
+        aspect = 1 / np.cos(np.radians(rings[0].imag.mean()))
+    x, y = (np.linspace(at.min(), at.max(), count) for at in (box.real, box.imag))
+    points: Complexes = x + 1j * y[:, None]
+    seen = np.abs(points) <= 1
+    if longitude is not None:
+        points, seen = earth.directions(points, longitude)
+    level_dbi = design.level_db(toward(points.real, points.imag)) + measured.directivity_dbi
+    return CloseUp(x, y, np.where(seen, level_dbi, np.nan), rings, names, aspect)
+
+
+def solid(design: Design, floor_db: float) -> tuple[Reals, Reals]:
+    """The pattern as a surface, whose radius is the level above a floor: its points and levels.
+
+    The grid's pole is the beam, where it is finest.
+    """
+    pole = design.measured.peak.direction
+    is_half = isinstance(design.mask.view, Cosines) and design.back_lobe is None
+    count = int(np.clip(_SOLID_PER_LOBE * np.pi / design.array.lobe_width, *_SOLID_POINTS))
+    off, turn = np.pi * np.linspace(0, 1, count) ** _CROWDING, np.linspace(0, 2 * np.pi, count)
+    offsets = off[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    directions = Sphere().around(pole, offsets)
+    level_db = np.maximum(design.level_db(directions), floor_db)
+    if is_half:
+        level_db[directions[..., 2] < 0] = floor_db
+    return directions * (1 - level_db / floor_db)[..., None], level_db
+
+
 def contour_interval(design: Design) -> tuple[float, float] | None:
     cut = design.measured.cut
     return design.mask.sector or (cut.coverage if cut else None)
@@ -81,8 +143,8 @@ def contour_interval(design: Design) -> tuple[float, float] | None:
 
 def contour_db(design: Design, directions: Reals) -> Reals:
     """The contour at its fitted level; NaN outside the coverage."""
-    levels, fit = np.full(directions.shape[:-1], np.nan), design.measured.fit
-    if fit is not None:
+    levels = np.full(directions.shape[:-1], np.nan)
+    if design.mask.contour is not None and (fit := design.measured.fit) is not None:
         inside = fit.covered.contains(directions)
         levels[inside] = design.mask.contour_db(directions[inside]) + fit.contour_db
     return levels
@@ -93,15 +155,14 @@ def ceiling_db(design: Design, directions: Reals, ratio: float = 1.0) -> Reals:
 
     Regions stay where they are. Lobes move with the frequency, which is `ratio` times the design's.
     """
-    mask, measured = design.mask, design.measured
-    levels = np.full(directions.shape[:-1], np.nan)
+    mask, levels = design.mask, np.full(directions.shape[:-1], np.nan)
     for region in mask.regions:
         inside = region.zone.contains(directions)
         own_db = (region.level_db or np.nan) - region.below_db(directions[inside])
         levels[inside] = np.fmin(levels[inside], own_db)
     if mask.is_laid_out or mask.level_db is None:
         return levels
-    if measured.cut is not None:
+    if (measured := design.measured).cut is not None:
         return levels if mask.by_angle else _by_lobe(mask, measured.cut, directions[..., 0] * ratio)
     beam = mask.view.with_repeats(measured.main_beam, design.array)
     in_beam = beam.contains(mask.view.squinted(directions, 1 / ratio))
@@ -119,8 +180,9 @@ def drawn_ceiling_db(design: Design, directions: Reals) -> Reals:
     """On a line, a listed level is for the lobe on its own side. So where that lobe shows again and
     keeps the level of the unlisted ones, that is what is drawn."""
     mask, u, levels = design.mask, directions[..., 0], ceiling_db(design, directions)
-    if (cut := design.measured.cut) is None:
+    if not design.spec.array.is_line:
         return np.where(mask.view.contains(directions), levels, np.nan)
+    cut = design.cut
     turns, within = np.divmod(u - cut.minima[0], cut.period)
     lobe = np.searchsorted(cut.minima, cut.minima[0] + within, side="right") - 1
     for k, each in enumerate(cut.lobes):

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from arraysynth.core.array import Array
 from arraysynth.core.beams import Pencil
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Progress
@@ -15,7 +14,7 @@ from arraysynth.core.target import Target
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.methods import Request, method_for
+from arraysynth.methods import Place, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
@@ -34,19 +33,16 @@ def build(
     thorough: bool = True,
     progress: Progress | None = None,
     is_baseline: bool = False,
+    place: Place | None = None,
 ) -> Design:
-    """Design from a spec that has been read. Raises InfeasibleError if it is not met."""
-    spec, array, asked = resolved.spec, array_of(resolved), to_mask(resolved.spec)
-    request = Request(
-        array,
-        WorkingMask.of(asked),
-        spec.method,
-        spec.solution,
-        thorough,
-        progress,
-        spec.maximize,
-        is_baseline,
+    """Design from a spec that has been read. Raises InfeasibleError if it is not met.
+
+    `place` is for a beam of a codebook.
+    """
+    request = request_of(resolved)._replace(
+        thorough=thorough, progress=progress, is_baseline=is_baseline, place=place
     )
+    spec, array, asked = resolved.spec, request.array, request.mask
     least_power = _NO_POWER * len(array.positions)
     if isinstance(asked.beam, Pencil) and array.full_power(asked.anchor) < least_power:
         raise resolved.origin.explain(Problem("beam.peak", "no element radiates this way"))
@@ -56,7 +52,8 @@ def build(
         found = _evened(request, found.chosen(spec.solution))
     except SpecError as error:
         raise resolved.origin.explain(Problem("solution", str(error))) from None
-    found = dataclasses.replace(found, intact=_intact(resolved, progress) if thorough else None)
+    if thorough and place is None:
+        found = dataclasses.replace(found, intact=_intact(resolved, progress))
     spec, reached = with_minimum(spec, found.array, found.mask, found.is_local)
     doubts = [*resolved.doubts, *_idle_keys(resolved, found)]
     design = Design.answering(
@@ -65,6 +62,12 @@ def build(
     if (method.exact or design.optimized) and not is_baseline:
         design.verify(asked)
     return design
+
+
+def request_of(resolved: Resolved) -> Request:
+    spec = resolved.spec
+    array, mask = to_array(spec, resolved), WorkingMask.of(to_mask(spec))
+    return Request(array, mask, spec.method, spec.solution, maximize=spec.maximize)
 
 
 def _idle_keys(resolved: Resolved, found: Candidate) -> Iterator[str]:
@@ -89,16 +92,6 @@ def _evened(request: Request, found: Candidate) -> Candidate:
 
     even = evened(request, found)
     return found if even is found else even.chosen(request.solution)
-
-
-def array_of(resolved: Resolved) -> Array:
-    return to_array(
-        resolved.spec,
-        resolved.network,
-        resolved.sphere_db,
-        resolved.embedded,
-        resolved.sphere_field,
-    )
 
 
 def _intact(resolved: Resolved, progress: Progress | None) -> Complexes | None:
@@ -126,8 +119,12 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
         spec = replace(spec, array=replace(spec.array, elements=count))
     if spec.limits.dynamic_range == "min":
         spec = replace(spec, limits=replace(spec.limits, dynamic_range=None))
-    array, notes = array_of(dataclasses.replace(resolved, spec=spec)), [weights.note]
-    currents, errors = as_currents(array, weights.values, weights.errors, weights.drive)
+    array, notes = to_array(spec, resolved), [weights.note]
+    values = weights.values
+    if array.calibration is not None and weights.are_settings:
+        values = values * array.calibration
+        notes.append("They are taken as settings, and multiplied by the calibration.")
+    currents, errors = as_currents(array, values, weights.errors, weights.drive)
     if array.failed:
         currents = array.without_failed(currents)
         notes.append("Any drive that they give a failed element is taken as lost.")

@@ -13,6 +13,7 @@ GROUPS = (
     "workflow",
     "planar",
     "pencils",
+    "codebooks",
 )
 
 missed = 0

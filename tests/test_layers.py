@@ -7,7 +7,7 @@ from oracle import ROOT
 
 LAYERS = [
     "errors",
-    "text",
+    "text cores",
     "core",
     "measurement solutions optimizer",
     "methods readers",
@@ -17,7 +17,7 @@ LAYERS = [
     "hardware",
     "formats",
     "report",
-    "remedies",
+    "remedies codebooks",
     "api",
     "batch",
     "cli",

@@ -1,14 +1,10 @@
 """Running jobs on several cores, and summing up their results."""
 
-import multiprocessing
-import signal
-import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from arraysynth import codebooks, cores
 from arraysynth.batch.plan import Job
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.formats.metrics import metrics
@@ -19,7 +15,6 @@ from arraysynth.report.folder import write_design
 from arraysynth.spec.read import read_spec
 from arraysynth.text import quantity
 
-_MOST_ON_WINDOWS = 61  # processes that one pool can wait for there
 EXIT_STATUS = {"ok": 0, "infeasible": 1, "error": 2}
 _FIGURES = (
     "elements",
@@ -45,29 +40,21 @@ class Result(NamedTuple):
 
 def run(jobs: list[Job], workers: int) -> Iterator[Result]:
     """The results, in the jobs' order."""
-    if min(workers, len(jobs)) == 1:
-        yield from map(_attempt, jobs)
-        return
-    # Forked workers start with everything imported; elsewhere forking is not safe.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    most = _MOST_ON_WINDOWS if sys.platform == "win32" else len(jobs)
-    pool = ProcessPoolExecutor(
-        min(workers, len(jobs), most), context, signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
-    try:
-        for future in [pool.submit(_attempt, job) for job in jobs]:
-            try:
-                yield future.result()
-            except BrokenProcessPool:
-                yield Result("error", "a worker was killed, perhaps for lack of memory", {})
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return cores.mapped(_attempt, jobs, workers, Result("error", cores.KILLED, {}))
 
 
 def _attempt(job: Job) -> Result:
     resolved = None
     try:
         resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
+        if resolved.members:
+            book = codebooks.build(resolved)
+            write_design(book, job.folder, resolved.inputs)
+            worst = {name: each["value"] for name, each in book.metrics["worst"].items()}
+            message = "; ".join(book.warnings)
+            return Result(
+                "ok", message, worst | {"elements": book.weights.shape[1]}, resolved.inputs
+            )
         design = build(resolved)
         write_design(design, job.folder, resolved.inputs)
         figures: dict[str, Any] = metrics(design) | {"elements": design.excitations.size}

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from arraysynth import pipeline
-from arraysynth.cli.common import PATH, Number, format_option, quiet_option
-from arraysynth.cli.designs import deliver
+from arraysynth.cli.common import PATH, Number, beam_option, format_option, quiet_option
+from arraysynth.cli.designs import deliver, member_of
 from arraysynth.errors import SpecError
 from arraysynth.readers.quantities import UNIT_NAMES
 from arraysynth.readers.weights import Weights, read_weights
@@ -41,6 +41,7 @@ def _choice(*names: str) -> Any:
     help="A root w is on the circle if |ln|w|| is at most this. Default: from the weights' digits.",
 )
 @click.option("-o", "--output", type=PATH, metavar="DIR", help="Default: out/<the file's stem>.")
+@beam_option
 @format_option("json")
 @quiet_option
 def analyze(
@@ -52,6 +53,7 @@ def analyze(
     angle_unit: str | None,
     tolerance: float | None,
     output: Path | None,
+    beam: str | None,
     form: str,
     quiet: bool,
     **array: str | None,
@@ -71,9 +73,23 @@ def analyze(
     if not spec and array["spacing"] is None:
         raise SpecError("give the array's --spacing, or a --spec")
     resolved = read_spec(spec) if spec else None
+    index = int(beam) - 1 if beam and beam.isdecimal() and len(beam) < 9 else None
+    if resolved and (resolved.members or (beam and index is None)):
+        index, resolved = member_of(resolved, beam)
+    elif beam and index is None:
+        raise SpecError("--beam: without a --spec, give the beam's number")
     places = given_places(resolved.spec) if resolved else None
     names = resolved.port_names if resolved else []
-    given = read_weights(weights, columns, column, unit, angle_unit, places, names)
+    given = read_weights(
+        weights,
+        columns,
+        column,
+        unit,
+        angle_unit,
+        places,
+        names,
+        None if index is None else index + 1,
+    )
     if len(driven(given.values)) < 2:
         raise SpecError(
             f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"

@@ -1,13 +1,13 @@
 """`batch`: many designs in one run."""
 
-import os
 from pathlib import Path
 
 import click
 
+from arraysynth import cores
 from arraysynth.batch.plan import plan
 from arraysynth.batch.run import EXIT_STATUS, Result, run, summary
-from arraysynth.cli.common import PATH, progress_bar, quiet_option, tell
+from arraysynth.cli.common import PATH, jobs_option, progress_bar, quiet_option, tell
 from arraysynth.formats.output import write_files
 from arraysynth.formats.table import csv_lines
 
@@ -20,7 +20,7 @@ from arraysynth.formats.table import csv_lines
     metavar="KEY=VALUES",
     help="Sweep a key over FIRST:LAST[:STEP] or A,B,C. Several give every combination.",
 )
-@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Default: all cores.")
+@jobs_option
 @click.option("-o", "--output", type=PATH, default="out", metavar="DIR", help="Default: out.")
 @quiet_option
 @click.pass_context
@@ -42,10 +42,9 @@ def batch(
     """
     planned = plan(specs, vary, output)
     results: list[Result] = []
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     try:
         with progress_bar("Designing", shown=not quiet) as progress:
-            for job, result in zip(planned, run(planned, jobs or cores or 1), strict=True):
+            for job, result in zip(planned, run(planned, jobs or cores.available()), strict=True):
                 results.append(result)
                 if progress:
                     progress(len(results) / len(planned))

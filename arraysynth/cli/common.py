@@ -30,6 +30,12 @@ solution_option = click.option(
     metavar="ID",
     help="Use this solution, not the chosen one.",
 )
+beam_option = click.option(
+    "--beam", metavar="NUMBER_OR_NAME", help="Take this beam of a codebook, and not all."
+)
+jobs_option = click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Default: all cores."
+)
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 
 

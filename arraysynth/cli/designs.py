@@ -1,7 +1,7 @@
 """Opening a design for a command, and writing what the command makes of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from click.exceptions import Exit
@@ -10,8 +10,8 @@ from arraysynth.cli.common import progress_bar, show, show_table, tell
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.formats import inputs
+from arraysynth.formats.design_json.codebook import Codebook, read_stored
 from arraysynth.formats.design_json.layout import design_file
-from arraysynth.formats.design_json.read import read_design
 from arraysynth.formats.output import Content, write_files
 from arraysynth.formats.table import Table, csv_lines, json_text
 from arraysynth.pipeline import build
@@ -19,16 +19,30 @@ from arraysynth.report import cautions, summary
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
-from arraysynth.spec.resolved import Resolved
+from arraysynth.spec.resolved import Resolved, index_of
+
+_PICK_ONE = "this is a codebook of {} beams. Pick one with --beam, by its number or its name"
+_NO_CODEBOOK = "--beam is for a codebook, and this is a single design"
 
 
 @dataclass(frozen=True)
 class Opened:
     """A design, and the files that it came from. Commands write through it, so as to spare them."""
 
-    design: Design
+    whole: Design | Codebook
     read: Sequence[Path]
     record: inputs.Record | None
+
+    @property
+    def book(self) -> Codebook | None:
+        return self.whole if isinstance(self.whole, Codebook) else None
+
+    @property
+    def design(self) -> Design:
+        """For the work that takes one beam."""
+        if isinstance(self.whole, Codebook):
+            raise SpecError(_PICK_ONE.format(len(self.whole)))
+        return self.whole
 
     def write(self, files: Mapping[Path, Content]) -> None:
         write_files(files, keep=self.record.sources(files) if self.record else self.read)
@@ -39,37 +53,66 @@ class Opened:
         tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
 
 
-def designed(resolved: Resolved, *, quiet: bool = False) -> Design:
+def designed(
+    resolved: Resolved, *, quiet: bool = False, workers: int | None = None
+) -> Design | Codebook:
     """A search within limits takes seconds, so a terminal is shown how far it has come."""
-    slow = resolved.spec.limited or not resolved.spec.array.is_line
+    slow = resolved.spec.limited or not resolved.spec.array.is_line or bool(resolved.members)
     try:
         with progress_bar("Designing", shown=slow and not quiet) as progress:
-            return build(resolved, progress=progress)
+            if not resolved.members:
+                return build(resolved, progress=progress)
+            from arraysynth import codebooks, cores
+
+            return codebooks.build(resolved, workers or cores.available(), progress)
     except InfeasibleError as failure:
         from arraysynth.remedies import advice
 
         tell("spec not met", f"{failure}.")  # at once, since trying the remedies takes longer
-        tell("", advice(resolved, failure))
+        if remedies := advice(resolved, failure):
+            tell("", remedies)
         raise Exit(1) from None
 
 
-def open_design(source: Path | None, solution: int | None = None) -> Opened:
+def member_of(resolved: Resolved, beam: str | None) -> tuple[int, Resolved]:
+    """The index and the spec of a codebook's beam."""
+    if not resolved.members:
+        raise SpecError(_NO_CODEBOOK)
+    if beam is None:
+        raise SpecError(_PICK_ONE.format(len(resolved.members)))
+    index = index_of([member.name for member in resolved.members], beam)
+    if obstacle := resolved.members[index].obstacle:
+        raise InfeasibleError(f"beam {index + 1}: {obstacle}")
+    return index, resolved.members[index].resolved
+
+
+def open_design(
+    source: Path | None, solution: int | None = None, beam: str | None = None
+) -> Opened:
     if source is None:
         source = _default_design()
         tell("", f"Using {source}")
     if source.is_dir() or source.suffix.lower() == ".json":
         stored = design_file(source)
-        design, read, record = read_design(stored), [], inputs.Record(stored)
+        opened = Opened(read_stored(stored), [], record := inputs.Record(stored))
         for path in record.changed():
             tell("warning", f"{path} has changed since {stored} was made. Make the design again")
     else:
         resolved = read_spec(source)
-        design, read, record = designed(resolved), resolved.inputs, None
-        for doubt in design.doubts:
+        if beam is not None:
+            member_of(resolved, beam)  # before the work, and not after it
+        opened = Opened(designed(resolved), resolved.inputs, None)
+        for doubt in opened.book.warnings if opened.book else opened.design.doubts:
             tell("warning", doubt)
+    if beam is not None:
+        if opened.book is None:
+            raise SpecError(_NO_CODEBOOK)
+        opened = replace(opened, whole=opened.book.pick(beam))
     if solution is not None:
-        design = design.choose(design.equivalents.checked(solution))
-    return Opened(design, read, record)
+        opened = replace(
+            opened, whole=opened.design.choose(opened.design.equivalents.checked(solution))
+        )
+    return opened
 
 
 def _default_design() -> Path:
@@ -84,9 +127,12 @@ def _default_design() -> Path:
     )
 
 
-def deliver(design: Design, folder: Path, read: Sequence[Path], form: str, quiet: bool) -> None:
+def deliver(
+    design: Design | Codebook, folder: Path, read: Sequence[Path], form: str, quiet: bool
+) -> None:
     """Report on a new design, and write its files unless it misses its spec."""
-    missed, replaced = design.misses if design.given else [], other_source(folder, read[0])
+    missed = design.misses if isinstance(design, Design) and design.given else []
+    replaced = other_source(folder, read[0])
     files = design_files(design, read) if missed else write_design(design, folder, read)
     if form == "json":
         show(files["design.json"].decode().splitlines())
@@ -94,7 +140,7 @@ def deliver(design: Design, folder: Path, read: Sequence[Path], form: str, quiet
         show([*summary.report(design), "", *files["pattern.txt"].decode().splitlines()])
     for warning in cautions.warnings(design):
         tell("warning", warning)
-    if missed:
+    if missed and isinstance(design, Design):
         raise InfeasibleError("\n".join([f"{'; '.join(missed)}.", *design.notes * quiet]))
     if replaced:
         tell("warning", f"{folder} held the design of {replaced}, which is now replaced. See -o")

@@ -5,10 +5,17 @@ from pathlib import Path
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, solution_option, step_options
+from arraysynth.cli.common import (
+    DESIGN_HELP,
+    PATH,
+    beam_option,
+    design_argument,
+    solution_option,
+    step_options,
+)
 from arraysynth.cli.designs import open_design
 from arraysynth.errors import SpecError
-from arraysynth.formats.exports import WRITERS
+from arraysynth.formats.exports import WHOLE_TABLES, WRITERS
 from arraysynth.formats.exports.ports import Ports, frequency_of
 from arraysynth.report.comparison import side_by_side
 
@@ -25,6 +32,7 @@ from arraysynth.report.comparison import side_by_side
 @click.option("--frequency", metavar="F", help="Such as 10GHz, if the design has none.")
 @step_options
 @solution_option
+@beam_option
 def export(
     source: Path | None,
     kind: str,
@@ -34,6 +42,7 @@ def export(
     phase_bits: int | None,
     attenuator_step_db: float | None,
     solution: int | None,
+    beam: str | None,
 ) -> None:
     """Write the design for a simulator, a planning tool, MATLAB or the bench.
 
@@ -43,12 +52,19 @@ def export(
     """
     if names is not None and not kind.startswith("hfss"):
         raise SpecError(f"--names: {kind} knows its ports by number, so they have no names")
-    if (phase_bits or attenuator_step_db) and kind != "settings":
-        raise SpecError("--phase-bits and --attenuator-step-db are for --to settings")
-    opened = open_design(source, solution)
-    design = opened.design
+    if (phase_bits or attenuator_step_db) and kind not in WHOLE_TABLES:
+        raise SpecError("--phase-bits and --attenuator-step-db are for --to settings and --to c")
+    opened = open_design(source, solution, beam)
+    book = opened.book if kind in WHOLE_TABLES else None
+    design = book.first if book else opened.design
     ports = Ports(
-        design, output.stem, names, frequency_of(design, frequency), phase_bits, attenuator_step_db
+        design,
+        output.stem,
+        names,
+        frequency_of(design, frequency),
+        phase_bits,
+        attenuator_step_db,
+        book,
     )
     opened.write({output: WRITERS[kind](ports)})
     if ports.rounded is not None:

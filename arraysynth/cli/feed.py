@@ -3,22 +3,26 @@
 from pathlib import Path
 
 import click
+import numpy as np
 
 from arraysynth.cli import common
 from arraysynth.cli.common import (
     DESIGN_HELP,
     PATH,
     Number,
+    beam_option,
     design_argument,
     format_option,
     solution_option,
 )
 from arraysynth.cli.designs import Opened, open_design, present
-from arraysynth.errors import extra_needed
+from arraysynth.design import Design
+from arraysynth.errors import SpecError, extra_needed
 from arraysynth.hardware import rotman as lenses
 from arraysynth.hardware import rotman_drives
 from arraysynth.hardware.butler import Butler
 from arraysynth.report.butler import butler_report
+from arraysynth.report.outcome import Outcome, of_all_beams
 from arraysynth.report.rotman import rotman_report
 
 _MOST_IN_TOUCHSTONE = 256
@@ -30,12 +34,23 @@ figure_option = click.option(
 )
 
 
+def _beams(opened: Opened) -> list[Design]:
+    """One network serves every beam of a codebook."""
+    if opened.book is not None and len(opened.book.data["hardware"]) > 1:
+        raise SpecError("these beams differ in frequency, so pick one with --beam")
+    return list(opened.book.designs()) if opened.book else [opened.design]
+
+
+def _together(opened: Opened, outcomes: list[Outcome]) -> Outcome:
+    return of_all_beams(outcomes, opened.book.names) if opened.book else outcomes[0]
+
+
 def _draw(opened: Opened, path: Path | None, name: str, *parts: object) -> None:
     if path is not None:
         kind = common.figure_kind(path)
         from arraysynth.report.figures import drawn, feeds
 
-        picture = drawn(lambda figure: getattr(feeds, name)(figure, opened.design, *parts), kind)
+        picture = drawn(lambda figure: getattr(feeds, name)(figure, *parts), kind)
         opened.write({path: picture})
         common.tell("", f"Wrote {path}")
 
@@ -53,11 +68,17 @@ def feed() -> None:
 @feed.command(epilog=DESIGN_HELP)
 @design_argument
 @solution_option
+@beam_option
 @format_option("csv", "json")
 @folder_option
 @figure_option
 def butler(
-    source: Path | None, solution: int | None, form: str, output: Path | None, figure: Path | None
+    source: Path | None,
+    solution: int | None,
+    beam: str | None,
+    form: str,
+    output: Path | None,
+    figure: Path | None,
 ) -> None:
     """A Butler matrix of 90 degree hybrids, for 2^k elements.
 
@@ -65,11 +86,11 @@ def butler(
     Example:
       arraysynth feed butler out/spec -o out/butler
     """
-    opened = open_design(source, solution)
-    design = opened.design
+    opened = open_design(source, solution, beam)
+    design, *_ = designs = _beams(opened)
     network, count = Butler(design.line), design.line.elements
-    outcome, texts = butler_report(design, network), {}
-    _draw(opened, figure, "butler", network)
+    outcome, texts = _together(opened, [butler_report(each, network) for each in designs]), {}
+    _draw(opened, figure, "butler", design, network)
     if output and count > _MOST_IN_TOUCHSTONE:
         outcome.warnings.append(
             f"no Touchstone file is written beyond {_MOST_IN_TOUCHSTONE} elements"
@@ -111,6 +132,7 @@ def butler(
     "--permittivity", type=Number(1, 200), default=1, help="Of the lens and its lines. Default: 1."
 )
 @solution_option
+@beam_option
 @format_option("csv", "json")
 @folder_option
 @figure_option
@@ -122,6 +144,7 @@ def rotman(
     focal_length: float | None,
     permittivity: float,
     solution: int | None,
+    beam: str | None,
     form: str,
     output: Path | None,
     figure: Path | None,
@@ -132,14 +155,19 @@ def rotman(
     Example:
       arraysynth feed rotman out/spec --permittivity 3.55 -o out/lens
     """
-    opened = open_design(source, solution)
-    design = opened.design
-    grid = design.line.grid
-    fitted = rotman_drives.fitted_ports(grid, design.waves, design.array.limits.beam_ports)
+    opened = open_design(source, solution, beam)
+    design, *_ = designs = _beams(opened)
+    grid, ports = design.line.grid, design.array.limits.beam_ports
+    fitted = np.any(
+        [rotman_drives.fitted_ports(grid, each.waves, ports) for each in designs], axis=0
+    )
     lens = lenses.proportioned(grid, fitted, focal_angle, focal_ratio, expansion, focal_length)
-    fed = rotman_drives.feed(lens, grid, fitted, design.waves)
-    outcome = rotman_report(design, lens, fed, permittivity)
-    _draw(opened, figure, "lens", lens, fed, permittivity)
+    feeds = [rotman_drives.feed(lens, grid, fitted, each.waves) for each in designs]
+    reports = [
+        rotman_report(d, lens, fed, permittivity) for d, fed in zip(designs, feeds, strict=True)
+    ]
+    outcome = _together(opened, reports)
+    _draw(opened, figure, "lens", design, lens, feeds[0], permittivity)
     if output:
         opened.save_tables(outcome.tables, output)
     present(outcome, form)

@@ -8,7 +8,14 @@ import click
 
 from arraysynth import overlay
 from arraysynth.cli import common
-from arraysynth.cli.common import DESIGN_HELP, PATH, Number, design_argument, solution_option
+from arraysynth.cli.common import (
+    DESIGN_HELP,
+    PATH,
+    Number,
+    beam_option,
+    design_argument,
+    solution_option,
+)
 from arraysynth.cli.designs import open_design
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
@@ -24,6 +31,7 @@ VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beam
 @click.option("--from", "first", type=Number(-360, 360), help="A figure's first angle, in degrees.")
 @click.option("--to", "last", type=Number(-360, 360), help="Its last angle.")
 @solution_option
+@beam_option
 def plot(
     source: Path | None,
     output: Path | None,
@@ -31,6 +39,7 @@ def plot(
     first: float | None,
     last: float | None,
     solution: int | None,
+    beam: str | None,
 ) -> None:
     """Plot the pattern in ASCII, or draw a figure.
 
@@ -47,8 +56,8 @@ def plot(
         common.figure_kind(output)
     elif (first, last) != (None, None):
         raise SpecError("--from and --to are for a figure. Add -o with a .png, .svg or .pdf file")
-    opened = open_design(source, solution)
-    design = opened.design
+    opened = open_design(source, solution, beam)
+    design = opened.whole
     if output is None:
         width = get_terminal_size().columns if sys.stdout.isatty() else 80
         common.show(ascii_plot.draw(design, min(max(width, 44), 188)))
@@ -58,7 +67,16 @@ def plot(
     else:
         from arraysynth.report.figures import render
 
-        opened.write({output: render(design, view or "pattern", kind, _span(design, first, last))})
+        opened.write(
+            {
+                output: render(
+                    design,
+                    view or "pattern",
+                    kind,
+                    _span(opened.book.first if opened.book else opened.design, first, last),
+                )
+            }
+        )
     common.tell("", f"Wrote {output}")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from arraysynth.cli import common
-from arraysynth.cli.common import DESIGN_HELP, PATH, design_argument, format_option
+from arraysynth.cli.common import DESIGN_HELP, PATH, beam_option, design_argument, format_option
 from arraysynth.cli.designs import open_design
 from arraysynth.formats import design_tables
 from arraysynth.report import listings
@@ -26,6 +26,7 @@ _FEW = 10
     "--top", type=click.IntRange(1), metavar="K", help=f"List the best K. Default: {_FEW}."
 )
 @click.option("--exhaustive", is_flag=True, help="Try every solution, however long it takes.")
+@beam_option
 @format_option("csv", "json")
 @click.option("-o", "--output", type=PATH, metavar="DIR", help="Also write the listed sets here.")
 def solutions(
@@ -34,6 +35,7 @@ def solutions(
     sort: str | None,
     top: int | None,
     exhaustive: bool,
+    beam: str | None,
     form: str,
     output: Path | None,
 ) -> None:
@@ -43,7 +45,7 @@ def solutions(
     Example:
       arraysynth solutions --enumerate --sort smoothness -o out/sets
     """
-    opened = open_design(source, None)
+    opened = open_design(source, None, beam)
     design = opened.design
     top = top or (None if everything else _FEW)
     if output:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from arraysynth.cli.common import PATH, format_option, quiet_option
-from arraysynth.cli.designs import deliver, designed
+from arraysynth.cli.common import PATH, beam_option, format_option, jobs_option, quiet_option
+from arraysynth.cli.designs import deliver, designed, member_of
 from arraysynth.spec.read import read_spec
 
 
@@ -19,10 +19,18 @@ from arraysynth.spec.read import read_spec
     metavar="KEY=VALUE",
     help="Override a key of the spec, such as array.elements=24. May be repeated.",
 )
+@beam_option
+@jobs_option
 @format_option("json")
 @quiet_option
 def synth(
-    spec: Path, output: Path | None, settings: tuple[str, ...], form: str, quiet: bool
+    spec: Path,
+    output: Path | None,
+    settings: tuple[str, ...],
+    beam: str | None,
+    jobs: int | None,
+    form: str,
+    quiet: bool,
 ) -> None:
     """Design an array from a spec, report on it, and write its files.
 
@@ -31,5 +39,14 @@ def synth(
       arraysynth synth spec.yaml --set array.elements=24 -o out/wider
     """
     resolved = read_spec(spec, settings)
-    design = designed(resolved, quiet=quiet)
-    deliver(design, output or Path("out", spec.stem), resolved.inputs, form, quiet)
+    name, read = spec.stem, resolved.inputs
+    if beam is not None:
+        index, resolved = member_of(resolved, beam)
+        name = f"{name}_beam_{index + 1}"
+    deliver(
+        designed(resolved, quiet=quiet, workers=jobs),
+        output or Path("out", name),
+        read,
+        form,
+        quiet,
+    )

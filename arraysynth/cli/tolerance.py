@@ -9,6 +9,7 @@ import click
 from arraysynth.cli.common import (
     DESIGN_HELP,
     Number,
+    beam_option,
     design_argument,
     format_option,
     solution_option,
@@ -58,6 +59,7 @@ from arraysynth.report.tolerance import tolerance_report
 @click.option("--trials", type=click.IntRange(1, 10**7), default=10_000, help="Default: 10000.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Default: 0.")
 @solution_option
+@beam_option
 @format_option("json")
 def tolerance(
     source: Path | None,
@@ -69,6 +71,7 @@ def tolerance(
     trials: int,
     seed: int,
     solution: int | None,
+    beam: str | None,
     form: str,
     **causes: Any,
 ) -> None:
@@ -80,7 +83,7 @@ def tolerance(
     Example:
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
-    design = open_design(source, solution).design
+    design = open_design(source, solution, beam).design
     if not design.spec.array.is_line and at == "beams":
         raise SpecError("--at beams is for linear arrays. Any other's errors are at its elements")
     given = {name: value for name, value in causes.items() if value is not None}

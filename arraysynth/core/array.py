@@ -54,6 +54,8 @@ class Array:
     subarrays: tuple[int, ...] = ()
     """For each element, the number of the drive that it shares. Empty if each has its own."""
     bandwidth_percent: float = 0.0
+    calibration: Complexes | None = None
+    """Each channel's own gain, which multiplies what the feed is set to."""
 
     @cached_property
     def is_flat(self) -> bool:
@@ -237,6 +239,18 @@ class Array:
         """Whether the network stands between the feed's waves and the weights."""
         return self.coupling is not None and self.embedded is None
 
+    @property
+    def is_set_directly(self) -> bool:
+        """Whether the feed's waves are the weights themselves."""
+        return not self.couples and self.calibration is None
+
+    @property
+    def set_as(self) -> str:
+        """What the feed's waves are called."""
+        if self.calibration is not None:
+            return "settings"
+        return "incident waves" if self.couples else "currents"
+
     @cached_property
     def driven(self) -> Booleans:
         """Which elements may be on."""
@@ -262,15 +276,21 @@ class Array:
         )
 
     def waves(self, currents: Complexes) -> Complexes:
-        """What the feed delivers for each row of currents: with coupling, the incident waves."""
-        if self.network is None or not self.couples:
-            return currents
-        return np.linalg.solve(self.network.response, currents.T).T
+        """What the feed is set to, for each row of currents. It inverts `currents`."""
+        if self.network is not None and self.couples:
+            currents = np.linalg.solve(self.network.response, currents.T).T
+        return currents if self.calibration is None else currents / self.calibration
 
     def currents(self, waves: Complexes) -> Complexes:
-        if self.network is None or not self.couples:
-            return waves
-        return waves @ self.network.response.T
+        """response·(calibration·waves), where the coupling's response is to incident waves."""
+        if self.calibration is not None:
+            waves = waves * self.calibration
+        return waves @ self.network.response.T if self.network and self.couples else waves
+
+    def currents_adjoint(self, currents: Complexes) -> Complexes:
+        if self.network is not None and self.couples:
+            currents = currents @ self.network.response.conj()
+        return currents if self.calibration is None else currents * self.calibration.conj()
 
     def without_failed(self, currents: Complexes) -> Complexes:
         """What is left of these when the failed elements' drives are lost."""

@@ -40,6 +40,11 @@ class Convention:
         return ("phi", "theta") if self.is_polar else ("azimuth", "elevation")
 
     @property
+    def pair_names(self) -> tuple[str, str]:
+        """The same, in a pair's order."""
+        return ("theta", "phi") if self.is_polar else self.names
+
+    @property
     def latitudes(self) -> tuple[float, float]:
         return (0.0, 180.0) if self.is_polar else (-90.0, 90.0)
 

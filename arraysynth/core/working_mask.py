@@ -31,6 +31,8 @@ class WorkingMask(Mask):
     """Of the second lobe against the first, in radians, where that has been found."""
     headroom_db: float = 0.0
     """How far the pattern may rise above the top of the sector's ripple."""
+    pointing: float = 0.005
+    """How far from its place a search lets a peak lie, in lobe widths."""
 
     @classmethod
     def of(cls, asked: Mask) -> "WorkingMask":

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from arraysynth import overlay
 from arraysynth.core.coupling import Drive
-from arraysynth.core.geometry import toward, visible
+from arraysynth.core.geometry import visible
 from arraysynth.core.line_source import LineSource
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.design import Design
@@ -73,22 +74,32 @@ def solution_files(
     }
 
 
-def pattern_directions(design: Design) -> tuple[Reals, Reals]:
-    """Degrees and u: every 0.1 degree, or finer so that each lobe gets at least eight points."""
-    angles = design.mask.angles
+def pattern_angles(design: Design, sweep: overlay.Sweep) -> Reals:
+    """Every 0.1 degree, or finer so that each lobe gets at least eight points."""
     finer = min(ceil(8 * np.pi / design.array.lobe_width / 1800), 200)
-    theta_deg = np.linspace(*angles.limits_deg, 1800 * finer + 1).round(9) + 0.0
-    return theta_deg, angles.to_u(theta_deg)
+    low, high = np.multiply(sweep.limits_deg, 10 * finer).round(6)
+    return (np.arange(np.ceil(low), high + 1e-6) / (10 * finer)).round(9) + 0.0
 
 
 def pattern(design: Design) -> Table:
-    theta_deg, u = pattern_directions(design)
-    return from_columns(
-        theta_deg=theta_deg,
-        u=u.round(12),
-        level_db=design.level_db(toward(u)).round(6) + 0.0,
-        phase_deg=np.angle(design.pattern(toward(u)), deg=True).round(6) + 0.0,
-    )
+    """A line's own cut. Any other array's rows begin with their cut, and have both angles."""
+    rows: list[Sequence[Any]] = []
+    convention = design.mask.view.convention
+    for sweep in overlay.sweeps(design):
+        at_deg = pattern_angles(design, sweep)
+        directions = sweep.toward(at_deg)
+        place: dict[str, Any] = {"theta_deg": at_deg, "u": directions[:, 0].round(12)}
+        if not design.spec.array.is_line:
+            pairs = zip(convention.pair_names, convention.pair(directions).T, strict=True)
+            place = {"cut": [sweep.name] * len(at_deg), "angle_deg": at_deg}
+            place |= {f"{name}_deg": angles.round(6) + 0.0 for name, angles in pairs}
+        table = from_columns(
+            **place,
+            level_db=design.level_db(directions).round(6) + 0.0,
+            phase_deg=np.angle(design.pattern(directions), deg=True).round(6) + 0.0,
+        )
+        rows += table.rows
+    return Table(table.columns, rows)
 
 
 def drive(ports: Drive) -> Table:

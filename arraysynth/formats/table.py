@@ -24,6 +24,13 @@ def from_columns(**named: Any) -> Table:
     return Table(list(named), list(zip(*cells, strict=True)))
 
 
+def stacked(tables: Sequence[Table], names: Sequence[str] = ()) -> Table:
+    """One for each of a codebook's beams, as one, after its number and any name."""
+    leads = [(k + 1, *names[k : k + 1]) for k in range(len(tables))]
+    rows = [(*lead, *row) for lead, table in zip(leads, tables, strict=True) for row in table.rows]
+    return Table(["beam", *(["name"] if names else []), *tables[0].columns], rows)
+
+
 def number_or_none(value: Any) -> float | None:
     return None if np.isnan(value) else float(value)
 

@@ -137,8 +137,10 @@ def _error_floor_db(design: Design, errors: Errors, directions: Reals) -> float 
         return None
     array, settings, groups = design.array, _settings(design, errors), _groups(design, errors)
     some = np.random.default_rng(0).permutation(directions)[:_FLOOR_DIRECTIONS]
-    if errors.at == "elements" and not (
-        array.embedded or array.turns or array.couples or array.subarrays
+    if (
+        errors.at == "elements"
+        and array.is_set_directly
+        and not (array.embedded or array.turns or array.subarrays)
     ):
         mean = float(np.sum(np.abs(settings) ** 2))
     else:

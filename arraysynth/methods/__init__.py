@@ -7,11 +7,20 @@ from typing import NamedTuple
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Boxed, Difference, Footprint, Pencil
 from arraysynth.core.line import Line
-from arraysynth.core.numerics import Progress
+from arraysynth.core.numerics import Complexes, Progress
 from arraysynth.core.view import LineCut
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.search.nominal import is_nominal
+
+
+class Place(NamedTuple):
+    """What a method is told of a beam that is one of a codebook's."""
+
+    shares_amplitudes: bool = False
+    """If so, the array's limits have them."""
+    start: Complexes | None = None
+    """Its currents in the joint design of those."""
 
 
 class Request(NamedTuple):
@@ -27,6 +36,7 @@ class Request(NamedTuple):
     """As the spec has it. The mask's has the default."""
     is_baseline: bool = False
     """Whether the design is only for comparison, so that a few tenths of a dB do not matter."""
+    place: Place | None = None
 
     @property
     def is_ideal(self) -> bool:
@@ -94,6 +104,10 @@ METHODS = {
 """For an ideal line, by the name that a spec gives."""
 
 _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
+    (
+        lambda asked: asked.place is not None and asked.place.shares_amplitudes,
+        Method("search.shared", "optimized", searches=True),
+    ),
     (
         lambda asked: isinstance(asked.mask.beam, Footprint),
         Method("footprint", "optimized", searches=True),

@@ -9,6 +9,7 @@ from arraysynth.core.beams import Difference, Pencil
 from arraysynth.core.limits import Limits
 from arraysynth.core.view import Disc, LineCut, Lobe
 from arraysynth.core.working_mask import WorkingMask
+from arraysynth.core.zones import Either
 from arraysynth.errors import InfeasibleError
 from arraysynth.measurement.grid import GridPattern
 from arraysynth.measurement.grid_difference import split_of
@@ -19,7 +20,10 @@ from arraysynth.methods.candidate import Candidate
 from arraysynth.methods.search import from_ideal
 from arraysynth.methods.search.evenness import USUAL_RANGE, range_note
 from arraysynth.methods.search.job import Job, accepted
+from arraysynth.methods.search.rounds import QUICK, Best
 
+_ROOM_FOR_A_LOBE = 1.1  # times the main lobe
+_TIDY_NOTE = "The level also holds for any lobe between the beam and the sidelobes."
 # In units of the untapered sum beam's first null.
 _TWIN_PEAK = 0.75  # a linear odd taper's is at 0.66, and Bayliss's near 0.8
 _TWIN_FLANK = 0.55  # how much further out than the sum beam's a difference pattern's first null is
@@ -39,11 +43,28 @@ def synthesize(request: Request) -> Candidate:
         if best.missed and isinstance(mask.beam, Pencil) and isinstance(mask.view, LineCut):
             return _with_shoulders(request)
         return accepted(best, "", widths.NOTE)
-    best = job.run(array, mask)
     has_room = request.maximize in (None, "margin") and not mask.has_envelope
+    if has_room and request.thorough and (tidy := _with_short_flanks(job, array, mask)):
+        return accepted(tidy, "", _TIDY_NOTE)
+    best = job.run(array, mask)
     if has_room and request.thorough and not request.is_baseline and best.is_convex:
         best = widths.without_high_lobes(job, mask, best)
     return accepted(best)
+
+
+def _with_short_flanks(job: Job, array: Array, mask: WorkingMask) -> Best | None:
+    """Within limits, a search would let lobes stand in a wide transition. So the level is first
+    held from where an equiripple beam has its first nulls."""
+    if not array.limits or array.limits.least_range or mask.seeks_level or mask.level_db is None:
+        return None
+    if not isinstance(mask.beam, Pencil) or array.limits.amplitudes:
+        return None
+    beam = _first_zone(array, mask)
+    edge = widths.grown(beam, _ROOM_FOR_A_LOBE).rim(array.lobe_width)
+    if all(Either(tuple(region.zone for region in mask.regions)).contains(edge)):
+        return None
+    found = job.run(array, widths.held_outside(array, mask, beam), QUICK)
+    return None if found.missed else widths.against(mask, found)._replace(bound_db=None)
 
 
 def _with_shoulders(request: Request) -> Candidate:

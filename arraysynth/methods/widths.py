@@ -57,10 +57,10 @@ def without_high_lobes(job: Job, mask: WorkingMask, best: Best) -> Best:
     lobes = (lobe for lobe in best.measured.sidelobes if free.contains(lobe.direction))
     if level_db is None or (high_db := highest_db(list(lobes))) < level_db + _HIGH_LOBE_DB:
         return best
-    beam = _grown(best.measured.main_beam, stretch(level_db) / stretch(min(high_db, _UNIFORM_DB)))
+    beam = grown(best.measured.main_beam, stretch(level_db) / stretch(min(high_db, _UNIFORM_DB)))
     most_loss_db = _loss_db(best) + _TIDY_LOSS_DB
     for _ in range(_TIDY_ZONES):
-        held = _held(best.array, mask, beam)
+        held = held_outside(best.array, mask, beam)
         found = job.convex(best.array, held, is_exact=not mask.seeks_level).best
         if mask.seeks_level and found.mask.ceiling_db < level_db + _PROMISING_DB:
             found = job.convex(best.array, held).best
@@ -69,19 +69,19 @@ def without_high_lobes(job: Job, mask: WorkingMask, best: Best) -> Best:
             _loss_db(found) < most_loss_db and found.mask.ceiling_db < level_db + _TIDY_LEVEL_DB
         )
         if is_lower and is_cheap and not found.missed:
-            found = _against(mask.with_level(found.mask.ceiling_db), found)
+            found = against(mask.with_level(found.mask.ceiling_db), found)
             note = f"{found.note} A lobe in the transition was held down too."
             return found._replace(note=note, bound_db=best.bound_db)
         if mask.seeks_level and found.mask.ceiling_db < level_db + _PROMISING_DB:
             break  # the zone was wide enough, and the lobe itself costs too much
-        beam = _grown(found.measured.main_beam, _GROWTH)
+        beam = grown(found.measured.main_beam, _GROWTH)
     return best
 
 
 def _widened(job: Job, array: Array, mask: WorkingMask, beam: Zone, most: int) -> Best:
     results: list[Best] = []
     for _ in range(most):
-        found = _against(mask, job.run(array, _held(array, mask, beam), QUICK))
+        found = against(mask, job.run(array, held_outside(array, mask, beam), QUICK))
         was_met = bool(results) and not results[-1].missed
         if was_met and (found.missed or results[-1].cost < found.cost + _WORTH_WIDENING_DB):
             break
@@ -90,11 +90,11 @@ def _widened(job: Job, array: Array, mask: WorkingMask, beam: Zone, most: int) -
         results.append(found)
         if has_stalled or not (found.missed or found.is_convex):
             break
-        beam = _grown(found.measured.main_beam, _GROWTH if found.missed else 1)
+        beam = grown(found.measured.main_beam, _GROWTH if found.missed else 1)
     return best_of(results)
 
 
-def _held(array: Array, mask: WorkingMask, beam: Zone) -> WorkingMask:
+def held_outside(array: Array, mask: WorkingMask, beam: Zone) -> WorkingMask:
     """With `level_db` for all that lies outside a beam, its grating lobes and the regions."""
     beams = (mask.view.with_repeats(_squinted(beam, r), array.at(r)) for r in array.band(3))
     rest = Outside((*beams, *(each.zone for each in mask.regions)))
@@ -117,9 +117,9 @@ def _squinted(beam: Zone, ratio: float) -> Zone:
     return Span(*(beam.bounds[:, 0] / ratio).tolist())
 
 
-def _grown(beam: Zone, factor: float) -> Zone:
+def grown(beam: Zone, factor: float) -> Zone:
     if isinstance(beam, Either):
-        return Either(tuple(_grown(each, factor) for each in beam.zones))
+        return Either(tuple(grown(each, factor) for each in beam.zones))
     if isinstance(beam, Lobe):
         return replace(beam, lengths=factor * beam.lengths)
     low, high = beam.bounds[:, 0].tolist()
@@ -127,7 +127,7 @@ def _grown(beam: Zone, factor: float) -> Zone:
     return Span(low - more, high + more)
 
 
-def _against(mask: WorkingMask, best: Best) -> Best:
+def against(mask: WorkingMask, best: Best) -> Best:
     """Judged by what was asked. The width was not, so nothing is proved."""
     measured = measure(best.array, mask, best.currents)
     missed = faults(best.array, mask, measured, optimized=True)

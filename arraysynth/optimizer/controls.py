@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,4 +67,32 @@ class Cartesian:
         return np.asarray(x if self.basis is None else x @ self.basis, complex), pullback
 
 
-Controls = Polar | Cartesian
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """Several beams' controls end to end, with one amplitude for each place: z = (every φ, a)."""
+
+    box: Polar
+    beams: int
+
+    @cached_property
+    def _each_its_own(self) -> Polar:
+        return Polar(np.tile(self.box.least, self.beams), np.tile(self.box.most, self.beams))
+
+    def unknowns(self, x: Complexes) -> Reals:
+        mean = np.abs(x).reshape(len(x), self.beams, -1).mean(axis=1)
+        a = self.box.unknowns(mean / mean.max(axis=1, keepdims=True))[:, mean.shape[1] :]
+        return np.hstack([np.angle(x), a])
+
+    def controls(self, z: Reals) -> tuple[Complexes, Pullback]:
+        count = self.beams * len(self.box.most)
+        tiled = np.hstack([z[:, :count], np.tile(z[:, count:], self.beams)])
+        x, of_each = self._each_its_own.controls(tiled)
+
+        def pullback(gradient: Complexes) -> Reals:
+            d_phase, d_a = np.hsplit(of_each(gradient), [count])
+            return np.hstack([d_phase, d_a.reshape(len(z), self.beams, -1).sum(axis=1)])
+
+        return x, pullback
+
+
+Controls = Polar | Cartesian | Shared

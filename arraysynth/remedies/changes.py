@@ -10,9 +10,8 @@ from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
 from arraysynth.core.line import Line
 from arraysynth.core.target import Target
 from arraysynth.core.working_mask import WorkingMask
-from arraysynth.pipeline import array_of
 from arraysynth.remedies.search import USUAL_COUNT, Change, Remedy, Search
-from arraysynth.spec.to_array import positions_of
+from arraysynth.spec.to_array import positions_of, to_array
 
 _WIDENINGS, _OPEN_WIDTHS = (1, 2, 3, 4, 6, 8), (5, 7, 9)  # thirds of a beamwidth
 _ABOVE_THE_BEST_DB = (0.03, 0.4, 1.2)
@@ -31,7 +30,13 @@ def finders(search: Search) -> list[Callable[[Search], Remedy]]:
 def _is_fixed(search: Search) -> bool:
     """Whether the elements' places are."""
     array = search.spec.array
-    return bool(array.positions or array.radius or search.spec.embedded or search.resolved.network)
+    return bool(
+        array.positions
+        or array.radius
+        or search.spec.embedded
+        or search.resolved.network
+        or array.calibration
+    )
 
 
 def limits(search: Search) -> Remedy:
@@ -78,7 +83,7 @@ def proof(search: Search) -> str | None:
         return None
     from arraysynth.methods.convex.least_ripple import least_ripple_db
 
-    array = array_of(search.resolved)
+    array = to_array(spec, search.resolved)
     assert isinstance(array, Line)
     least_db = least_ripple_db(Target(array, WorkingMask.of(search.mask)))
     if least_db < asked_db + 0.002:

@@ -7,15 +7,18 @@ import numpy as np
 from arraysynth import overlay
 from arraysynth.core.extrema import grid, summits
 from arraysynth.design import Design
-from arraysynth.report import ascii_map
+from arraysynth.formats.design_json.codebook import Codebook
+from arraysynth.report import ascii_codebook, ascii_map
 from arraysynth.report.layout import WIDTH
 
 _MARGIN = 6
 _MOST_ROWS = 25
 
 
-def draw(design: Design, width: int = WIDTH) -> list[str]:
+def draw(design: Design | Codebook, width: int = WIDTH) -> list[str]:
     """Each column shows the whole range of levels in its angles, so no lobe's peak is lost."""
+    if isinstance(design, Codebook):
+        return ascii_codebook.draw(design, width)
     if design.mask.view.dimensions == 2:
         return ascii_map.draw(design, width)
     (sweep,) = overlay.sweeps(design)

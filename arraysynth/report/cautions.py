@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.design import Design
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.measurement.result import Point
 from arraysynth.measurement.verdict import DOUBTFUL_OVERSHOOT_DB
 from arraysynth.report.layout import fixed, plural
@@ -25,8 +26,10 @@ class Caution(NamedTuple):
     """In a few words, if an engineer would reject the design for it at a glance."""
 
 
-def warnings(design: Design) -> list[str]:
+def warnings(design: Design | Codebook) -> list[str]:
     """What an engineer should know before building."""
+    if isinstance(design, Codebook):
+        return design.warnings
     return [each.text for each in cautions_of(design)]
 
 

@@ -7,17 +7,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from arraysynth.design import Design
-from arraysynth.formats import design_tables, inputs
+from arraysynth.formats import codebook_tables, design_tables, inputs
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.formats.design_json.layout import NAME
 from arraysynth.formats.design_json.write import document
 from arraysynth.formats.output import identity, write_files
-from arraysynth.formats.table import csv_lines, json_text
+from arraysynth.formats.table import Table, csv_lines, json_text
 from arraysynth.report import ascii_plot
 
 _MOST_BYTES_OF_SETS = 2**26
 
 
-def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str, bytes]:
+def write_design(design: Design | Codebook, folder: Path, read: Sequence[Path]) -> dict[str, bytes]:
     """Write the files, design.json last, and return them by name."""
     files = design_files(design, read)
     write_files(
@@ -28,10 +29,15 @@ def write_design(design: Design, folder: Path, read: Sequence[Path]) -> dict[str
     return files
 
 
-def design_files(design: Design, read: Sequence[Path]) -> dict[str, bytes]:
-    files = _contents(design)
+def design_files(design: Design | Codebook, read: Sequence[Path]) -> dict[str, bytes]:
+    if isinstance(design, Codebook):
+        data, tables = design.data, codebook_tables.files(design)
+    else:
+        data, tables = document(design), _tables(design)
+    files = {name: _encoded(csv_lines(table)) for name, table in tables.items()}
+    files["pattern.txt"] = _encoded(line + "\n" for line in ascii_plot.draw(design))
     listing = {name: zlib.crc32(content) for name, content in files.items()}
-    data = document(design) | {"inputs": inputs.record(read), "files": listing}
+    data = data | {"inputs": inputs.record(read), "files": listing}
     return files | {NAME: (json_text(data) + "\n").encode()}
 
 
@@ -44,7 +50,7 @@ def other_source(folder: Path, source: Path) -> str | None:
     return None
 
 
-def _contents(design: Design) -> dict[str, bytes]:
+def _tables(design: Design) -> dict[str, Table]:
     tables = {"excitations.csv": design_tables.excitations(design)}
     if design.array.grids:
         tables["beams.csv"] = design_tables.beams(design)
@@ -52,14 +58,12 @@ def _contents(design: Design) -> dict[str, bytes]:
         tables |= design_tables.solution_files(
             design, design.equivalents.ranking().ids, _MOST_BYTES_OF_SETS
         )
-    if design.measured.cut is not None:
-        tables["pattern.csv"] = design_tables.pattern(design)
+    tables["pattern.csv"] = design_tables.pattern(design)
     if design.drive is not None:
         tables["drive.csv"] = design_tables.drive(design.drive)
     if design.line_source is not None:
         tables["aperture.csv"] = design_tables.aperture(design, design.line_source)
-    files = {name: _encoded(csv_lines(table)) for name, table in tables.items()}
-    return files | {"pattern.txt": _encoded(line + "\n" for line in ascii_plot.draw(design))}
+    return tables
 
 
 def _encoded(parts: Iterable[str]) -> bytes:

@@ -2,11 +2,15 @@
 
 from arraysynth.core.geometry import stand_upright
 from arraysynth.design import Design
+from arraysynth.formats.design_json.codebook import Codebook
+from arraysynth.report.layout import plural
 from arraysynth.spec.array_model import Array
 
 
-def title(design: Design) -> str:
+def title(design: Design | Codebook) -> str:
     """The kind of beam, and the array."""
+    if isinstance(design, Codebook):
+        return f"Codebook of {plural(len(design), 'beam')}: {_array(design.first)}"
     text = heading(design)[0].partition(" (")[0]
     return text if text.startswith("csc") else text[0].upper() + text[1:]
 
@@ -22,7 +26,12 @@ def heading(design: Design) -> list[str]:
     if design.optimized and not design.is_local:
         how = "convex program"
     how = "" if spec.beam is None else f" ({'given weights' if design.given else how})"
-    lines = [f"{name}: {_array(design)}{how}", design.mask.view.description]
+    return [f"{name}: {_array(design)}{how}", *conditions(design)]
+
+
+def conditions(design: Design) -> list[str]:
+    """The angles, the view and the hardware."""
+    spec, lines = design.spec, [design.mask.view.description]
     if spec.view is not None:
         keys = spec.view.placed_by | ({"within": spec.view.within} if spec.view.within else {})
         words = (f"{key} {_angles(angles)}" for key, angles in keys.items())
@@ -70,7 +79,8 @@ def _array(design: Design) -> str:
 def _hardware(design: Design) -> list[str]:
     spec, lines = design.spec, []
     if limits := _limits(design):
-        lines.append(f"Limits{' on the incident waves' * design.array.couples}: {limits}")
+        where = "" if design.array.is_set_directly else f" on the {design.array.set_as}"
+        lines.append(f"Limits{where}: {limits}")
     if built := _as_built(design):
         lines.append(f"As built: {built}")
     if spec.embedded:
@@ -112,6 +122,7 @@ def _as_built(design: Design) -> str:
     array, failed = design.array, ", ".join(map(str, design.spec.array.failed))
     parts = {
         "embedded patterns": design.spec.embedded,
+        "calibrated channels": design.spec.array.calibration,
         f"element{'s' * (len(array.failed) > 1)} {failed} failed": array.failed,
         f"{len(set(array.subarrays))} subarrays": array.subarrays,
         f"a band of {array.bandwidth_percent:g}%, whose worst levels and ripple are given": (

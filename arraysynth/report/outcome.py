@@ -1,12 +1,13 @@
 """What a hardware command hands back: text for people, and the same as data."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from arraysynth.core.numerics import Complexes
 from arraysynth.design import Design
-from arraysynth.formats.table import Table, complex_columns
+from arraysynth.formats.table import Table, complex_columns, stacked
 
 
 class Outcome(NamedTuple):
@@ -15,6 +16,24 @@ class Outcome(NamedTuple):
     tables: dict[str, Table]
     """By file name, with the main one first. Their rows are lists."""
     warnings: list[str]
+
+
+def of_all_beams(outcomes: Sequence[Outcome], names: Sequence[str]) -> Outcome:
+    """A codebook's as one. A table that is the same for every beam is the hardware's."""
+    lines, warnings, tables = [], [], {}
+    for number, (name, outcome) in enumerate(zip(names, outcomes, strict=True), 1):
+        lines += ["", f"Beam {number} ({name})", *outcome.lines]
+        warnings += outcome.warnings
+    for name, first in outcomes[0].tables.items():
+        parts = [outcome.tables[name] for outcome in outcomes]
+        if any(part.columns != first.columns for part in parts):
+            warnings.append(f"{name} differs in kind from beam to beam, so it needs --beam")
+            continue
+        tables[name] = (
+            first if len(parts) > 1 and parts.count(first) == len(parts) else stacked(parts)
+        )
+    figures = {"beams": [outcome.figures for outcome in outcomes]}
+    return Outcome(lines[1:], figures, tables, list(dict.fromkeys(warnings)))
 
 
 def coupling_note(design: Design) -> list[str]:

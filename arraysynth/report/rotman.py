@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from arraysynth import overlay
 from arraysynth.core.geometry import SPEED_OF_LIGHT, toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.design import Design
@@ -185,7 +186,8 @@ def _pattern_lines(
 
 
 def _pattern_table(design: Design, cases: dict[str, Complexes]) -> Table:
-    theta_deg, u = design_tables.pattern_directions(design)
+    theta_deg = design_tables.pattern_angles(design, overlay.sweeps(design)[0])
+    u = design.mask.angles.to_u(theta_deg)
     levels = {}
     for name, currents in cases.items():
         level_db = design.array.total_db(currents, toward(u))

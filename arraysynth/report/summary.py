@@ -4,10 +4,11 @@ import numpy as np
 
 from arraysynth.core.view import Cosines
 from arraysynth.design import Design
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.formats.metrics import metrics
 from arraysynth.measurement import measure
 from arraysynth.measurement.verdict import worst_ratio
-from arraysynth.report import comparison
+from arraysynth.report import codebook, comparison
 from arraysynth.report.cautions import lobes_text
 from arraysynth.report.heading import heading
 from arraysynth.report.layout import columns, fixed, paragraphs, plural, sections
@@ -16,12 +17,14 @@ from arraysynth.report.verdict import verdict
 _MOST_ROOT_ROWS = 16
 
 
-def report(design: Design) -> list[str]:
+def report(design: Design | Codebook) -> list[str]:
     return sections(*blocks(design))
 
 
-def blocks(design: Design) -> list[list[str]]:
+def blocks(design: Design | Codebook) -> list[list[str]]:
     """The heading, the verdict, the main figures, any further tables, and last the notes."""
+    if isinstance(design, Codebook):
+        return codebook.blocks(design)
     basis = f"The directivity is for {design.array.element.basis}."
     two_sided = design.array.is_separable and design.array.element.is_isotropic
     return [
@@ -58,10 +61,12 @@ def _figures(design: Design) -> list[list[str]]:
         rows.append(["taper loss", f"{measured.taper_loss_db:z.2f} dB"])
     if design.family is not None:
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
-    rows.append(["dynamic range", _range(ratio) + " in the currents" * design.array.couples])
-    if design.array.couples:
+    rows.append(
+        ["dynamic range", _range(ratio) + " in the currents" * (not design.array.is_set_directly)]
+    )
+    if not design.array.is_set_directly:
         size = np.abs(design.waves[design.array.driven & (design.waves != 0)])
-        rows.append(["", f"{_range(1 / size.min())} in the incident waves"])
+        rows.append(["", f"{_range(1 / size.min())} in the {design.array.set_as}"])
     rows.append(["efficiency", f"{design.scores['efficiency']:.1%} of full power"])
     if design.limited:
         rows.append(

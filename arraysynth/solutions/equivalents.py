@@ -47,7 +47,7 @@ class Equivalents:
         family, limits = self.family, self.array.limits
         if not limits:
             return None
-        if limits == Limits(beam_ports=limits.beam_ports) and self.array.network is None:
+        if limits == Limits(beam_ports=limits.beam_ports) and self.array.is_set_directly:
             kept = self.optimized or self.array.keeps_limits(family.excitations[None])[0]
             return None if kept else []
         ids: Sequence[int] = range(family.count)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from arraysynth.spec.values import (
     Count,
     FilePath,
+    Frequency,
     Length,
     Min,
     Normals,
@@ -30,9 +31,7 @@ class Array(Section, frozen=True, omit_defaults=True):
         Size | Length | tuple[Size | Length, Size | Length],
         doc("In wavelengths, or a length together with frequency; [dx, dy] for a plane."),
     ] = 0.0
-    frequency: Annotated[
-        Annotated[float, number("Hz", gt=0, le=1e16)] | None, doc("Such as 10 GHz.")
-    ] = None
+    frequency: Annotated[Frequency | None, doc("Such as 10 GHz.")] = None
     positions: Annotated[
         Positions | Places | FilePath | None,
         doc("In wavelengths or lengths: along a line, [[x, y], ...], [[x, y, z], ...]; or a file."),
@@ -61,6 +60,9 @@ class Array(Section, frozen=True, omit_defaults=True):
     wave_speed: Annotated[
         Annotated[float, number("m/s", gt=0, le=3e8)] | None,
         doc("Such as 343 m/s. Default: light's."),
+    ] = None
+    calibration: Annotated[
+        FilePath | None, doc("A file with each channel's measured gain and phase.")
     ] = None
 
     @property

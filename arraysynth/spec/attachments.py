@@ -4,6 +4,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.coupling import Network
+from arraysynth.core.numerics import Complexes
 from arraysynth.errors import SpecError
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.lengths import converted, doubts_of_the_unit
@@ -12,6 +13,8 @@ from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import given_places, positions_of
 from arraysynth.spec.values import Normals, Places, Positions, Ring, Rings
+
+_WEAK, _DEAD = 0.3, 1e-3  # of a channel's gain, against the others'
 
 
 def with_positions(spec: Spec, name: str, resolved: Resolved) -> Spec:
@@ -65,6 +68,30 @@ def with_amplitudes(spec: Spec, resolved: Resolved) -> Spec:
     )
     resolved.doubts += read.doubts
     return replace(spec, limits=replace(spec.limits, amplitudes=np.abs(read.values).tolist()))
+
+
+def read_gains(spec: Spec, name: str, resolved: Resolved) -> Complexes:
+    """The calibration, scaled so that its mean power is 1. A failed channel's does not count."""
+    from arraysynth.readers.weights import read_calibration
+
+    if spec.array.elements == "min":
+        raise Problem("array.elements", "a calibration fixes the number of elements")
+    count = len(positions_of(spec))
+    with resolved.reading(name, ("array", "calibration")) as path:
+        read = read_calibration(path, given_places(spec), resolved.port_names)
+        if len(read.values) != count:
+            raise SpecError(f"{path}: there are {len(read.values)} channels, for {count} elements")
+        size, works = np.abs(read.values), ~np.isin(np.arange(count) + 1, spec.array.failed)
+        if len(dead := np.flatnonzero(works & (size < _DEAD * size.max()))):
+            raise SpecError(f"{path}: channel {dead[0] + 1} is dead. List it in array.failed")
+    resolved.notes.append(read.note.replace("Weights", "Calibration", 1))
+    resolved.doubts += read.doubts
+    if (weakest := size[works].min() / np.median(size[works])) < _WEAK:
+        resolved.doubts.append(
+            f"a channel is {-20 * np.log10(weakest):.0f} dB weaker than most, so the others must "
+            "be turned down for it. Consider listing it in array.failed"
+        )
+    return np.where(works, read.values / np.sqrt(np.mean(size[works] ** 2)), 1)
 
 
 def read_network(spec: Spec, resolved: Resolved) -> Network | None:

@@ -11,7 +11,7 @@ from arraysynth.core.numerics import Reals
 from arraysynth.core.view import View
 from arraysynth.core.zones import Both, Box, Cone
 from arraysynth.spec.model import Beam, Spec, Zone
-from arraysynth.spec.problem import Key, Problem, refuse
+from arraysynth.spec.problem import InTheBeam, Key, Problem, refuse
 from arraysynth.spec.to_array import angles_of, contour_angles_of, convention_of, positions_of
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.spec.to_zones import direction_of, zone_of
@@ -87,11 +87,11 @@ def check_room_for_the_beam(spec: Spec) -> None:
         )
     for k, null in enumerate(spec.nulls.at):
         if beam.contains(np.array(direction_of(spec, null))):
-            raise Problem(("nulls", "at", k), f"this lies in the beam. {_in_force(spec)}")
+            raise InTheBeam(("nulls", "at", k), f"this lies in the beam. {_in_force(spec)}")
     for k, region in enumerate(spec.sidelobes.regions):
         key, zone = ("sidelobes", "regions", k), zone_of(spec, region)
         if zone.contains(own).any() or (mask.coverage and beam.contains(zone.rim(_STEP)).any()):
-            raise Problem(key, f"this region touches the beam. {_in_force(spec)}")
+            raise InTheBeam(key, f"this region touches the beam. {_in_force(spec)}")
         if not _shows(view, zone):
             raise Problem(key, f"this region is outside the view. {_in_force(spec)}")
 
@@ -157,12 +157,14 @@ def _check_along_a_line(spec: Spec, beam: Beam) -> None:
     low, high = min(beam.placed_by.values()), max(beam.placed_by.values())
     for k, angle in enumerate(spec.nulls.at):
         if not isinstance(angle, tuple) and low <= angle <= high:
-            raise Problem(
+            raise InTheBeam(
                 ("nulls", "at", k), f"{angle:g} degrees lies in the beam. {_in_force(spec)}"
             )
     for key, zone in _zones(spec):
         if zone.ends[0] <= high and zone.ends[1] >= low:
-            raise Problem(key, "this region touches the beam. Leave a gap for the beam to fall in")
+            raise InTheBeam(
+                key, "this region touches the beam. Leave a gap for the beam to fall in"
+            )
 
 
 def _shows(view: View, zone: zones.Zone) -> bool:

@@ -36,6 +36,21 @@ def in_wavelengths(array: Array) -> Array:
     return replace(array, spacing=spacing, radius=radius, positions=positions)
 
 
+def at_frequency(array: Array, frequency: float) -> Array:
+    """The same hardware, with its lengths in the wavelengths of another frequency."""
+    if array.frequency is None:
+        raise Problem("array.frequency", "a beam's own frequency needs it, to fix the array's size")
+    lengths = {name: getattr(array, name) for name in ("spacing", "radius", "positions")}
+    scaled = {
+        name: np.multiply(given, frequency / array.frequency).tolist()
+        for name, given in lengths.items()
+        if given
+    }
+    if isinstance(array.spacing, tuple):
+        scaled["spacing"] = tuple(scaled["spacing"])
+    return replace(array, frequency=frequency, **scaled)
+
+
 def converted(given: float | str, array: Array, what: str) -> float:
     length, unit = (
         (quantity(given) or (np.nan, "m")) if isinstance(given, str) else (given, array.unit)

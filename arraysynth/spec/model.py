@@ -7,9 +7,12 @@ from msgspec import Meta, field
 from arraysynth.core.geometry import MAX_ELEMENTS
 from arraysynth.spec.array_model import Array
 from arraysynth.spec.values import (
+    MAX_BEAMS,
     Cosine,
     Degrees,
     FilePath,
+    Frequency,
+    Goal,
     Level,
     Levels,
     MethodName,
@@ -234,6 +237,36 @@ class Footprint(Section, frozen=True, omit_defaults=True):
     ] = None
 
 
+class Scan(Section, frozen=True):
+    """Where the spec's beam is moved to: angles, or pairs with the first varying slowest."""
+
+    from_: Degrees | Pair = field(name="from")
+    to: Degrees | Pair
+    step: Degrees | Pair
+
+
+class NamedBeam(Section, frozen=True, omit_defaults=True):
+    """One beam of a codebook. Each key takes the place of the spec's."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=60, title="a name")]
+    beam: Beam | None = None
+    footprint: Footprint | None = None
+    sidelobes: Sidelobes | None = None
+    nulls: Nulls | None = None
+    maximize: Goal | None = None
+    frequency: Frequency | None = None
+
+
+class Codebook(Section, frozen=True, omit_defaults=True):
+    """Many beams from one array: give scan, beams or both."""
+
+    scan: Scan | None = None
+    beams: Annotated[list[NamedBeam], Meta(max_length=MAX_BEAMS)] = []
+    shared: Annotated[
+        Literal["amplitudes"] | None, doc("One taper for all: the beams differ only in phase.")
+    ] = None
+
+
 class Spec(Section, frozen=True):
     """An arraysynth design spec."""
 
@@ -255,9 +288,7 @@ class Spec(Section, frozen=True):
         MethodName | None, doc("Default: convex for a mask, else orchard-elliott.")
     ] = None
     limits: Limits = field(default_factory=Limits)
-    maximize: Annotated[
-        Literal["margin", "directivity", "eirp"] | None, doc("What a mask's spare room buys.")
-    ] = None
+    maximize: Annotated[Goal | None, doc("What a mask's spare room buys.")] = None
     steer_u: Annotated[Cosine, doc("Moves the array factor by this much in u.")] = 0.0
     sampling: Sampling = field(default_factory=Sampling)
     solution: Annotated[
@@ -265,6 +296,7 @@ class Spec(Section, frozen=True):
         doc("A solution's id, or the metric to choose one by."),
     ] = None
     view: Annotated[Zone | None, doc("Where the mask holds and the peak is sought.")] = None
+    codebook: Codebook | None = None
 
     @property
     def limited(self) -> bool:

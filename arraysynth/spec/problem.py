@@ -17,6 +17,10 @@ class Problem(Exception):
         self.key: Key = tuple(key.split(".")) if isinstance(key, str) else key
 
 
+class InTheBeam(Problem):
+    """A null or a region lies where the beam is."""
+
+
 @dataclass
 class Origin:
     """Where a spec's values came from."""

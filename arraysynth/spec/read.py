@@ -35,7 +35,12 @@ def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
         for setting in settings:
             data = _apply(data, setting, origin)
         origin.typed = data
-        return resolve(coerce(data, Spec), origin, path)
+        resolved = resolve(coerce(data, Spec), origin, path)
+        if resolved.spec.codebook is not None:
+            from arraysynth.spec.codebook import members_of
+
+            resolved.members = members_of(resolved, resolved.spec.codebook)
+        return resolved
     except Problem as problem:
         raise origin.explain(problem) from None
 
@@ -91,9 +96,9 @@ def spec_from_options(elements: int | tuple[int, ...], **given: str | None) -> R
     try:
         spec = coerce(data, Spec)
         return Resolved(
-            replace(spec, array=layout.completed(in_wavelengths(spec.array))),
-            Origin("options"),
-            Path(),
+            spec=replace(spec, array=layout.completed(in_wavelengths(spec.array))),
+            origin=Origin("options"),
+            folder=Path(),
         )
     except Problem as problem:
         raise SpecError(f"--{problem.key[-1]}: {problem}") from None

@@ -1,5 +1,7 @@
 """Completing a spec: defaults, signs, units and the contents of the files that it names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,35 +21,55 @@ _LEAST_FACING = 0.2  # the length of the mean normal
 
 
 def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
-    result = Resolved(spec, origin, path.parent if path else Path(), [path] if path else [])
+    """The readers are imported only for a spec that names a file."""
+    result = Resolved(
+        spec=spec,
+        origin=origin,
+        folder=path.parent if path else Path(),
+        inputs=[path] if path else [],
+    )
+    with noted(result):
+        result.spec = spec = _with_geometry(spec, result)
+        if spec.codebook is None:
+            result.spec = with_beam(with_hardware(spec, result), result)
+            rules.check(result.spec)
+    return result
+
+
+@contextmanager
+def noted(result: Resolved) -> Iterator[None]:
+    """Add to any problem how the files were read."""
     try:
-        return _completed(spec, result)
+        yield
     except Problem as problem:
         raise Problem(problem.key, result.with_notes(str(problem))) from None
 
 
-def _completed(spec: Spec, result: Resolved) -> Resolved:
-    """The readers are imported only for a spec that names a file."""
+def _with_geometry(spec: Spec, result: Resolved) -> Spec:
     typed, spec = spec.array, replace(spec, array=in_wavelengths(spec.array))
     result.doubts += doubts_of_the_unit(typed, result.origin)
     if isinstance(spec.array.positions, str):
         from arraysynth.spec.attachments import with_positions
 
         spec = with_positions(spec, spec.array.positions, result)
-    spec = _with_negative_levels(replace(spec, array=layout.completed(spec.array)))
+    return replace(spec, array=layout.completed(spec.array))
+
+
+def with_hardware(spec: Spec, result: Resolved) -> Spec:
+    """Take in the files that serve any beam at the spec's frequency."""
     rules.check_keys(spec)
-    if spec.footprint or spec.limits.amplitudes:
-        from arraysynth.spec.attachments import with_amplitudes, with_outline
+    if spec.limits.amplitudes:
+        from arraysynth.spec.attachments import with_amplitudes
 
-        spec = with_outline(with_amplitudes(spec, result), result)
-    if (spec.beam and spec.beam.contour is not None) or isinstance(spec.element, Element):
-        from arraysynth.spec.patterns import with_contour, with_element
+        spec = with_amplitudes(spec, result)
+    if isinstance(spec.element, Element):
+        from arraysynth.spec.patterns import with_element
 
-        spec = with_element(with_contour(spec, result), result)
-    if spec.beam is not None:
-        result.doubts += _doubts_of_the_angles(spec.beam, result)
-        spec = _with_method(replace(spec, beam=_with_place(spec, spec.beam)), spec.beam)
-    rules.check(spec)
+        spec = with_element(spec, result)
+    if spec.array.calibration is not None:
+        from arraysynth.spec.attachments import read_gains
+
+        result.calibration = read_gains(spec, spec.array.calibration, result)
     if spec.coupling is not None:
         from arraysynth.spec.attachments import read_network
 
@@ -57,8 +79,23 @@ def _completed(spec: Spec, result: Resolved) -> Resolved:
                 "the coupling is taken to be the same all across the band. Embedded patterns at "
                 "several frequencies would allow for its change"
             )
-    result.spec = spec
-    return result
+    return spec
+
+
+def with_beam(spec: Spec, result: Resolved) -> Spec:
+    spec = _with_negative_levels(spec)
+    if spec.footprint:
+        from arraysynth.spec.attachments import with_outline
+
+        spec = with_outline(spec, result)
+    if spec.beam is not None and spec.beam.contour is not None:
+        from arraysynth.spec.patterns import with_contour
+
+        spec = with_contour(spec, result)
+    if spec.beam is not None:
+        result.doubts += _doubts_of_the_angles(spec.beam, result)
+        spec = _with_method(replace(spec, beam=_with_place(spec, spec.beam)), spec.beam)
+    return spec
 
 
 def _doubts_of_the_angles(beam: Beam, result: Resolved) -> list[str]:

@@ -4,18 +4,39 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from arraysynth.core.coupling import Network
-from arraysynth.core.embedded import Embedded
-from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
-from arraysynth.text import beside
+from arraysynth.spec.to_array import Attached
+from arraysynth.text import beside, shown
 
 
-@dataclass
-class Resolved:
+class Member(NamedTuple):
+    """One beam of a codebook."""
+
+    name: str
+    resolved: "Resolved"
+    scanned_to: float | tuple[float, float] | None = None
+    obstacle: str = ""
+    """Why no design need be tried, such as that the scan has taken it onto a null."""
+
+
+def index_of(names: list[str], beam: str) -> int:
+    """Of a codebook's beam, given its name or its number from 1."""
+    if beam in names:
+        return names.index(beam)
+    if beam.isdecimal() and len(beam) < 9 and 1 <= int(beam) <= len(names):
+        return int(beam) - 1
+    listed = ", ".join(names if len(names) < 8 else [*names[:3], "...", *names[-3:]])
+    raise SpecError(
+        f"there is no beam {shown(beam)}. Give a number from 1 to {len(names)}, or one of {listed}"
+    )
+
+
+@dataclass(kw_only=True)
+class Resolved(Attached):
     """A spec that stands on its own, and what was learnt on the way."""
 
     spec: Spec
@@ -27,16 +48,13 @@ class Resolved:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     """What was taken as it stands, but deserves a warning."""
-    network: Network | None = None
-    sphere_db: Reals | None = None
     element_file: Element | None = None
     """The spec's own keys for the file that gave `sphere_db`."""
-    sphere_field: Complexes | None = None
-    """With `sphere_db`, for elements that are turned: their polarization."""
-    embedded: Embedded | None = None
     port_names: list[str] = field(default_factory=list)
     port_files: list[Path] = field(default_factory=list)
     """Both from HFSS's index, in the elements' order."""
+    members: list[Member] = field(default_factory=list)
+    """A codebook's beams. `spec` then has only its array resolved."""
 
     @contextmanager
     def reading(self, name: str, key: Key) -> Iterator[Path]:

@@ -1,5 +1,6 @@
 """From a resolved spec to its `Array`."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,18 +19,25 @@ from arraysynth.spec.layout import ring_of, subarrays_of
 from arraysynth.spec.model import Element, Spec
 
 
-def to_array(
-    spec: Spec,
-    network: Network | None = None,
-    sphere_db: Reals | None = None,
-    embedded: Embedded | None = None,
-    sphere_field: Complexes | None = None,
-) -> Array:
-    """The others are from the spec's files. `elements: min` becomes 0 elements."""
+@dataclass
+class Attached:
+    """What a spec's files say of its array, where the spec itself cannot hold that."""
+
+    network: Network | None = None
+    sphere_db: Reals | None = None
+    sphere_field: Complexes | None = None
+    """With `sphere_db`, for elements that are turned: their polarization."""
+    embedded: Embedded | None = None
+    calibration: Complexes | None = None
+
+
+def to_array(spec: Spec, attached: Attached) -> Array:
+    """`elements: min` becomes 0 elements."""
+    network, embedded, sphere_field = attached.network, attached.embedded, attached.sphere_field
     positions, lattice = positions_of(spec), lattice_of(spec)
     if network is not None and len(network.reference) != len(positions):
         raise SpecError("the Touchstone file fixes the number of elements")
-    element = embedded.mean_element if embedded else _element(spec, sphere_db)
+    element = embedded.mean_element if embedded else _element(spec, attached.sphere_db)
     parts: dict[str, Any] = {
         "element": element if sphere_field is None else elements.polarized(element, sphere_field),
         "coupling": "dipoles" if spec.coupling == "dipoles" else network,
@@ -38,6 +46,7 @@ def to_array(
         "failed": tuple(number - 1 for number in spec.array.failed),
         "subarrays": subarrays_of(spec.array, len(positions)),
         "bandwidth_percent": spec.array.bandwidth_percent or 0.0,
+        "calibration": attached.calibration,
     }
     if lattice is not None and len(lattice.axes) == 1 and embedded is None:
         return Line(len(positions), spec.array.pitch, **parts)

@@ -9,6 +9,7 @@ from arraysynth.methods import METHODS
 from arraysynth.solutions.metrics import METRIC_NAMES
 
 MAX_POINTS = 20_000
+MAX_BEAMS = 4096
 LENGTH_PATTERN = r"^\s*[0-9.,eE+-]+\s*([uµμmcMC]?[mM]|[iI][nN]|[mM][iI][lL])\s*$"
 
 
@@ -29,6 +30,8 @@ Ripple = Annotated[float, number("±dB", ge=0.001, le=6)]
 Cosine = Annotated[float, Meta(ge=-2, le=2)]
 Radius = Annotated[float, Meta(ge=0.001, le=1)]
 Size = Annotated[float, number("wavelengths", gt=0, le=1e9)]
+Frequency = Annotated[float, number("Hz", gt=0, le=1e16)]
+Goal = Literal["margin", "directivity", "eirp"]
 Pair = tuple[Degrees, Degrees]
 Length = Annotated[str, Meta(pattern=LENGTH_PATTERN, title="a length such as 15 mm")]
 FilePath = Annotated[str, Meta(min_length=1, title="a file's path")]

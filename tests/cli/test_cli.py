@@ -246,6 +246,7 @@ def test_a_later_format_is_refused(run, here):
 
 def test_the_public_names():
     names = [
+        "Codebook",
         "Design",
         "InfeasibleError",
         "PlanarDesign",

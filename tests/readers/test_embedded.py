@@ -109,7 +109,7 @@ def asked(element, level=-22, array=None, **more):
 
 def array_of(element, **array):
     read = read_spec(asked(element, array=array))
-    return to_array(read.spec, None, None, read.embedded), read
+    return to_array(read.spec, read), read
 
 
 def true_fields(drives, **keys):

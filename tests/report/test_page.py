@@ -78,7 +78,7 @@ def test_the_picker_changes_everything_but_the_pattern(browser, synth, run, here
 
 @needs_a_browser
 @pytest.mark.parametrize(
-    ("asked", "plots"), [(PLANE, 4), (UNEVEN, 4), (spec(1024, {"shape": "pencil"}), 5)]
+    ("asked", "plots"), [(PLANE, 8), (UNEVEN, 7), (spec(1024, {"shape": "pencil"}), 6)]
 )
 @pytest.mark.usefixtures("short_search")
 def test_every_kind_of_design_is_drawn(browser, synth, run, here, asked, plots):
@@ -110,3 +110,15 @@ def test_the_pages_spec_gives_its_design(synth, run, here):
         synthesize(asked | {"solution": 3}),
     )
     assert misfit(again.excitations, wanted.excitations) < 1e-12
+
+
+@needs_a_browser
+def test_a_codebooks_page_overlays_the_beams_and_has_a_menu(browser, synth, run, here):
+    synth(spec(8, {"shape": "pencil"}, codebook={"scan": {"from": -20, "to": 20, "step": 20}}))
+    run("report", "-o", "a.html")
+    with opened(browser, here / "a.html") as page:
+        for k, angle in enumerate((-20, 0, 20)):
+            page.select_option("#beam-picker", index=k)
+            for plot, trace in (("pattern", -1), ("overlay", k + 1)):
+                top = np.argmax(shown(page, plot, trace))
+                assert shown(page, plot, trace, "x")[top] == pytest.approx(angle, abs=0.1)

@@ -110,7 +110,7 @@ CHANGES = {
 }
 # These take seconds, so each is tried on a third of the specs.
 SEARCHED = ("limits", "array.bandwidth", "array.subarrays", "array.failed", "maximize")
-NAMING_FILES = {"element.file", "element.embedded"}  # which the readers' tests cover
+NAMING_FILES = {"element.file", "element.embedded", "array.calibration"}  # tested with their files
 
 
 def keys_of(section, prefix=""):
@@ -137,7 +137,9 @@ def is_equiphase(currents):
 
 
 def test_no_key_is_left_out():
-    assert set(keys_of(Spec)) == set(CHANGES) | NAMING_FILES
+    """Those that change what kind of thing is designed have tests of their own."""
+    keys = {key for key in keys_of(Spec) if not key.startswith(("codebook.", "layout."))}
+    assert keys == set(CHANGES) | NAMING_FILES
 
 
 @pytest.mark.parametrize("name", BASES)

@@ -9,6 +9,8 @@ from arraysynth.core.mask import NO_LEVELS, Region
 from arraysynth.core.working_mask import Flank, WorkingMask
 
 FORMAT = 1
+CODEBOOK_FORMAT = "codebook 1"
+"""No release that knows only single designs takes this for one."""
 NAME = "design.json"
 
 

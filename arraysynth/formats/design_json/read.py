@@ -1,6 +1,8 @@
 """A design from its design.json, which may be damaged or edited."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,7 +11,6 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
-from arraysynth.core.array import Array
 from arraysynth.core.coupling import Network
 from arraysynth.core.embedded import FEWEST_ANGLES, Embedded
 from arraysynth.core.line import Line
@@ -18,7 +19,7 @@ from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.formats.design_json.layout import FORMAT, HeldByAngle, design_file
+from arraysynth.formats.design_json.layout import CODEBOOK_FORMAT, FORMAT, HeldByAngle, design_file
 from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.coerce import coerce
@@ -26,7 +27,7 @@ from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Coupling, Element, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
-from arraysynth.spec.to_array import positions_of, to_array
+from arraysynth.spec.to_array import Attached, positions_of, to_array
 from arraysynth.spec.to_mask import to_mask
 from arraysynth.spec.values import Cosine
 from arraysynth.text import read_text, shown
@@ -35,8 +36,8 @@ _MAX_BYTES = 256 * 2**20
 _Level = Annotated[float, msgspec.Meta(ge=-3000, le=3000)]
 
 
-def read_design(path: str | PathLike[str]) -> Design:
-    """Read a design from its design.json, or from the folder that holds it."""
+def read_document(path: str | PathLike[str]) -> tuple[Path, dict[str, Any]]:
+    """From a design.json, or from the folder that holds it."""
     file = design_file(Path(path))
     text = read_text(file, _MAX_BYTES)
     try:
@@ -45,23 +46,33 @@ def read_design(path: str | PathLike[str]) -> Design:
         raise SpecError(f"{file}: this is not valid JSON: {error}. Run synth again") from None
     if not isinstance(data, dict) or "format" not in data:
         raise SpecError(f"{file}: this is not a design.json: it has no format number")
-    if data["format"] != FORMAT:
+    if data["format"] not in (FORMAT, CODEBOOK_FORMAT):
         raise SpecError(
-            f"{file}: the format is {shown(data['format'])}, and this release reads {FORMAT}. "
-            "Upgrade arraysynth"
+            f"{file}: the format is {shown(data['format'])}, and this release reads {FORMAT} "
+            f"and {CODEBOOK_FORMAT!r}. Upgrade arraysynth"
         )
+    return file, data
+
+
+@contextmanager
+def undamaged(file: Path | str) -> Iterator[None]:
     try:
-        return _load_design(data, restored(data["spec"]))
+        yield
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, Problem) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error) or "bad spec"
         raise SpecError(f"{file}: the design is damaged: {cause}. Run synth again") from None
 
 
-def _load_design(data: dict[str, Any], spec: Spec) -> Design:
-    array, mask = _load_array(data, spec), WorkingMask.of(to_mask(spec))
+def load_design(data: dict[str, Any], attached: Attached | None = None) -> Design:
+    """`attached` spares a codebook's beams from each loading the same."""
+    spec = restored(data["spec"])
+    array, mask = (
+        to_array(spec, attached or load_attached(data, spec)),
+        WorkingMask.of(to_mask(spec)),
+    )
     notes, doubts = (msgspec.convert(data.get(k, ()), tuple[str, ...]) for k in ("notes", "doubts"))
     count = len(array.positions)
-    weights = _values(data, "excitations", count)
+    weights = complex_values(data, "excitations", count)
     found = Design(array, mask, weights, None, notes, spec=spec, doubts=doubts, stored_phase_u=0.0)
     if "limited" in data:
         found = replace(found, limited=msgspec.convert(list(data["limited"].values()), Limited))
@@ -72,27 +83,28 @@ def _load_design(data: dict[str, Any], spec: Spec) -> Design:
     if "element_file" in data:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:
-        found = replace(found, intact=_values(data, "intact_excitations", count))
+        found = replace(found, intact=complex_values(data, "intact_excitations", count))
     if "circular_roots" in data:
-        plain = _values(data, "plain_excitations", count)
-        found = replace(found, start=TaylorStart(_values(data, "circular_roots"), plain))
+        plain = complex_values(data, "plain_excitations", count)
+        found = replace(found, start=TaylorStart(complex_values(data, "circular_roots"), plain))
     given = data.get("given", spec.method is None and spec.footprint is None)
     found = replace(found, given=msgspec.convert(given, bool))
     return _load_line(data, found) if spec.array.is_line else found
 
 
-def _load_array(data: dict[str, Any], spec: Spec) -> Array:
+def load_attached(data: dict[str, Any], spec: Spec) -> Attached:
     sphere_db, network, count = None, None, len(positions_of(spec))
     if "element_sphere_db" in data:
         sphere_db = np.array(msgspec.convert(data["element_sphere_db"], list[list[_Level]]))
     if isinstance(spec.coupling, Coupling):
-        impedance = _values(data["network"], "impedance_ohm", count**2).reshape(count, count)
-        network = Network(impedance, _values(data["network"], "reference_ohm", count))
+        impedance = complex_values(data["network"], "impedance_ohm", count**2).reshape(count, count)
+        network = Network(impedance, complex_values(data["network"], "reference_ohm", count))
     embedded = _load_embedded(data["embedded"], count) if spec.embedded else None
     sphere_field = None
     if "element_sphere_field" in data and sphere_db is not None:
-        sphere_field = _values(data, "element_sphere_field").reshape(*sphere_db.shape, 3)
-    return to_array(spec, network, sphere_db, embedded, sphere_field)
+        sphere_field = complex_values(data, "element_sphere_field").reshape(*sphere_db.shape, 3)
+    calibration = complex_values(data, "calibration", count) if spec.array.calibration else None
+    return Attached(network, sphere_db, sphere_field, embedded, calibration)
 
 
 def _load_line(data: dict[str, Any], found: Design) -> Design:
@@ -103,7 +115,9 @@ def _load_line(data: dict[str, Any], found: Design) -> Design:
         held = [data["held_by_angle"][name] for name in HeldByAngle._fields]
         mask = msgspec.convert(held, HeldByAngle).applied_to(mask)
     elif spec.method in ("line-source", *TAPERS):
-        roots = _values(data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss"))
+        roots = complex_values(
+            data["aperture"], "roots", 2 * mask.nbar - 2 + (spec.method == "bayliss")
+        )
         source = LineSource(1 / array.lobe_width, float(data["aperture"]["center_u"]), roots)
     rooted = isinstance(array, Line) and array.has_equivalents
     return replace(
@@ -123,7 +137,7 @@ def _load_embedded(data: dict[str, Any], count: int) -> Embedded:
         return values
 
     ratios = rising("frequency_ratios", 1) if "frequency_ratios" in data else np.ones(1)
-    own, phi = _values(data, "fields"), None
+    own, phi = complex_values(data, "fields"), None
     if "phi_deg" in data:
         theta, phi = rising("theta_deg", FEWEST_ANGLES), rising("phi_deg", FEWEST_ANGLES)
         own = own.reshape(len(ratios), len(theta), len(phi), -1, count)
@@ -132,8 +146,10 @@ def _load_embedded(data: dict[str, Any], count: int) -> Embedded:
         own = np.moveaxis(own.reshape(len(ratios), 1, -1, count, len(theta)), -1, 1)
     if own.shape[3] > 2 or not own.any():
         raise ValueError("the embedded patterns are incomplete")
-    center = _values(data, "center")[0] if "center" in data else 0j
-    sphere = _values(data, "sphere", count**2).reshape(count, count) if "sphere" in data else None
+    center = complex_values(data, "center")[0] if "center" in data else 0j
+    sphere = (
+        complex_values(data, "sphere", count**2).reshape(count, count) if "sphere" in data else None
+    )
     return Embedded(theta, phi, ratios, own, np.array([center.real, 0, center.imag]), sphere)
 
 
@@ -144,7 +160,7 @@ def _load_family(data: dict[str, Any], weights: Complexes) -> Family:
     }
     family = Family(
         weights,
-        _values(data, "roots"),
+        complex_values(data, "roots"),
         msgspec.convert(data["root_groups"], tuple[tuple[int, ...], ...]),
         msgspec.convert(data["first_active"], int),
         rankings,
@@ -157,7 +173,7 @@ def _load_family(data: dict[str, Any], weights: Complexes) -> Family:
     return family
 
 
-def _values(data: dict[str, Any], key: str, count: int | None = None) -> Complexes:
+def complex_values(data: dict[str, Any], key: str, count: int | None = None) -> Complexes:
     real, imag = (
         np.array(msgspec.convert(data[key][part], list[float])) for part in ("real", "imag")
     )

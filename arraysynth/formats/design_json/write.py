@@ -12,14 +12,19 @@ from arraysynth.design import Design
 from arraysynth.formats.design_json.layout import FORMAT, HeldByAngle
 from arraysynth.formats.metrics import metrics
 
+_LATER_KEYS = ("view", "codebook")  # left out unless used, so that earlier releases can read on
+
 
 def document(design: Design) -> dict[str, Any]:
-    array, family, cut = design.array, design.family, design.measured.cut
+    return {"format": FORMAT, "version": __version__} | of_the_beam(design) | of_the_array(design)
+
+
+def of_the_beam(design: Design) -> dict[str, Any]:
+    family, cut = design.family, design.measured.cut
     data: dict[str, Any] = {
-        "format": FORMAT,
-        "version": __version__,
-        "spec": msgspec.to_builtins(design.spec),
-        "conventions": _conventions(design),
+        "spec": {
+            k: v for k, v in msgspec.to_builtins(design.spec).items() if k not in _LATER_KEYS or v
+        },
         "metrics": metrics(design),
         "notes": design.notes,
         "excitations": _pairs(design.excitations),
@@ -38,13 +43,6 @@ def document(design: Design) -> dict[str, Any]:
         data |= {"circular_roots": _pairs(start.roots), "plain_excitations": _pairs(start.weights)}
     if (source := design.line_source) is not None:
         data["aperture"] = {"roots": _pairs(source.roots), "center_u": source.center_u}
-    if array.embedded is not None:
-        data["embedded"] = _embedded(array.embedded)
-    if array.network is not None and design.spec.coupling != "dipoles":
-        data["network"] = {
-            "impedance_ohm": _pairs(array.network.impedance.ravel()),
-            "reference_ohm": _pairs(array.network.reference),
-        }
     if design.limited is not None:
         data["limited"] = design.limited._asdict()
     if design.intact is not None:
@@ -53,10 +51,26 @@ def document(design: Design) -> dict[str, Any]:
         data["held_by_angle"] = HeldByAngle.of(design.mask)._asdict()
     if design.mask.edges:
         data["edges_u"] = design.mask.edges
-    if design.port_names:
-        data["port_names"] = design.port_names
     if design.doubts:
         data["doubts"] = design.doubts
+    return data
+
+
+def of_the_array(design: Design) -> dict[str, Any]:
+    """What all the beams of a codebook have in common, at one frequency."""
+    array = design.array
+    data: dict[str, Any] = {"conventions": _conventions(design)}
+    if array.embedded is not None:
+        data["embedded"] = _embedded(array.embedded)
+    if array.network is not None and design.spec.coupling != "dipoles":
+        data["network"] = {
+            "impedance_ohm": _pairs(array.network.impedance.ravel()),
+            "reference_ohm": _pairs(array.network.reference),
+        }
+    if array.calibration is not None:
+        data["calibration"] = _pairs(array.calibration)
+    if design.port_names:
+        data["port_names"] = design.port_names
     if array.element.samples_db is not None:
         data["element_sphere_db"] = array.element.samples_db.tolist()
     if array.element.samples is not None:

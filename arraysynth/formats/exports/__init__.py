@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from arraysynth.formats.exports import matlab, msi, nec, settings, source_tables
+from arraysynth.formats.exports import c_header, matlab, msi, nec, settings, source_tables
 from arraysynth.formats.exports.ports import Ports
 
 WRITERS: dict[str, Callable[[Ports], str | bytes]] = {
@@ -14,4 +14,7 @@ WRITERS: dict[str, Callable[[Ports], str | bytes]] = {
     "msi": msi.msi_file,
     "mat": matlab.mat_file,
     "settings": settings.table,
+    "c": c_header.header,
 }
+WHOLE_TABLES = ("settings", "c")
+"""The formats that hold settings, and so every beam of a codebook."""

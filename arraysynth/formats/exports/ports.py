@@ -10,6 +10,7 @@ from arraysynth.core.geometry import SPEED_OF_LIGHT
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.measurement.result import Measurement
 from arraysynth.spec.read import frequency_from_option
 from arraysynth.text import shown
@@ -27,6 +28,8 @@ class Ports:
     frequency: float | None = None
     phase_bits: int | None = None
     attenuator_step_db: float | None = None
+    book: Codebook | None = None
+    """If every beam is to be written. `design` is then the first."""
     warnings: list[str] = field(default_factory=list)
     """What the file cannot carry."""
     rounded: Measurement | None = None
@@ -39,7 +42,7 @@ class Ports:
 
     @property
     def waves(self) -> Complexes:
-        return self.design.waves
+        return self.design.incident
 
     @property
     def voltages(self) -> Complexes:

@@ -22,7 +22,7 @@ _USUAL_RIPPLE_DB = 0.5  # weighs the beam's rows while the ripple is still to be
 _LEAST_BAND = 0.02  # nepers, added to the ripple so that a tiny one is not too stiff
 _PEAK_WEIGHT, _GAP_WEIGHT = 10.0, 5.0  # against a sidelobe's
 _UNBOUNDED = 10.0  # a level for rows that are only there to find the peak
-_NEAR, _NEAR_WITH_STEPS = 0.01, 0.1  # lobe widths, from a peak to the points that hold it in place
+_POINTING_WITH_STEPS = 0.05  # lobe widths
 _PEAK_REACH = 2  # lobe widths: how far outside a sector its beam may peak
 _LEAST_FALL = 0.4  # of a flank, as a share of its level in each lobe width
 _EQUAL_DB, _EQUAL_WEIGHT = 0.01, 30.0  # between a difference pattern's peaks
@@ -135,7 +135,8 @@ class Bounds:
         yield self._bound(Samples(peaks), 1.001, 1, 1, of_peak=True, may_peak=True)
         if len(peaks) > 1:
             yield self._bound(Samples(peaks), _field(-_EQUAL_DB), -1, _EQUAL_WEIGHT, of_peak=True)
-        near, steps = _NEAR_WITH_STEPS if array.limits.stepped else _NEAR, np.eye(view.dimensions)
+        near = 2 * max(self.mask.pointing, _POINTING_WITH_STEPS if array.limits.stepped else 0)
+        steps = np.eye(view.dimensions)
         offsets = np.vstack([-steps, steps]) * near * view.lobe_widths(array)
         beside = view.around(peaks[:, None], offsets).reshape(-1, 3)
         yield self._bound(Samples(beside[view.contains(beside)]), 1, 1, 1 / near, of_peak=True)

@@ -41,8 +41,7 @@ class Feed:
         return self.array.currents(self.waves(x))
 
     def currents_adjoint(self, currents: Complexes) -> Complexes:
-        network = self.array.network if self.array.couples else None
-        return self.waves_adjoint(currents @ network.response.conj() if network else currents)
+        return self.waves_adjoint(self.array.currents_adjoint(currents))
 
     def controls_for(self, currents: Complexes) -> Complexes:
         """Those that come nearest to each row of currents."""

@@ -16,6 +16,7 @@ from arraysynth.methods import Request, optimal_pencil
 from arraysynth.methods.candidate import Candidate, Limited
 from arraysynth.methods.optimal_pencil.working_set import Effort, Goal
 from arraysynth.methods.search.convex_start import Start, convex_start
+from arraysynth.methods.search.rounding import rounded_optimum
 from arraysynth.methods.search.rounds import QUICK, Best, best_of, search
 from arraysynth.methods.search.task import Task
 from arraysynth.methods.search.tuning import TUNING
@@ -44,6 +45,7 @@ class Job:
         self.may_be_convex = True
         self._progress, self._done = request.progress, 0.0
         self._goal = cast(Goal, request.maximize or "efficiency")
+        self._may_round = request.place is not None and request.maximize is None
         self._is_exact = not (request.is_baseline and request.mask.seeks_level)
 
     def start_from(self, currents: Complexes) -> None:
@@ -58,6 +60,9 @@ class Job:
         task = Task(array, replace(mask, equiphase=False), ideal)
         if not (self.may_be_convex and optimal_pencil.suits(array, mask)):
             return self._local(task, known, shares or self.shares)
+        may_round = self._may_round and _can_be_rounded(task)
+        if may_round and (rounded := rounded_optimum(task, Effort(self._advance))):
+            return rounded
         optimum = self.convex(array, mask)
         if optimum.is_final:
             return optimum.best
@@ -120,6 +125,12 @@ class Job:
         self._done += (1 - self._done) / 20
         if self._progress is not None:
             self._progress(self._done)
+
+
+def _can_be_rounded(task: Task) -> bool:
+    limits, mask = task.array.limits, task.mask
+    is_free = not (limits.amplitudes or limits.beam_ports or limits.least_range)
+    return limits.stepped and is_free and not (mask.seeks_level or mask.twins)
 
 
 def _is_held_back(task: Task, best: Best) -> bool:

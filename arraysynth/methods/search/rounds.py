@@ -14,6 +14,7 @@ from arraysynth.measurement import measure
 from arraysynth.measurement.result import Measurement
 from arraysynth.measurement.verdict import excesses, faults
 from arraysynth.methods.search.bounds import Aim
+from arraysynth.methods.search.joint_task import JointTask
 from arraysynth.methods.search.task import Task
 
 QUICK = (0.25,)
@@ -110,6 +111,10 @@ def _further_inside(task: Task, aim: Aim, last: Best) -> Aim | None:
 
 
 def judged(task: Task, currents: Complexes) -> Best:
+    """For several beams it is the worst one's result, with the currents of all."""
+    if isinstance(task, JointTask):
+        each = map(judged, task.beams, np.split(currents, len(task.beams)))
+        return max(each, key=lambda best: best.rank)._replace(currents=currents)
     array, mask = task.array, task.mask
     measured, limited = measure(array, mask, currents), array
     size = np.abs(array.waves(currents))[array.driven]

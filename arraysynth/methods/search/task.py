@@ -129,9 +129,9 @@ class Task:
         if not (power_share := self.tuning.power_share):
             known = known[: effort.starts // 3]
             return explored(
-                np.vstack([known, self._fresh(effort.starts - len(known), random)]), effort
+                np.vstack([known, self.fresh(effort.starts - len(known), random)]), effort
             )
-        found = [explored(self._fresh(effort.starts, random), effort)]
+        found = [explored(self.fresh(effort.starts, random), effort)]
         if len(known):
             found.append(explored(known, effort._replace(starts=len(known), generations=0)))
         x, value = (np.concatenate(parts) for parts in zip(*found, strict=True))
@@ -157,7 +157,7 @@ class Task:
         effort = effort._replace(evaluations=int(effort.evaluations * share / 1.5))
         return on_steps(rough, fine, steps, x, effort, random).x
 
-    def _fresh(self, count: int, random: np.random.Generator) -> Complexes:
+    def fresh(self, count: int, random: np.random.Generator) -> Complexes:
         return fresh_starts(self.array, self.mask, self.peaks, count, random)
 
     @cached_property
@@ -249,7 +249,7 @@ class Task:
         seen = isotropic_power(array.positions)
         if np.linalg.eigvalsh(seen)[0] > _WELL_RADIATED:
             return None
-        plain = np.vstack([array.steered(self.mask.anchor), self.ideal])
+        plain = np.vstack([array.steered(self.mask.anchor), self.ideal[:1]])
         ratios = power(plain, plain) / power(plain, np.asarray(plain @ seen, complex))
         most = max(1.1 * ratios.max(), 0 if array.is_periodic else 2 * ratios[0])
         limit = float(np.log(most * self.superdirectivity))

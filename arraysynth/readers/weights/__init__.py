@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -11,13 +12,15 @@ from arraysynth.core.geometry import MAX_ELEMENTS, MAX_PLANAR_SIDE
 from arraysynth.core.numerics import Booleans, Complexes, Reals
 from arraysynth.readers.headers import Unit
 from arraysynth.readers.quantities import Units
-from arraysynth.readers.sheet import Sheet
+from arraysynth.readers.sheet import Row, Sheet
 from arraysynth.readers.weights.columns import Reading, read_columns
 from arraysynth.readers.weights.order import element_order, grid_shape, named_order
 from arraysynth.readers.weights.sheets import load_sheet
 from arraysynth.text import quantity
 
 FLAGS = ("--unit", "--angle-unit")
+_IN_THE_HEADER = ("a unit in its header", "a unit in its header")
+_DEVIATION = re.compile(r"(?i)[ _]?(?<![a-z])(error|err|deviation|imbalance)(?![a-z])")
 
 
 class Weights(NamedTuple):
@@ -32,6 +35,8 @@ class Weights(NamedTuple):
     doubts: tuple[str, ...] = ()
     shape: tuple[int, int] | None = None
     """If the file lays them out on a plane."""
+    are_settings: bool = False
+    """Whether they are attenuators' settings, and so come before any calibration."""
 
 
 def read_weights(
@@ -42,13 +47,56 @@ def read_weights(
     angle_unit: str | None = None,
     places: Reals | None = None,
     names: Sequence[str] = (),
+    beam: int | None = None,
 ) -> Weights:
     """The arguments are analyze's flags. Without them, the header must tell.
 
     `places` are the elements' positions, where those are not simply equally spaced and rising.
-    `names` are their ports', where the spec's files give those.
+    `names` are their ports', where the spec's files give those. `beam` picks one
+    from a codebook's table.
     """
     sheet, column, origin = load_sheet(path, column)
+    if beam is not None and (sets := sheet.find("set")):
+        sheet = _of_one_beam(sheet, sets[0], beam)
+    return _from_sheet(sheet, origin, layout, column, Units(unit, angle_unit, FLAGS), places, names)
+
+
+def read_calibration(path: Path, places: Reals | None, names: Sequence[str]) -> Weights:
+    """Each channel's gain. A header may call it an error, and a gain in dB may well be small."""
+    sheet, column, origin = load_sheet(path, None)
+    sheet = replace(sheet, header=[re.sub(_DEVIATION, " ", name).strip() for name in sheet.header])
+    gains = [k for k in sheet.find("level") if sheet.headings[k].sense != "loss"]
+    in_db = len(gains) == 1 and sheet.values(gains[0])[1].kind == "db"
+    return _from_sheet(
+        sheet,
+        origin,
+        None,
+        column,
+        Units("db" if in_db else None, None, _IN_THE_HEADER),
+        places,
+        names,
+    )
+
+
+def _of_one_beam(sheet: Sheet, column: int, beam: int) -> Sheet:
+    """Without the columns of its number and its name."""
+    kept = [k for k, name in enumerate(sheet.header) if k != column and name != "name"]
+    rows = [row for row in sheet.rows if row.cells[column] == str(beam)]
+    if not rows:
+        raise sheet.error(f"{sheet.name(column)} has no rows for beam {beam}")
+    rows = [Row(line, [cells[k] for k in kept]) for line, cells in rows]
+    return replace(sheet, header=[sheet.header[k] for k in kept], rows=rows)
+
+
+def _from_sheet(
+    sheet: Sheet,
+    origin: str,
+    layout: str | None,
+    column: str | None,
+    units: Units,
+    places: Reals | None,
+    names: Sequence[str],
+) -> Weights:
     if sheet.find("u") and not layout:
         raise sheet.error(
             "the column u shows that these are beam coefficients or a pattern. analyze takes the "
@@ -58,7 +106,7 @@ def read_weights(
     most = MAX_PLANAR_SIDE**2 if shape or places is not None else MAX_ELEMENTS
     if len(sheet.rows) > most:
         raise sheet.error(f"{len(sheet.rows):,} weights are over the limit of {most:,}")
-    read = read_columns(sheet, layout, column, Units(unit, angle_unit, FLAGS))
+    read = read_columns(sheet, layout, column, units)
     order, pitch, labels = named_order(sheet, names) or element_order(
         sheet, read.used, places, settled=bool(layout or column)
     )
@@ -66,14 +114,17 @@ def read_weights(
     values = read.values * on
     if not np.abs(values).max() > 1e-100:
         raise sheet.error("every weight is zero")
-    note = f"Weights: {path.name}{origin}, with {read.description}."
+    note = f"Weights: {sheet.path.name}{origin}, with {read.description}."
     if (np.diff(order) < 0).any():
         note += f" The rows were put in the order of {sheet.name(labels[0])}."
     if not on.all():
         note += f" Not driven: element {', '.join(map(str, np.flatnonzero(~on[order]) + 1))}."
     note += sheet.unused([*read.used, *labels, *switches])
     drive = _drive(sheet, read, origin)
-    return Weights(values[order], (read.errors * on)[order], note, drive, pitch, read.doubts, shape)
+    errors, are_settings = read.errors * on, read.unit == "loss-db"
+    return Weights(
+        values[order], errors[order], note, drive, pitch, read.doubts, shape, are_settings
+    )
 
 
 def _switched_on(sheet: Sheet) -> tuple[Booleans, list[int]]:

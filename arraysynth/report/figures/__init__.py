@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from arraysynth.design import Design
 from arraysynth.errors import SpecError
-from arraysynth.report.figures import linear, planar
+from arraysynth.formats.design_json.codebook import Codebook
+from arraysynth.report.figures import codebook, linear, planar
 from arraysynth.report.heading import title
 
 STYLE: dict[Any, Any] = {
@@ -28,12 +29,16 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] | None) -> bytes:
+def render(
+    design: Design | Codebook, view: str, kind: str, span_deg: tuple[float, float] | None
+) -> bytes:
     """`span_deg` is the range of angles to show."""
-    is_area = design.mask.view.dimensions == 2
-    views: dict[str, Any] = linear.VIEWS if design.spec.array.is_line else dict(planar.VIEWS)
-    if not is_area:
-        views |= {"pattern": linear.pattern, "polar": linear.polar}
+    views, is_area = (
+        _views(design),
+        (design.first if isinstance(design, Codebook) else design).mask.view.dimensions == 2,
+    )
+    if view not in views and isinstance(design, Codebook):
+        raise SpecError(f"--view {view} is for one beam. Pick it with --beam")
     if view not in views:
         raise SpecError(
             f"--view {view} is for linear arrays. This planar or spatial one has {', '.join(views)}"
@@ -46,6 +51,19 @@ def render(design: Design, view: str, kind: str, span_deg: tuple[float, float] |
         figure.suptitle(title(design), fontsize=10)
 
     return drawn(titled, kind)
+
+
+def _views(design: Design | Codebook) -> dict[str, Any]:
+    if isinstance(design, Codebook):
+        return (
+            {"pattern": codebook.pattern}
+            if design.first.mask.view.dimensions == 2
+            else codebook.VIEWS
+        )
+    if design.spec.array.is_line:
+        return linear.VIEWS
+    along_a_cut = {"pattern": linear.pattern, "polar": linear.polar}
+    return planar.VIEWS | (along_a_cut if design.mask.view.dimensions == 1 else {})
 
 
 def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:

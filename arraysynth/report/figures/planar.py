@@ -8,9 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from arraysynth import overlay
-from arraysynth.core import earth
-from arraysynth.core.beams import Footprint
-from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.core.view import Cosines
 from arraysynth.design import Design
@@ -65,20 +62,10 @@ def _whole(axes: Axes, design: Design) -> None:
 
 
 def _close(axes: Axes, design: Design) -> None:
-    measured, footprint = design.measured, design.spec.footprint
-    longitude = footprint.satellite_longitude if footprint else None
-    rings = design.mask.beam.area.rings if isinstance(design.mask.beam, Footprint) else []
-    box = _flat(measured.main_beam.rim(design.array.lobe_width / 8))
-    if longitude is not None:
-        rings = [earth.places(ring, longitude) for ring in rings]
-        box = earth.places(box, longitude)
-    x, y = (np.linspace(at.min(), at.max(), 301) for at in (box.real, box.imag))
-    points: Complexes = x + 1j * y[:, None]
-    seen = np.abs(points) <= 1
-    if longitude is not None:
-        points, seen = earth.directions(points, longitude)
-    level_dbi = design.level_db(toward(points.real, points.imag))
-    level_dbi = np.where(seen, level_dbi + measured.directivity_dbi, np.nan)
+    measured, (x, y, level_dbi, rings, names, aspect) = (
+        design.measured,
+        overlay.close_up(design, 301),
+    )
     edge_dbi = measured.least_directivity_dbi or measured.directivity_dbi - 1
     levels = np.floor(2 * edge_dbi) / 2 - np.array(_DROPS_DB)
     lines = axes.contour(x, y, level_dbi, levels, colors="#0b5394", linewidths=0.8, linestyles="-")
@@ -86,10 +73,7 @@ def _close(axes: Axes, design: Design) -> None:
     axes.clabel(lines, fmt="%.1f", fontsize=7)
     for ring in rings:
         axes.fill(ring.real, ring.imag, fc="0.9", ec="black", lw=0.8, zorder=0)
-    axes.set(title="Directivity (dBi)", aspect="equal", xlabel="$u$", ylabel="$v$")
-    if longitude is not None:
-        axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
-        axes.set_aspect(1 / np.cos(np.radians(rings[0].imag.mean())))
+    axes.set(title="Directivity (dBi)", aspect=aspect, xlabel=names[0], ylabel=names[1])
 
 
 def _flat(vectors: Reals) -> Complexes:

@@ -11,28 +11,37 @@ import yaml
 
 from arraysynth import __version__
 from arraysynth.design import Design
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.report import cautions, summary
 from arraysynth.report.heading import title
 from arraysynth.report.layout import Block
+from arraysynth.report.page.codebook import book_data
 from arraysynth.report.page.data import page_data, spread_text
+from arraysynth.spec.array_model import Array
 from arraysynth.spec.model import Spec
 
 
-def page(design: Design) -> str:
+def page(design: Design | Codebook) -> str:
     heading, outcome, figures, *tables, notes = summary.blocks(design)
     warnings = [f"{text[0].upper()}{text[1:]}." for text in cautions.warnings(design)]
-    data = json.dumps(page_data(design), allow_nan=False, separators=(",", ":"))
+    if isinstance(design, Codebook):
+        drawn, spread, spec, is_missed = book_data(design), "", design.data["spec"], False
+    else:
+        drawn, spread, spec = page_data(design), spread_text(design), _restated(design)
+        is_missed = bool(design.misses)
+    data = json.dumps(drawn, allow_nan=False, separators=(",", ":"))
     parts = {
         "title": escape(title(design)),
         "heading": _html(heading),
-        "mood": "bad" if design.misses else "doubtful" if warnings else "good",
+        "mood": "bad" if is_missed else "doubtful" if warnings else "good",
         "verdict": _html(outcome),
         "warnings": "".join(f"<li>{escape(text)}</li>" for text in warnings),
         "figures": _html(figures, headed=False),
+        "tables_title": "The beams" if isinstance(design, Codebook) else "Asked and achieved",
         "tables": "".join(map(_html, tables)),
         "notes": _html(notes),
-        "spread": escape(spread_text(design)),
-        "spec": escape(_spec_text(design)),
+        "spread": escape(spread),
+        "spec": escape(_spec_text(spec)),
         "version": __version__,
         "data": data.replace("<", "\\u003c"),
         "style": _own("page.css"),
@@ -59,15 +68,21 @@ def _html(block: list[str], *, headed: bool = True) -> str:
     return texts + f"<table>{''.join(rows)}</table>" * bool(rows)
 
 
-def _spec_text(design: Design) -> str:
-    """The resolved spec, without what is at its default."""
-    defaults = msgspec.to_builtins(Spec(design.spec.array)) | {"array": None}
-    data: dict[str, Any] = json.loads(msgspec.json.encode(design.spec))
+def _restated(design: Design) -> dict[str, Any]:
+    """The resolved spec, as one that gives this design."""
+    data: dict[str, Any] = msgspec.to_builtins(design.spec)
     if design.family is not None and not design.given and not design.optimized:
         data["solution"] = design.family.id
     if design.element_file is not None:
         data["element"] = msgspec.to_builtins(design.element_file)
     if not design.spec.array.is_line and data["method"] == "orchard-elliott":
         data["method"] = None
+    return data
+
+
+def _spec_text(spec: dict[str, Any]) -> str:
+    """Without what is at its default."""
+    defaults = msgspec.to_builtins(Spec(Array())) | {"array": None}
+    data = json.loads(json.dumps(spec))
     stated = {key: value for key, value in data.items() if value != defaults[key]}
     return yaml.safe_dump(stated, sort_keys=False, default_flow_style=None, allow_unicode=True)

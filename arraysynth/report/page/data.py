@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysynth import overlay
-from arraysynth.core.geometry import toward
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals, field_db
 from arraysynth.core.radiators import radiator
@@ -19,18 +18,62 @@ from arraysynth.solutions.equivalents import KEPT_SOLUTIONS
 
 _VALUES_IN_SETS = 2**15
 _TRIALS, _TRIALS_DRAWN = 1000, 200
+_BELOW_THE_SIDELOBES_DB = 12  # where a map's colours, and the solid's radius, end
 
 
 def page_data(design: Design) -> dict[str, Any]:
-    """Its curves run along a line's cut, or through an area's peak."""
-    directions, own = _along_a_line(design) if design.measured.cut else _off_a_line(design)
-    return own | {
-        "ceiling": _numbers(overlay.drawn_ceiling_db(design, directions)),
+    """Its cuts run along a line, or through the beam in an area."""
+    sweeps, cuts = overlay.sweeps(design), []
+    angles = [design_tables.pattern_angles(design, sweep) for sweep in sweeps]
+    for sweep, at_deg in zip(sweeps, angles, strict=True):
+        directions = sweep.toward(at_deg)
+        others = overlay.other_patterns(design, directions)
+        cut = cut_data(design, sweep, at_deg, design.level_db(directions))
+        cuts.append(cut | {"others": {name: numbers(each) for name, each in others.items()}})
+    directions = sweeps[0].toward(angles[0])
+    data = common_data(design) | {
+        "cuts": cuts,
         "sets": _sets(design),
         "directivity_dbi": design.measured.directivity_dbi,
-        "level": _numbers(design.level_db(directions)),
         "spread": _spread(design, directions),
+        "pattern_csv": _text(design_tables.pattern(design)),
     }
+    if design.measured.cut and design.measured.fit:
+        error_db = design.co_polar_db(directions) - overlay.contour_db(design, directions)
+        data |= {"error": numbers(error_db, 4), "ripple_db": design.mask.ripple_db}
+    floor_db = overlay.lowest_level_db(design) - _BELOW_THE_SIDELOBES_DB
+    if design.mask.view.dimensions == 2:
+        data["map"] = _map(design, floor_db)
+    if not design.spec.array.is_line:
+        points, level_db = overlay.solid(design, floor_db)
+        data["solid"] = {
+            "points": numbers(np.moveaxis(points, -1, 0)),
+            "level": numbers(level_db, 1),
+        }
+    return data
+
+
+def common_data(design: Design) -> dict[str, Any]:
+    """What holds for every beam of the array."""
+    is_line, is_area = design.spec.array.is_line, design.mask.view.dimensions == 2
+    return {
+        "is_line": is_line,
+        "is_to_scale": not is_line or not design.array.grids or not design.array.driven.all(),
+        "zero_is_up": is_area or (is_line and design.mask.angles.name == "broadside"),
+        "floor": overlay.floor_db(design),
+    }
+
+
+def cut_data(
+    design: Design, sweep: overlay.Sweep, at_deg: Reals, level_db: Reals
+) -> dict[str, Any]:
+    directions = sweep.toward(at_deg)
+    mask = {
+        "ceiling": overlay.drawn_ceiling_db(design, directions),
+        "contour": overlay.contour_db(design, directions),
+    }
+    shown = {name: numbers(each) for name, each in mask.items() if np.isfinite(each).any()}
+    return shown | {"label": sweep.label, "x": numbers(at_deg, 5), "level": numbers(level_db)}
 
 
 def spread_text(design: Design) -> str:
@@ -46,32 +89,38 @@ def spread_text(design: Design) -> str:
     )
 
 
-def _numbers(values: ArrayLike, places: int = 3) -> Any:
+def numbers(values: ArrayLike, places: int = 3) -> Any:
     """With gaps for NaN."""
     rounded = np.round(np.asarray(values, float), places)
     return np.where(np.isfinite(rounded), rounded, np.array(None)).tolist()
 
 
+def tables_of(design: Design) -> dict[str, str]:
+    """Just as in the files."""
+    tables = {"excitations": _text(design_tables.excitations(design))}
+    if design.array.grids:
+        tables["beams"] = _text(design_tables.beams(design))
+    return tables
+
+
+def _text(table: Table) -> str:
+    return "".join(csv_lines(table))
+
+
 def _points(values: Complexes) -> list[Any]:
-    return [_numbers(values.real, 6), _numbers(values.imag, 6)]
+    return [numbers(values.real, 6), numbers(values.imag, 6)]
 
 
 def _sets(design: Design) -> list[dict[str, Any]]:
-    """The design's own solution, and the best others. Tables are just as in the files."""
-
-    def text(table: Table) -> str:
-        return "".join(csv_lines(table))
+    """The design's own solution, and the best others."""
 
     def described(each: Design) -> dict[str, Any]:
-        tables = {"excitations": text(design_tables.excitations(each))}
-        if each.array.grids:
-            tables["beams"] = text(design_tables.beams(each))
         if each.family is None:
-            return {"tables": tables}
+            return {"tables": tables_of(each)}
         scores = (f"{name.replace('_', ' ')} {value:.4g}" for name, value in each.scores.items())
         return {
             "label": f"{each.family.id}: {', '.join(scores)}",
-            "tables": tables,
+            "tables": tables_of(each),
             "nulls": _points(np.delete(each.family.roots, each.family.members)),
             "filled": _points(each.family.roots[each.family.members]),
         }
@@ -96,41 +145,23 @@ def _spread(design: Design, directions: Reals) -> Any:
     else:
         size = np.linalg.norm(radiator(array, directions, np.complex64).radiate(sets), axis=0)
     level_db = field_db(np.percentile(size, [5, 95], axis=0) * array.gain(directions))
-    return _numbers(level_db - design.measured.peak.level_db, 2)
-
-
-def _along_a_line(design: Design) -> tuple[Reals, dict[str, Any]]:
-    theta_deg, u = design_tables.pattern_directions(design)
-    directions = toward(u)
-    contour_db, others = (
-        overlay.contour_db(design, directions),
-        overlay.other_patterns(design, directions),
-    )
-    error_db = design.co_polar_db(directions) - contour_db
-    return directions, {
-        "angle_label": overlay.sweeps(design)[0].label,
-        "x": _numbers(theta_deg, 5),
-        "contour": _numbers(contour_db),
-        "error": _numbers(error_db, 4) if design.measured.fit else None,
-        "ripple_db": design.mask.ripple_db,
-        "others": {name: _numbers(each) for name, each in others.items()},
-        "floor": overlay.floor_db(design),
-        "pattern_csv": "".join(csv_lines(design_tables.pattern(design))),
-    }
-
-
-def _off_a_line(design: Design) -> tuple[Reals, dict[str, Any]]:
-    sweep = overlay.sweeps(design)[0]
-    at_deg = sweep.degrees(design, 16, 4001)
-    data = {"angle_label": sweep.label, "x": _numbers(at_deg, 5), "floor": overlay.floor_db(design)}
-    if design.mask.view.dimensions == 2:
-        data["map"] = _map(design, overlay.lowest_level_db(design) - 12)
-    return sweep.toward(at_deg), data
+    return numbers(level_db - design.measured.peak.level_db, 2)
 
 
 def _map(design: Design, floor_db: float) -> dict[str, Any]:
-    """It is finer across the beam than elsewhere."""
-    view = design.mask.view
+    """In dBi. It is finer across the beam than elsewhere. A satellite's is of its country."""
+    view, top_dbi = design.mask.view, design.measured.directivity_dbi
+    if design.spec.footprint and design.spec.footprint.satellite_longitude is not None:
+        x, y, level_dbi, rings, names, aspect = overlay.close_up(design, 201)
+        outline = np.concatenate([np.r_[ring, ring[0], np.nan] for ring in rings])
+        return {
+            "x": numbers(x),
+            "y": numbers(y),
+            "names": names,
+            "level": numbers(np.maximum(level_dbi, top_dbi + floor_db), 2),
+            "rings": {"Outline": _points(outline)},
+            "aspect": aspect,
+        }
     beam = view.coordinates(design.measured.main_beam.rim(design.array.lobe_width / 8))
     close = np.linspace(np.min(beam, axis=1), np.max(beam, axis=1), 100).clip(*view.extent)
     first, second = (
@@ -140,10 +171,9 @@ def _map(design: Design, floor_db: float) -> dict[str, Any]:
     level_db = np.maximum(design.map_db(first, second), floor_db)
     level_db[~view.contains(view.at(first[:, None], second))] = np.nan
     return {
-        "x": _numbers(first, 5),
-        "y": _numbers(second, 5),
+        "x": numbers(first, 5),
+        "y": numbers(second, 5),
         "names": view.names,
-        "level": _numbers(level_db.T, 2),
-        "rings": {name: _numbers(at, 6) for name, at in overlay.outlines(design).items()},
-        "is_flat": not design.spec.array.is_spatial,
+        "level": numbers(level_db.T + top_dbi, 2),
+        "rings": {name: numbers(at, 6) for name, at in overlay.outlines(design).items()},
     }

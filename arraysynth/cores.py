@@ -1,0 +1,53 @@
+"""Running one function over many items, on several cores."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+KILLED = "a worker was killed, perhaps for lack of memory"
+_MOST_ON_WINDOWS = 61  # processes that one pool can wait for there
+_work: Callable[[Any], Any]
+"""In a worker. It is handed over once, since it may hold much."""
+
+
+def available() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+def mapped(
+    work: Callable[[Item], Result], items: Sequence[Item], workers: int, lost: Result
+) -> Iterator[Result]:
+    """The results in the items' order, with `lost` for any whose worker was killed."""
+    workers = min(workers, len(items), _MOST_ON_WINDOWS if sys.platform == "win32" else workers)
+    if workers <= 1:
+        yield from map(work, items)
+        return
+    # Forked workers start with everything imported; elsewhere forking is not safe.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pool = ProcessPoolExecutor(workers, context, _begin, (work,))
+    try:
+        for future in [pool.submit(_do, item) for item in items]:
+            try:
+                yield future.result()
+            except BrokenProcessPool:
+                yield lost
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _begin(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _do(item: Any) -> Any:
+    return _work(item)

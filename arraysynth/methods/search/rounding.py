@@ -1,0 +1,42 @@
+"""A pencil within limits, by rounding a convex optimum that has a little margin.
+
+That is far quicker than the search, and gives up little directivity. It suits a codebook.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from arraysynth.methods.convex.interior import NumericalTrouble
+from arraysynth.methods.optimal_pencil import Solver
+from arraysynth.methods.optimal_pencil.working_set import Effort
+from arraysynth.methods.search.rounds import Best, judged
+from arraysynth.methods.search.task import Task
+from arraysynth.optimizer.search import ranked
+from arraysynth.optimizer.steps import Steps
+
+_MARGINS_DB = (0.7, 1.8)
+_TURNS, _GAINS = 16, 4  # common phases and gains that are tried, within one step of each
+
+
+def rounded_optimum(task: Task, effort: Effort) -> Best | None:
+    """None if that does not meet the mask."""
+    limits, mask = task.array.limits, task.mask
+    steps = Steps(task.box, limits.phase_step, limits.level_step)
+    turns, gains = np.meshgrid(np.arange(_TURNS) / _TURNS, np.arange(_GAINS) / _GAINS)
+    common = np.exp(1j * steps.phase * turns + steps.level * gains).reshape(-1, 1)
+    problem = task.problem(task.coarse_per_lobe + 2, task.first_aim, single=True)
+    for margin_db in _MARGINS_DB:
+        lower = tuple(r._replace(level_db=(r.level_db or 0) - margin_db) for r in mask.regions)
+        with suppress(NumericalTrouble):
+            solver = Solver(
+                task.array, replace(mask, regions=lower), effort._replace(is_exact=False)
+            )
+            if (found := solver.best("efficiency")).proof:
+                return None
+            x = task.feed.controls_for(found.currents[None])
+            x = ranked(problem, steps.rounded(common * x / np.abs(x).max())).x
+            if not (best := judged(task, task.feed.currents(x[:1])[0])).missed:
+                return best
+    return None
