@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
-from arraysynth import codebooks, design, pipeline, remedies
+from arraysynth import design, remedies, whole
 from arraysynth.core.geometry import toward
 from arraysynth.core.numerics import Complexes, frozen
 from arraysynth.errors import SpecError
@@ -124,7 +124,7 @@ def synthesize(spec: SpecSource) -> Design | PlanarDesign | Codebook:
     Raises SpecError for bad input, and InfeasibleError for a spec that cannot be met.
     """
     with remedies.offered(resolved := read_spec(spec)):
-        return _view(codebooks.build(resolved) if resolved.members else pipeline.build(resolved))
+        return _view(whole.build(resolved))
 
 
 def load(path: str | PathLike[str]) -> Design | PlanarDesign | Codebook:

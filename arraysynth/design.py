@@ -55,6 +55,8 @@ class Design(Candidate):
     """The keys that named the element's file, where the spec's table is only one cut of it."""
     port_names: tuple[str, ...] = ()
     """From HFSS's index, if the spec names one."""
+    beside: dict[str, Any] | None = None
+    """For a layout: the figures of the full or the evenly spaced array."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
@@ -64,6 +66,7 @@ class Design(Candidate):
         parts |= {
             "notes": (*resolved.notes, *notes, *found.notes),
             "doubts": tuple(resolved.doubts),
+            "beside": resolved.beside,
             "port_names": tuple(resolved.port_names),
         }
         return cls(spec=resolved.spec, element_file=resolved.element_file, **parts)
@@ -200,7 +203,7 @@ class Design(Candidate):
         """Each metric of the chosen solution."""
         if self.family is None:
             order, on = self.array.positions[:, 0].argsort(kind="stable"), self.array.driven
-            if self.array.normals is not None:  # those that face away may be off
+            if self.array.normals is not None or self.mask.is_steered:  # some may be off by design
                 on = on & (self.excitations != 0)
             column = self.excitations[order[on[order]], None]
             found = {name: float(metric.value(column)[0]) for name, metric in METRICS.items()}

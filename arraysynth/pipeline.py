@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.beams import Pencil
@@ -14,7 +15,7 @@ from arraysynth.core.target import Target
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.methods import Place, Request, method_for
+from arraysynth.methods import WINDOWS, Place, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
@@ -67,7 +68,9 @@ def build(
 def request_of(resolved: Resolved) -> Request:
     spec = resolved.spec
     array, mask = to_array(spec, resolved), WorkingMask.of(to_mask(spec))
-    return Request(array, mask, spec.method, spec.solution, maximize=spec.maximize)
+    return Request(
+        array, mask, spec.method, spec.solution, maximize=spec.maximize, start=resolved.start
+    )
 
 
 def _idle_keys(resolved: Resolved, found: Candidate) -> Iterator[str]:
@@ -105,6 +108,14 @@ def _intact(resolved: Resolved, progress: Progress | None) -> Complexes | None:
     return None
 
 
+def _as_thinned(resolved: Resolved, weights: "Weights") -> Resolved:
+    spec, count = resolved.spec, int(np.count_nonzero(weights.values))
+    if spec.layout is not None and spec.layout.keep not in ("min", count):
+        raise InfeasibleError(f"{count} elements are on, and layout.keep is {spec.layout.keep}")
+    off = set(np.flatnonzero(weights.values == 0).tolist()) - {n - 1 for n in spec.array.failed}
+    return dataclasses.replace(resolved, thinned=tuple(sorted(off)))
+
+
 def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> Design:
     """Treat given excitations as a design on the spec's array. They stay the chosen solution."""
     from arraysynth.methods.given import as_currents, from_weights
@@ -114,7 +125,9 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
         raise SpecError("the weights lie on a plane, and the spec's array is a line")
     if (due := len(positions_of(spec))) not in (count, 0):
         raise SpecError(f"there are {count} weights, and the spec has {due} elements")
-    spec = replace(spec, method=None, solution=None)
+    spec = replace(spec, method=spec.method if spec.method in WINDOWS else None, solution=None)
+    if spec.layout is not None:
+        resolved = _as_thinned(resolved, weights)
     if spec.array.elements == "min":
         spec = replace(spec, array=replace(spec.array, elements=count))
     if spec.limits.dynamic_range == "min":
@@ -125,7 +138,7 @@ def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> 
         values = values * array.calibration
         notes.append("They are taken as settings, and multiplied by the calibration.")
     currents, errors = as_currents(array, values, weights.errors, weights.drive)
-    if array.failed:
+    if spec.array.failed:
         currents = array.without_failed(currents)
         notes.append("Any drive that they give a failed element is taken as lost.")
     if array.couples:

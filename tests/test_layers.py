@@ -11,20 +11,21 @@ LAYERS = [
     "core",
     "measurement solutions optimizer",
     "methods readers",
-    "spec",
+    "layouts spec",
     "design",
     "overlay pipeline",
     "hardware",
     "formats",
     "report",
-    "remedies codebooks",
+    "remedies codebooks laying_out",
+    "whole",
     "api",
     "batch",
     "cli",
     "__init__ __main__",
 ]
 HEIGHT = {name: k for k, names in enumerate(LAYERS) for name in names.split()}
-NUMERICAL = {"core", "measurement", "solutions", "optimizer", "methods", "hardware"}
+NUMERICAL = {"core", "measurement", "solutions", "optimizer", "methods", "layouts", "hardware"}
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "arraysynth").rglob("*.py")

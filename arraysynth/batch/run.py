@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arraysynth import codebooks, cores
+from arraysynth import cores, whole
 from arraysynth.batch.plan import Job
 from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.formats.metrics import metrics
 from arraysynth.formats.table import Table
-from arraysynth.pipeline import build
 from arraysynth.report import cautions
 from arraysynth.report.folder import write_design
 from arraysynth.spec.read import read_spec
@@ -47,16 +47,12 @@ def _attempt(job: Job) -> Result:
     resolved = None
     try:
         resolved = read_spec(job.spec, [f"{key}={value}" for key, value in job.varied.items()])
-        if resolved.members:
-            book = codebooks.build(resolved)
-            write_design(book, job.folder, resolved.inputs)
-            worst = {name: each["value"] for name, each in book.metrics["worst"].items()}
-            message = "; ".join(book.warnings)
-            return Result(
-                "ok", message, worst | {"elements": book.weights.shape[1]}, resolved.inputs
-            )
-        design = build(resolved)
+        design = whole.build(resolved)
         write_design(design, job.folder, resolved.inputs)
+        if isinstance(design, Codebook):
+            worst = {name: each["value"] for name, each in design.metrics["worst"].items()}
+            worst["elements"] = design.weights.shape[1]
+            return Result("ok", "; ".join(design.warnings), worst, resolved.inputs)
         figures: dict[str, Any] = metrics(design) | {"elements": design.excitations.size}
         figures["solution"] = design.family and design.family.id
         coverage = figures.get("coverage_deg") or (None, None)

@@ -78,6 +78,11 @@ def analyze(
         index, resolved = member_of(resolved, beam)
     elif beam and index is None:
         raise SpecError("--beam: without a --spec, give the beam's number")
+    if resolved and resolved.spec.is_placed:
+        raise SpecError(
+            "--spec: this spec leaves the positions to its layout. In place of that, give the "
+            "design's positions.csv as array.positions"
+        )
     places = given_places(resolved.spec) if resolved else None
     names = resolved.port_names if resolved else []
     given = read_weights(

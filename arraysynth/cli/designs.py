@@ -6,6 +6,7 @@ from pathlib import Path
 
 from click.exceptions import Exit
 
+from arraysynth import whole
 from arraysynth.cli.common import progress_bar, show, show_table, tell
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
@@ -14,7 +15,6 @@ from arraysynth.formats.design_json.codebook import Codebook, read_stored
 from arraysynth.formats.design_json.layout import design_file
 from arraysynth.formats.output import Content, write_files
 from arraysynth.formats.table import Table, csv_lines, json_text
-from arraysynth.pipeline import build
 from arraysynth.report import cautions, summary
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
@@ -60,11 +60,7 @@ def designed(
     slow = resolved.spec.limited or not resolved.spec.array.is_line or bool(resolved.members)
     try:
         with progress_bar("Designing", shown=slow and not quiet) as progress:
-            if not resolved.members:
-                return build(resolved, progress=progress)
-            from arraysynth import codebooks, cores
-
-            return codebooks.build(resolved, workers or cores.available(), progress)
+            return whole.build(resolved, workers, progress)
     except InfeasibleError as failure:
         from arraysynth.remedies import advice
 

@@ -6,6 +6,7 @@ import click
 
 from arraysynth.cli.common import PATH, beam_option, format_option, jobs_option, quiet_option
 from arraysynth.cli.designs import deliver, designed, member_of
+from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.spec.read import read_spec
 
 
@@ -41,12 +42,11 @@ def synth(
     resolved = read_spec(spec, settings)
     name, read = spec.stem, resolved.inputs
     if beam is not None:
-        index, resolved = member_of(resolved, beam)
-        name = f"{name}_beam_{index + 1}"
-    deliver(
-        designed(resolved, quiet=quiet, workers=jobs),
-        output or Path("out", name),
-        read,
-        form,
-        quiet,
-    )
+        index, own = member_of(resolved, beam)
+        name, book = f"{name}_beam_{index + 1}", resolved.spec.codebook
+        if book and not book.shared and resolved.spec.layout is None:  # it needs no other beam
+            resolved = own
+    design = designed(resolved, quiet=quiet, workers=jobs)
+    if beam is not None and isinstance(design, Codebook):
+        design = design.pick(beam)
+    deliver(design, output or Path("out", name), read, form, quiet)

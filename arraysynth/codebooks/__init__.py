@@ -7,13 +7,13 @@ import msgspec
 
 from arraysynth import __version__
 from arraysynth.codebooks import figures, shared_taper
-from arraysynth.codebooks.beams import Outcome, Tally, designed
+from arraysynth.codebooks.beams import Outcome, designed
 from arraysynth.codebooks.misses import described
-from arraysynth.core.numerics import Progress
+from arraysynth.core.numerics import Progress, Tally
 from arraysynth.errors import InfeasibleError
 from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.formats.design_json.layout import CODEBOOK_FORMAT
-from arraysynth.methods import Place
+from arraysynth.methods import WINDOWS, Place
 from arraysynth.spec.resolved import Resolved
 
 _COMMON_KEYS = ("array", "element")  # of the beams' specs, which may be long
@@ -24,7 +24,8 @@ def build(resolved: Resolved, workers: int = 1, progress: Progress | None = None
     book, limits, members = resolved.spec.codebook, resolved.spec.limits, resolved.members
     assert book is not None
     tally = Tally(progress)
-    if book.shared and not limits.amplitudes and limits.dynamic_range != 1:
+    is_fixed = limits.amplitudes or limits.dynamic_range == 1 or resolved.spec.method in WINDOWS
+    if book.shared and not is_fixed:
         outcomes = shared_taper.designed(members, workers, tally)
     else:
         outcomes = designed(members, [Place()] * len(members), workers, tally, 1.0)

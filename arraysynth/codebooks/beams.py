@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from arraysynth import cores, pipeline
-from arraysynth.core.numerics import Progress
+from arraysynth.core.numerics import Tally
 from arraysynth.errors import InfeasibleError, SpecError
 from arraysynth.formats.design_json.write import of_the_array, of_the_beam
 from arraysynth.formats.table import finite
@@ -22,19 +22,6 @@ class Outcome(NamedTuple):
     array: dict[str, Any]
     """Only for the first beam at each frequency."""
     miss: str = ""
-
-
-class Tally:
-    """One bar for all the stages of the work."""
-
-    def __init__(self, progress: Progress | None) -> None:
-        self._progress, self.done = progress, 0.0
-
-    def advance(self, share: float) -> None:
-        """By a share of what is left."""
-        self.done += share * (1 - self.done)
-        if self._progress is not None:
-            self._progress(self.done)
 
 
 def designed(

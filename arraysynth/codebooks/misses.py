@@ -33,7 +33,8 @@ def described(resolved: Resolved, outcomes: Sequence[Outcome]) -> str:
             ends = ([f"{axis[k]:g}" for axis, k in zip(axes, at, strict=False)] for at in corners)
             first, last = (f"[{', '.join(end)}]" if len(end) > 1 else end[0] for end in ends)
             lines.append(f"The scan works from {first} to {last}")
-    lines.append("`synth --beam NUMBER` designs one alone, and looks for remedies")
+    if not resolved.spec.codebook.shared and resolved.spec.layout is None:
+        lines.append("`synth --beam NUMBER` designs one alone, and looks for remedies")
     return ".\n".join(lines)
 
 

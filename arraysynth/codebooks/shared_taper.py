@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from arraysynth import pipeline
 from arraysynth.codebooks import beams
-from arraysynth.codebooks.beams import Outcome, Tally
-from arraysynth.core.numerics import Reals
+from arraysynth.codebooks.beams import Outcome
+from arraysynth.core.geometry import spread
+from arraysynth.core.numerics import Reals, Tally
 from arraysynth.errors import InfeasibleError
 from arraysynth.methods import Place
 from arraysynth.methods.search.shared import joint_design, own_task
@@ -53,16 +54,7 @@ def designed(members: Sequence[Member], workers: int, tally: Tally) -> list[Outc
 
 
 def _spread(anchors: Reals, among: list[int], count: int) -> list[int]:
-    """So many beams, each as far as can be from the middle and from those before it."""
-    if len(among) <= count:
-        return among
-    at, chosen = anchors[among], []
-    apart = np.linalg.norm(at - at.mean(axis=0), axis=1) + 2
-    for _ in range(count):
-        chosen.append(int(apart.argmax()))
-        apart = np.minimum(apart, np.linalg.norm(at - at[chosen[-1]], axis=1))
-        apart[chosen] = -1
-    return [among[k] for k in sorted(chosen)]
+    return [among[k] for k in spread(anchors[among], count)]
 
 
 def _with_amplitudes(member: Member, amplitudes: Reals) -> Member:

@@ -50,7 +50,7 @@ class Array:
     """Of the beam grid, in beam spacings."""
     limits: Limits = _NO_LIMITS
     failed: tuple[int, ...] = ()
-    """Counted from 0. They get no drive, and stay terminated."""
+    """Counted from 0, with any that a layout leaves off. They get no drive, and stay terminated."""
     subarrays: tuple[int, ...] = ()
     """For each element, the number of the drive that it shares. Empty if each has its own."""
     bandwidth_percent: float = 0.0
@@ -222,6 +222,11 @@ class Array:
     def steered(self, direction: Reals) -> Complexes:
         """Equal weights, in phase toward a direction."""
         return np.exp(-2j * np.pi * (self.positions @ direction))
+
+    def in_phase(self, direction: Reals) -> Complexes:
+        """The same, but undoing any phase of each element's own."""
+        fields = self.co_polar_fields(direction)
+        return np.where(fields == 0, self.steered(direction), np.exp(-1j * np.angle(fields)))
 
     def invisible_share(self, weights: Complexes) -> float:
         """The share of a line's Σ|w_n|² that lies in invisible space: half for an end-fire beam,

@@ -53,6 +53,18 @@ def distances(positions: Reals) -> Reals:
     return np.sqrt(sum(np.subtract.outer(part, part) ** 2 for part in positions.T))
 
 
+def spread(points: Reals, count: int) -> list[int]:
+    """The indices of at most so many, each as far as can be from the middle and those before it."""
+    if len(points) <= count:
+        return list(range(len(points)))
+    apart, chosen = np.linalg.norm(points - points.mean(axis=0), axis=1) + 2, []
+    for _ in range(count):
+        chosen.append(int(apart.argmax()))
+        apart = np.minimum(apart, np.linalg.norm(points - points[chosen[-1]], axis=1))
+        apart[chosen] = -1
+    return sorted(chosen)
+
+
 def ring(count: int, radius: float, arc_deg: float | None, rows: Reals) -> tuple[Reals, Reals]:
     """The positions and outward normals of a ring at each of these z, with z varying fastest."""
     turn = np.linspace(0, 2 * np.pi, count, endpoint=False)

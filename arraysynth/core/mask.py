@@ -18,6 +18,8 @@ LEAST_RIPPLE_DB = 0.001
 """Where that for a least ripple stops."""
 DEEP_DB = -85.0
 """Below this, a linear program on the power pattern runs out of digits."""
+STEERED_NULL_DB = -60.0
+"""What counts as a null where only the layout, and not the weights, can make one."""
 MOST_MARGIN_DB = 10.0
 """Sidelobes lower than asked cost dynamic range, so a margin stops here."""
 
@@ -102,6 +104,8 @@ class Mask:
     """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
     most_loss_db: float | None = None
     """Of a pencil's taper loss."""
+    is_steered: bool = False
+    """Whether a named taper is asked for, whose phases steer it and do no more."""
 
     @property
     def angles(self) -> Angles:

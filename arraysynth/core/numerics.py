@@ -63,3 +63,15 @@ def least_that_works(
         middle = (working + failing) // 2
         failing, working = (failing, middle) if works(middle) else (middle, working)
     return working
+
+
+class Tally:
+    """One bar for work whose length is not known: each step does a share of what is left."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress, self._done = progress, 0.0
+
+    def advance(self, share: float) -> None:
+        self._done += share * (1 - self._done)
+        if self._progress is not None:
+            self._progress(self._done)

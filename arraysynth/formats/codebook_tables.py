@@ -56,4 +56,4 @@ def files(book: Codebook) -> dict[str, Table]:
         if design.drive is not None:
             found.setdefault("codebook_drive.csv", []).append(design_tables.drive(design.drive))
     tables = {name: stacked(parts, book.names) for name, parts in found.items()}
-    return tables | {"codebook_summary.csv": summary(book)}
+    return tables | design_tables.layout_files(book.first) | {"codebook_summary.csv": summary(book)}

@@ -13,6 +13,7 @@ from arraysynth.core.line_source import LineSource
 from arraysynth.core.numerics import Complexes, Integers, Reals
 from arraysynth.design import Design
 from arraysynth.formats.table import Table, complex_columns, from_columns, long_number
+from arraysynth.spec.lengths import wavelength_m
 
 
 def excitations(design: Design, values: Complexes | None = None) -> Table:
@@ -21,6 +22,30 @@ def excitations(design: Design, values: Complexes | None = None) -> Table:
     places = dict(zip(names, at.T, strict=False))
     cells = complex_columns(design.excitations if values is None else values)
     return from_columns(element=range(1, len(at) + 1), **places, **cells)
+
+
+def layout_files(design: Design) -> dict[str, Table]:
+    """The elements that are on, as `array.positions` takes them."""
+    array, asked = design.array, design.spec.array
+    if design.spec.layout is None:
+        return {}
+    on, axes = array.driven, "x" if asked.is_line else "xyz" if asked.is_spatial else "xy"
+    more: dict[str, Any] = {} if design.spec.is_placed else {"kept": np.flatnonzero(on) + 1}
+    if array.normals is not None:
+        more = (
+            dict(zip(("nx", "ny", "nz"), array.normals[on].round(12).T + 0.0, strict=True)) | more
+        )
+
+    def table(unit: str, scale: float) -> Table:
+        places = zip(axes, (scale * array.positions[on]).round(12).T + 0.0, strict=False)
+        return from_columns(
+            element=range(1, on.sum() + 1), **{f"{a}_{unit}": at for a, at in places}, **more
+        )
+
+    tables = {"positions.csv": table("wavelengths", 1)}
+    if metres := wavelength_m(asked):
+        tables["positions_mm.csv"] = table("mm", 1e3 * metres)
+    return tables
 
 
 def beams(design: Design, values: Complexes | None = None, index: Integers | None = None) -> Table:

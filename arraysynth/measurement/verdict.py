@@ -8,7 +8,7 @@ import numpy as np
 
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Difference, Footprint
-from arraysynth.core.mask import Mask
+from arraysynth.core.mask import STEERED_NULL_DB, Mask
 from arraysynth.core.numerics import Reals
 from arraysynth.core.zones import Outside
 from arraysynth.measurement.result import NULL_DEPTH_DB, Cut, Measurement, highest_db
@@ -43,7 +43,7 @@ def faults(
     Our own lobe-by-lobe designs must have each level exactly. Any others need only keep within it,
     and given weights have an allowance for their printed digits.
     """
-    exact = not (given or optimized or mask.by_angle)
+    exact = not (given or optimized or mask.by_angle or mask.is_steered)
     found = [
         *_beam_faults(mask, measured, given, exact),
         *_pointing_faults(array, mask, measured, given, given or optimized),
@@ -112,7 +112,10 @@ def _pointing_faults(
 ) -> Iterator[str]:
     view, peak = mask.view, measured.peak.direction
     most: Reals | float = array.lobe_width * (_POINTING if loose else _EXACT_POINTING)
-    if mask.peak is not None and (loose or not mask.by_angle):
+    if mask.is_steered:  # the element may draw the peak aside
+        if not measured.main_beam.contains(mask.anchor[None])[0]:
+            yield f"the beam is at {view.place(peak, 1)}, away from where it was asked"
+    elif mask.peak is not None and (loose or not mask.by_angle):
         if loose and measured.cut is None:  # its beam may be much wider one way than the other
             most = np.maximum(most, _POINTING * np.radians(measured.beamwidths_deg))
         is_as_high = loose and measured.cut is None and measured.mispointing_db < _FLAT_TOP_DB
@@ -154,6 +157,8 @@ def _region_faults(measured: Measurement, slack_db: float) -> Iterator[str]:
 def _null_faults(array: Array, mask: Mask, measured: Measurement, given: bool) -> Iterator[str]:
     inexact = given or array.limits.stepped or array.embedded is not None or array.polarizations > 1
     asked_db = _SEARCHED_NULL_DB if measured.cut is None else NULL_DB
+    if mask.is_steered:
+        asked_db = STEERED_NULL_DB
     for null in measured.zeros:
         if null.level_db > (mask.shallowest_null_db if inexact else asked_db):
             where = mask.view.place(null.direction)

@@ -37,6 +37,8 @@ class Request(NamedTuple):
     is_baseline: bool = False
     """Whether the design is only for comparison, so that a few tenths of a dB do not matter."""
     place: Place | None = None
+    start: Complexes | None = None
+    """Currents that are worth starting a search from."""
 
     @property
     def is_ideal(self) -> bool:
@@ -93,6 +95,7 @@ class Method(NamedTuple):
         return 1 + (elements / self.doubles_at) ** self.growth
 
 
+WINDOWS = ("uniform", "binomial", "hann", "hamming", "blackman")
 METHODS = {
     "orchard-elliott": Method("orchard_elliott", "Orchard-Elliott"),
     "woodward": Method("woodward", "classic Woodward-Lawson", exact=False),
@@ -100,6 +103,7 @@ METHODS = {
     "taylor": Method("taylor", "sampled Taylor line source", exact=False),
     "bayliss": Method("bayliss", "sampled Bayliss line source", exact=False),
     "convex": Method("convex", "linear program on the mask", doubles_at=32, growth=2),
+    **{name: Method("windows", f"{name} taper", searches=True) for name in WINDOWS},
 }
 """For an ideal line, by the name that a spec gives."""
 
@@ -141,6 +145,8 @@ _CHOICES: tuple[tuple[Callable[[Request], bool], Method], ...] = (
 
 def method_for(request: Request) -> Method:
     """A line that is not ideal is searched, starting from the named method's design."""
+    if request.name in WINDOWS:
+        return METHODS[request.name]
     for suits, method in _CHOICES:
         if suits(request):
             return method

@@ -32,14 +32,14 @@ _TWIN_FLANK = 0.55  # how much further out than the sum beam's a difference patt
 def synthesize(request: Request) -> Candidate:
     array, mask, job = request.array, request.mask, Job(request)
     if isinstance(mask.beam, Difference):
-        mask = _with_twins(_untapered(array, mask), mask, mask.beam)
+        mask = with_twins(array, mask, mask.beam)
     elif isinstance(mask.view, Disc):
         product = tapers.synthesize(request)
         if request.name != "convex" and _will_do(product):
             return product
         job.start_from(product.weights)
     if not mask.is_laid_out:
-        best = widths.with_a_width(job, array, mask, _first_zone(array, mask))
+        best = widths.with_a_width(job, array, mask, first_zone(array, mask))
         if best.missed and isinstance(mask.beam, Pencil) and isinstance(mask.view, LineCut):
             return _with_shoulders(request)
         return accepted(best, "", widths.NOTE)
@@ -59,7 +59,7 @@ def _with_short_flanks(job: Job, array: Array, mask: WorkingMask) -> Best | None
         return None
     if not isinstance(mask.beam, Pencil) or array.limits.amplitudes:
         return None
-    beam = _first_zone(array, mask)
+    beam = first_zone(array, mask)
     edge = widths.grown(beam, _ROOM_FOR_A_LOBE).rim(array.lobe_width)
     if all(Either(tuple(region.zone for region in mask.regions)).contains(edge)):
         return None
@@ -92,14 +92,15 @@ def _untapered(array: Array, mask: WorkingMask) -> Lobe:
     return main_lobe(GridPattern(array, mask.view, matched), mask.anchor)
 
 
-def _with_twins(lobe: Lobe, mask: WorkingMask, beam: Difference) -> WorkingMask:
+def with_twins(array: Array, mask: WorkingMask, beam: Difference) -> WorkingMask:
+    lobe = _untapered(array, mask)
     rays = np.outer([-1, 1], split_of(mask.view, beam)) / lobe.widths
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
     offsets = _TWIN_PEAK * rays * lobe.widths * lobe.length(rays).mean()
     return mask.with_twins(mask.view.around(lobe.centre, offsets))
 
 
-def _first_zone(array: Array, mask: WorkingMask) -> Lobe:
+def first_zone(array: Array, mask: WorkingMask) -> Lobe:
     """The untapered main lobe, stretched to an equiripple beam's at the asked level."""
     lobe, stretch = _untapered(array, mask), np.array(widths.stretch(mask.ceiling_db))
     if isinstance(mask.beam, Difference):

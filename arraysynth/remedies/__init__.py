@@ -21,8 +21,10 @@ def offered(resolved: Resolved) -> Iterator[None]:
 
 def advice(resolved: Resolved, failure: InfeasibleError) -> str:
     """The remedies, and how the spec's files were read."""
-    if resolved.members:
-        return resolved.members[0].resolved.with_notes("").strip()
+    if resolved.members or resolved.spec.layout:  # each trial would be a whole search
+        return (
+            (resolved.members[0].resolved if resolved.members else resolved).with_notes("").strip()
+        )
     search = Search(resolved, failure.over_db if isinstance(failure, Missed) else 0.0)
     lines = [f"  - {text} ({_settings(change)})" for text, change in search.run(finders(search))]
     head = "Each of these changes has been tried:"

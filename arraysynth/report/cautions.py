@@ -15,7 +15,7 @@ _MOST_LISTED = 3
 _SUPERDIRECTIVE_SHARE = 0.6
 _HIGH_LOBE_DB = 3.0  # above the regions' level
 _GRAVE_LOBE_DB = -10.0
-_SQUINT_DB = 1.0
+_SQUINT_DB, _DRAWN_ASIDE_DB = 1.0, 0.1  # lost toward the asked peak
 _EXTREME_RANGE = 100.0
 _HIGH_LOSS_DB = 5.0  # a plane's Chebyshev tapers lose 4 dB at -60 dB
 
@@ -71,6 +71,9 @@ def cautions_of(design: Design) -> Iterator[Caution]:
             "beam.phase: real was asked, but within limits or as built no pattern is equiphase",
             "no equiphase pattern",
         )
+    if design.mask.is_steered and design.measured.mispointing_db > _DRAWN_ASIDE_DB:
+        where = design.mask.view.place(design.measured.peak.direction)
+        yield Caution(f"the phases steer to the asked peak, but the pattern is highest at {where}")
     yield from _of_the_pattern(design)
     yield from _of_the_band(design)
     ratio, limits = design.scores["dynamic_range"], design.spec.limits

@@ -6,7 +6,7 @@ import numpy as np
 
 from arraysynth.formats.codebook_tables import figure
 from arraysynth.formats.design_json.codebook import Codebook
-from arraysynth.report import heading
+from arraysynth.report import comparison, heading
 from arraysynth.report.layout import columns, fixed, paragraphs
 
 _MOST_ROWS = 32
@@ -45,6 +45,7 @@ def blocks(book: Codebook) -> list[list[str]]:
         paragraphs([verdict]),
         columns(_of_the_set(book), left=(0, 1, 2)),
         _of_each(book),
+        comparison.layout_table(first, {k: v["value"] for k, v in book.metrics["worst"].items()}),
         paragraphs(notes),
     ]
 

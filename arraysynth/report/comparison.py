@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from itertools import groupby
+from typing import Any
 
 from arraysynth.core.beams import Footprint, Placed
 from arraysynth.core.mask import Mask, Region
 from arraysynth.core.zones import Outside, Span
+from arraysynth.design import Design
 from arraysynth.measurement.result import Feature, Interval, Measurement
 from arraysynth.report.layout import columns, fixed
 
@@ -79,6 +81,23 @@ def side_by_side(
     names = [name for name in found[0] if any(each[name] is not None for each in found)]
     names = [name for name in names if directivity or "dBi" not in name]
     return columns([["", *cases], *([n, *(fixed(each[n], 2) for each in found)] for n in names)])
+
+
+def layout_table(design: Design, own: Mapping[str, Any]) -> list[str]:
+    """A layout's figures, beside those of the array that it takes the place of."""
+    if design.beside is None:
+        return []
+    titles = {
+        "elements": "elements",
+        "beamwidth_deg": "beamwidth (deg)",
+        "sidelobe_db": "highest sidelobe (dB)",
+        "directivity_dbi": "directivity (dBi)",
+    }
+    cases = design.beside, {**own, "elements": design.array.driven.sum()}
+    rows = [["", "evenly spaced" if design.spec.is_placed else "the full array", "this layout"]]
+    for name, title in titles.items():
+        rows.append([title, *(fixed(each.get(name), 2 * (name != "elements")) for each in cases)])
+    return columns(rows)
 
 
 def depth(level_db: float) -> str:

@@ -51,7 +51,9 @@ def other_source(folder: Path, source: Path) -> str | None:
 
 
 def _tables(design: Design) -> dict[str, Table]:
-    tables = {"excitations.csv": design_tables.excitations(design)}
+    tables = {"excitations.csv": design_tables.excitations(design)} | design_tables.layout_files(
+        design
+    )
     if design.array.grids:
         tables["beams.csv"] = design_tables.beams(design)
     if design.family is not None:

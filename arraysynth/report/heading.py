@@ -68,7 +68,7 @@ def _array(design: Design) -> str:
     array, size = design.array, f"{' x '.join(map(str, design.array.shape))} elements"
     spacings = " by ".join(dict.fromkeys(f"{axis.spacing:.6g}" for axis in array.axes))
     if array.lattice is None and len(array.axes) > 1:
-        return f"{size} at given positions"
+        return f"{size} at {'chosen' if design.spec.layout else 'given'} positions"
     if array.lattice is None:
         return f"{size}, {spacings} wavelengths apart on average"
     size += " in a circle" if design.spec.array.outline == "circle" else ""
@@ -121,9 +121,10 @@ def _limits(design: Design) -> str:
 def _as_built(design: Design) -> str:
     array, failed = design.array, ", ".join(map(str, design.spec.array.failed))
     parts = {
+        f"thinned to {array.driven.sum()} elements": design.spec.layout and design.spec.layout.keep,
         "embedded patterns": design.spec.embedded,
         "calibrated channels": design.spec.array.calibration,
-        f"element{'s' * (len(array.failed) > 1)} {failed} failed": array.failed,
+        f"element{'s' * (',' in failed)} {failed} failed": failed,
         f"{len(set(array.subarrays))} subarrays": array.subarrays,
         f"a band of {array.bandwidth_percent:g}%, whose worst levels and ripple are given": (
             array.bandwidth_percent

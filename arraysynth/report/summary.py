@@ -33,6 +33,7 @@ def blocks(design: Design | Codebook) -> list[list[str]]:
         columns(_figures(design), left=(0, 1)),
         *_details(design),
         _repair(design),
+        _layout(design),
         paragraphs([*design.notes, basis + " A ground plane adds 3 dB." * two_sided]),
     ]
 
@@ -200,6 +201,14 @@ def _filled_roots(design: Design) -> list[str]:
         len(roots) > len(rows)
     )
     return columns([["filled root", "|w|", "angle (deg)"], *rows]) + more if rows else []
+
+
+def _layout(design: Design) -> list[str]:
+    measured = design.measured
+    own = {name: getattr(measured, name) for name in ("sidelobe_db", "directivity_dbi")}
+    return comparison.layout_table(
+        design, own | {"beamwidth_deg": max(measured.beamwidths_deg, default=None)}
+    )
 
 
 def _repair(design: Design) -> list[str]:

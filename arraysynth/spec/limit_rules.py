@@ -3,7 +3,8 @@
 import numpy as np
 
 from arraysynth.core.limits import MAX_LIMITED_ELEMENTS, MAX_LIMITED_WAVELENGTHS
-from arraysynth.spec.layout import subarrays_of
+from arraysynth.methods import WINDOWS
+from arraysynth.spec.arrangement import subarrays_of
 from arraysynth.spec.model import Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.to_array import positions_of
@@ -15,8 +16,10 @@ def check_limits(spec: Spec) -> None:
         return
     if not spec.array.is_line:
         count = len(positions_of(spec))
-    elif isinstance(count, int) and (
-        count > MAX_LIMITED_ELEMENTS or count * spec.array.pitch > MAX_LIMITED_WAVELENGTHS
+    elif (
+        isinstance(count, int)
+        and spec.method not in WINDOWS
+        and (count > MAX_LIMITED_ELEMENTS or count * spec.array.pitch > MAX_LIMITED_WAVELENGTHS)
     ):
         raise Problem(
             "array.elements",

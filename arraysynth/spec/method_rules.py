@@ -1,6 +1,7 @@
 """Which keys each method needs, and which it has no use for."""
 
 from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
+from arraysynth.methods import WINDOWS
 from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.problem import Problem, refuse
 
@@ -39,6 +40,12 @@ def check_method(spec: Spec, beam: Beam) -> None:
         refuse({"sidelobes.nbar": sidelobes.nbar}, "only line-source, taylor and bayliss have one")
     elif sidelobes.nbar is None:
         raise Problem("sidelobes.nbar", f"method: {method} needs it. Try nbar: 6")
+    if method in WINDOWS:
+        _check_window(spec, beam)
+        refuse(by_lobe, "a named taper has its own lobes. To set them, remove method")
+        if by_angle["sidelobes.regions"] or sidelobes.transition or sidelobes.envelope or minimized:
+            _check_mask(spec, beam, minimized)
+        return
     if beam.shape == "difference":
         if method == "convex":
             refuse(
@@ -79,13 +86,36 @@ def check_method(spec: Spec, beam: Beam) -> None:
         )
 
 
+def _check_window(spec: Spec, beam: Beam) -> None:
+    array, limits = spec.array, spec.limits
+    if beam.shape != "pencil":
+        raise Problem("beam.shape", f"method: {spec.method} gives shape: pencil")
+    refuse(
+        {
+            "maximize": spec.maximize,
+            "array.subarrays": array.subarrays,
+            "limits.amplitudes": limits.amplitudes,
+            "limits.beam_ports": limits.beam_ports,
+            "limits.dynamic_range": limits.dynamic_range == "min",
+            "nulls.at": spec.nulls.at if spec.layout is None else None,
+        },
+        "this needs designed weights, and a named taper is fixed",
+    )
+    if array.elements == "min":
+        raise Problem("array.elements", "a named taper needs their number")
+    is_uneven = array.positions or array.lattice == "triangular"
+    if spec.method != "uniform" and (array.is_spatial or (is_uneven and spec.method == "binomial")):
+        raise Problem("method", f"a {spec.method} taper runs along the rows of a flat, even array")
+
+
 def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
     sidelobes, elements = spec.sidelobes, spec.array.elements
     if len(minimized) > 1:
         raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
     if sidelobes.envelope:
         _check_envelope(spec)
-    if spec.array.is_line and isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
+    is_solved = spec.array.is_line and spec.method not in WINDOWS
+    if is_solved and isinstance(elements, int) and elements > MAX_CONVEX_ELEMENTS:
         raise Problem(
             "array.elements",
             f"method: convex takes at most {MAX_CONVEX_ELEMENTS} elements. For more, use "

@@ -9,10 +9,12 @@ from arraysynth.spec.array_model import Array
 from arraysynth.spec.values import (
     MAX_BEAMS,
     Cosine,
+    Count,
     Degrees,
     FilePath,
     Frequency,
     Goal,
+    Length,
     Level,
     Levels,
     MethodName,
@@ -25,6 +27,7 @@ from arraysynth.spec.values import (
     Rings,
     Ripple,
     Section,
+    Size,
     doc,
     number,
 )
@@ -267,6 +270,18 @@ class Codebook(Section, frozen=True, omit_defaults=True):
     ] = None
 
 
+class Layout(Section, frozen=True, omit_defaults=True):
+    """Which elements to keep; or, with min_spacing, an aperture or a diameter to place them in."""
+
+    keep: Annotated[Count | Min | None, doc("How many of the array's elements stay on.")] = None
+    aperture: Annotated[
+        Size | Length | tuple[Size | Length, Size | Length] | None,
+        doc("A line's length, or a plane's [width, height]."),
+    ] = None
+    diameter: Annotated[Size | Length | None, doc("Of a disc about the origin.")] = None
+    min_spacing: Annotated[Size | Length | None, doc("The least distance between two.")] = None
+
+
 class Spec(Section, frozen=True):
     """An arraysynth design spec."""
 
@@ -297,6 +312,7 @@ class Spec(Section, frozen=True):
     ] = None
     view: Annotated[Zone | None, doc("Where the mask holds and the peak is sought.")] = None
     codebook: Codebook | None = None
+    layout: Layout | None = None
 
     @property
     def limited(self) -> bool:
@@ -304,7 +320,7 @@ class Spec(Section, frozen=True):
         array = self.array
         built = array.positions or array.failed or array.subarrays or array.bandwidth_percent
         return (
-            bool(built or self.embedded or self.sidelobes.envelope)
+            bool(built or self.layout or self.embedded or self.sidelobes.envelope)
             or self.limits != Limits()
             or self.maximize == "eirp"
         )
@@ -316,6 +332,11 @@ class Spec(Section, frozen=True):
             return self.beam.placed_by if self.beam else {}
         k = int(self.angles in ("panel", "horizon"))
         return {key: pair[k] for key, pair in box.placed_by.items() if isinstance(pair, tuple)}
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether the positions are the layout's to choose."""
+        return self.layout is not None and self.layout.keep is None
 
     @property
     def embedded(self) -> bool:

@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from arraysynth.errors import SpecError
-from arraysynth.spec import layout, rules, yaml_tree
+from arraysynth.spec import arrangement, rules, yaml_tree
 from arraysynth.spec.array_model import Array
 from arraysynth.spec.coerce import SPELLINGS, coerce, fields_of, is_section, options, suggestion
 from arraysynth.spec.lengths import in_wavelengths
@@ -96,7 +96,7 @@ def spec_from_options(elements: int | tuple[int, ...], **given: str | None) -> R
     try:
         spec = coerce(data, Spec)
         return Resolved(
-            spec=replace(spec, array=layout.completed(in_wavelengths(spec.array))),
+            spec=replace(spec, array=arrangement.completed(in_wavelengths(spec.array))),
             origin=Origin("options"),
             folder=Path(),
         )

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from arraysynth.spec import layout, rules
+from arraysynth.methods import WINDOWS
+from arraysynth.spec import arrangement, rules
 from arraysynth.spec.lengths import doubts_of_the_unit, in_wavelengths
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Beam, Element, Nulls, Spec
@@ -52,7 +53,11 @@ def _with_geometry(spec: Spec, result: Resolved) -> Spec:
         from arraysynth.spec.attachments import with_positions
 
         spec = with_positions(spec, spec.array.positions, result)
-    return replace(spec, array=layout.completed(spec.array))
+    if spec.is_placed and spec.layout is not None:
+        from arraysynth.spec.layout import evenly_placed
+
+        return evenly_placed(spec, spec.layout)
+    return replace(spec, array=arrangement.completed(spec.array))
 
 
 def with_hardware(spec: Spec, result: Resolved) -> Spec:
@@ -95,6 +100,10 @@ def with_beam(spec: Spec, result: Resolved) -> Spec:
     if spec.beam is not None:
         result.doubts += _doubts_of_the_angles(spec.beam, result)
         spec = _with_method(replace(spec, beam=_with_place(spec, spec.beam)), spec.beam)
+    if spec.layout is not None:
+        from arraysynth.spec.layout import check_layout
+
+        check_layout(spec, spec.layout)
     return spec
 
 
@@ -179,6 +188,6 @@ def _with_method(spec: Spec, beam: Beam) -> Spec:
     method = spec.method or ("convex" if by_angle else "orchard-elliott")
     if not spec.array.is_line:
         lobes = replace(lobes, nbar=lobes.nbar or (_NBAR if method == "taylor" else None))
-    elif solution is None:
+    elif solution is None and method not in WINDOWS:
         solution = 0 if beam.phase == "real" or method in ("woodward", *TAPERS) else "dynamic_range"
     return replace(spec, method=method, solution=solution, sidelobes=lobes)

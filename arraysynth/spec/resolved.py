@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from arraysynth.core.numerics import Complexes
 from arraysynth.errors import SpecError
 from arraysynth.spec.model import Element, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
@@ -53,6 +54,10 @@ class Resolved(Attached):
     port_names: list[str] = field(default_factory=list)
     port_files: list[Path] = field(default_factory=list)
     """Both from HFSS's index, in the elements' order."""
+    beside: dict[str, Any] | None = None
+    """For a layout: the figures of the full or the evenly spaced array."""
+    start: Complexes | None = None
+    """The weights with which the search for the layout left this beam."""
     members: list[Member] = field(default_factory=list)
     """A codebook's beams. `spec` then has only its array resolved."""
 

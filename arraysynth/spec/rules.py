@@ -6,6 +6,7 @@ import numpy as np
 
 from arraysynth.core.geometry import MAX_PLANAR_SIDE, MAX_SPHERE_WAVELENGTHS
 from arraysynth.core.view import Cosines, Disc
+from arraysynth.methods import WINDOWS
 from arraysynth.spec.direction_rules import check_directions, check_room_for_the_beam
 from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
@@ -82,7 +83,7 @@ def _check_keys_off_a_line(spec: Spec) -> None:
         "a Butler matrix or a Rotman lens feeds a line",
     )
     refuse({"beam.phase": beam and beam.phase == "real"}, "only a line's roots can be paired so")
-    if spec.method not in (None, "orchard-elliott", "convex", "taylor"):
+    if spec.method not in (None, "orchard-elliott", "convex", "taylor", *WINDOWS):
         raise Problem("method", f"{spec.method} works along one axis, and so only for a line")
     if beam is not None and beam.shape not in _PLACED_BY:
         if beam.box is None:

@@ -15,13 +15,13 @@ from arraysynth.core.limits import Limits
 from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
-from arraysynth.spec.layout import ring_of, subarrays_of
+from arraysynth.spec.arrangement import ring_of, subarrays_of
 from arraysynth.spec.model import Element, Spec
 
 
 @dataclass
 class Attached:
-    """What a spec's files say of its array, where the spec itself cannot hold that."""
+    """What a spec's files or its layout say of its array, where the spec cannot hold that."""
 
     network: Network | None = None
     sphere_db: Reals | None = None
@@ -29,6 +29,8 @@ class Attached:
     """With `sphere_db`, for elements that are turned: their polarization."""
     embedded: Embedded | None = None
     calibration: Complexes | None = None
+    thinned: tuple[int, ...] = ()
+    """The elements that a layout leaves off, counted from 0."""
 
 
 def to_array(spec: Spec, attached: Attached) -> Array:
@@ -43,7 +45,7 @@ def to_array(spec: Spec, attached: Attached) -> Array:
         "coupling": "dipoles" if spec.coupling == "dipoles" else network,
         "offset": spec.sampling.offset,
         "limits": _limits(spec),
-        "failed": tuple(number - 1 for number in spec.array.failed),
+        "failed": tuple(sorted([*(number - 1 for number in spec.array.failed), *attached.thinned])),
         "subarrays": subarrays_of(spec.array, len(positions)),
         "bandwidth_percent": spec.array.bandwidth_percent or 0.0,
         "calibration": attached.calibration,

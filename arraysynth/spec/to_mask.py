@@ -14,6 +14,7 @@ from arraysynth.core.geometry import stand_upright
 from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Mask, Region, Sides
 from arraysynth.core.numerics import Reals
 from arraysynth.core.zones import Box, Cone, NearBox, Outside, Repeated, Zone
+from arraysynth.methods import WINDOWS
 from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of
 from arraysynth.spec.to_zones import direction_of, envelope_of, span_of, view_of, zone_of
@@ -52,6 +53,7 @@ def to_mask(spec: Spec) -> Mask:
         tuple(direction_of(spec, angles) for angles in sorted(set(spec.nulls.at))),
         spec.maximize or ("margin" if spec.array.is_line else "directivity"),
         most_loss_db=spec.limits.taper_loss_db,
+        is_steered=spec.method in WINDOWS,
     )
     if spec.beam is None:
         return mask
@@ -120,7 +122,7 @@ def with_minimum(spec: Spec, array: Array, reached: Mask, is_local: bool) -> tup
             return "least that is sought"
         return (
             "least found"
-            if is_local or (reached.is_deep and spec.array.is_line)
+            if is_local or spec.layout or (reached.is_deep and spec.array.is_line)
             else "least that the mask allows"
         )
 
@@ -134,6 +136,8 @@ def with_minimum(spec: Spec, array: Array, reached: Mask, is_local: bool) -> tup
         at_floor = (reached.ripple_db or 0) < 1.1 * LEAST_RIPPLE_DB
         note = f"The ripple is the {least(at_floor)}: +/-{reached.ripple_db:.3f} dB."
         return replace(spec, beam=replace(spec.beam, ripple_db=reached.ripple_db)), [note]
+    if spec.sidelobes.level_db == "min" and reached.is_steered:
+        return replace(spec, sidelobes=replace(spec.sidelobes, level_db=reached.level_db)), []
     if spec.sidelobes.level_db == "min":
         at_floor = reached.ceiling_db < LOWEST_LEVEL_DB + 0.01
         note = f"The sidelobe level is the {least(at_floor)}: {reached.level_db:.2f} dB."

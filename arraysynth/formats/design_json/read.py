@@ -80,6 +80,10 @@ def load_design(data: dict[str, Any], attached: Attached | None = None) -> Desig
         if len(names) != count:
             raise ValueError("port_names has the wrong length")
         found = replace(found, port_names=names)
+    if spec.layout is not None:
+        found = replace(
+            found, beside=msgspec.convert(data["layout"]["beside"], dict[str, Any] | None)
+        )
     if "element_file" in data:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:
@@ -104,7 +108,10 @@ def load_attached(data: dict[str, Any], spec: Spec) -> Attached:
     if "element_sphere_field" in data and sphere_db is not None:
         sphere_field = complex_values(data, "element_sphere_field").reshape(*sphere_db.shape, 3)
     calibration = complex_values(data, "calibration", count) if spec.array.calibration else None
-    return Attached(network, sphere_db, sphere_field, embedded, calibration)
+    off = msgspec.convert(data["layout"]["off"], list[int]) if spec.layout else []
+    return Attached(
+        network, sphere_db, sphere_field, embedded, calibration, tuple(n - 1 for n in off)
+    )
 
 
 def _load_line(data: dict[str, Any], found: Design) -> Design:

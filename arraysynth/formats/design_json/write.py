@@ -12,7 +12,11 @@ from arraysynth.design import Design
 from arraysynth.formats.design_json.layout import FORMAT, HeldByAngle
 from arraysynth.formats.metrics import metrics
 
-_LATER_KEYS = ("view", "codebook")  # left out unless used, so that earlier releases can read on
+_LATER_KEYS = (
+    "view",
+    "codebook",
+    "layout",
+)  # left out unless used, so that earlier releases can read on
 
 
 def document(design: Design) -> dict[str, Any]:
@@ -69,6 +73,9 @@ def of_the_array(design: Design) -> dict[str, Any]:
         }
     if array.calibration is not None:
         data["calibration"] = _pairs(array.calibration)
+    if design.spec.layout is not None:
+        thinned = sorted({n + 1 for n in array.failed} - set(design.spec.array.failed))
+        data["layout"] = {"off": thinned, "beside": design.beside}
     if design.port_names:
         data["port_names"] = design.port_names
     if array.element.samples_db is not None:

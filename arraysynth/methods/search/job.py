@@ -8,7 +8,7 @@ import numpy as np
 from arraysynth.core.array import Array
 from arraysynth.core.limits import Limits
 from arraysynth.core.line import Line
-from arraysynth.core.numerics import Complexes
+from arraysynth.core.numerics import Complexes, Tally
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.errors import Missed
 from arraysynth.measurement.verdict import excesses, sidelobe_excess_db
@@ -24,6 +24,7 @@ from arraysynth.optimizer.problem import power
 from arraysynth.solutions.factorization import factorize
 
 _RUNS_OF_PORTS = 3
+_STEP = 0.05  # of the work that is left, for the progress bar
 _PRESSED = 0.83  # of the guard against superdirectivity, beyond which it may be what is in the way
 _SUPERDIRECTIVE = 10.0  # by what factor that guard is then loosened
 _WITHIN_REACH_DB = 6.0
@@ -38,12 +39,15 @@ class Job:
         self.shares = TUNING[request.mask.view.dimensions].rounds if request.thorough else QUICK
         self.known: Complexes = np.empty((0, len(request.array.positions)), complex)
         """Currents to start from."""
+        for start in (request.start, request.place and request.place.start):
+            if isinstance(start, np.ndarray):
+                self.start_from(start)
         self.ideal: Complexes = self.known
         """An ideal design for the same positions, as one row or none."""
         self.unlimited_first = False
         """Whether `known` are for another array, so that this one's are worth finding."""
         self.may_be_convex = True
-        self._progress, self._done = request.progress, 0.0
+        self._tally = Tally(request.progress)
         self._goal = cast(Goal, request.maximize or "efficiency")
         self._may_round = request.place is not None and request.maximize is None
         self._is_exact = not (request.is_baseline and request.mask.seeks_level)
@@ -121,10 +125,7 @@ class Job:
         return search(tasks or [task], known, shares, self._advance)
 
     def _advance(self) -> None:
-        """How long a search will take is not known, so each step fills a share of what is left."""
-        self._done += (1 - self._done) / 20
-        if self._progress is not None:
-            self._progress(self._done)
+        self._tally.advance(_STEP)
 
 
 def _can_be_rounded(task: Task) -> bool:

@@ -118,7 +118,7 @@ def synthesize(request: Request) -> Candidate:
     """One beam's phases. The array's limits have the amplitudes."""
     assert request.place is not None
     task, start, job = own_task(request), request.place.start, Job(request)
-    job.start_from(task.ideal if start is None else np.vstack([start, task.ideal]))
+    job.known = np.vstack([job.known, task.ideal])
     job.may_be_convex = False  # its optimum would have amplitudes of its own
     results = [] if start is None else [judged(task, start)]
     for shares in (QUICK, job.shares):

@@ -73,6 +73,10 @@ def _restated(design: Design) -> dict[str, Any]:
     data: dict[str, Any] = msgspec.to_builtins(design.spec)
     if design.family is not None and not design.given and not design.optimized:
         data["solution"] = design.family.id
+    if design.spec.is_placed:
+        data["array"] = {
+            k: v for k, v in data["array"].items() if k not in ("positions", "spacing")
+        }
     if design.element_file is not None:
         data["element"] = msgspec.to_builtins(design.element_file)
     if not design.spec.array.is_line and data["method"] == "orchard-elliott":
