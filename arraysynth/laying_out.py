@@ -69,8 +69,9 @@ def on_the_best_layout(
             failures.append(failure)
     closest = failures[int(np.argmin([each.cost_db for each in layouts]))]
     raise InfeasibleError(
-        f"on the best layout found, {closest}.\nThe search for a layout is local, so a better one "
-        "may exist. More elements, a wider transition or a higher level may meet the spec"
+        f"no layout was found that meets the spec. On the best one, {closest}.\nThe search for "
+        "a layout is local, so a better one may exist. More elements, a "
+        "wider transition or a higher level may meet the spec"
     )
 
 

@@ -14,6 +14,7 @@ GROUPS = (
     "planar",
     "pencils",
     "codebooks",
+    "layouts",
 )
 
 missed = 0

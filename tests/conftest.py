@@ -54,6 +54,14 @@ def no_remedies(monkeypatch):
 
 
 @pytest.fixture
+def short_layouts(monkeypatch):
+    """The same for the searches over arrays."""
+    monkeypatch.setattr("arraysynth.layouts.placing._WORK", 3e5)
+    monkeypatch.setattr("arraysynth.layouts.thinning._TABU_WORK", 3e8)
+    monkeypatch.setattr("arraysynth.layouts.thinning._DESCENT_WORK", 1e7)
+
+
+@pytest.fixture
 def short_search(monkeypatch):
     """Stop after the first round, for a test that a design is right and not that it is best."""
     monkeypatch.setitem(TUNING, 1, TUNING[1]._replace(rounds=QUICK))

@@ -9,7 +9,7 @@ RECIPES = dict(re.findall(r"(?ms)^## (.*?)\n(.*?)(?=^## |\Z)", PAGE))
 
 
 @pytest.mark.parametrize("name", RECIPES)
-def test_a_recipe_runs(run, here, name):
+def test_a_recipe_runs(run, here, short_layouts, name):
     blocks = dict(re.findall(r"(?s)```(\w+)\n(.*?)```", RECIPES[name]))
     (here / "spec.yaml").write_text(blocks["yaml"])
     for line in blocks["sh"].splitlines():

@@ -21,7 +21,7 @@ from arraysynth.design import Design
 from arraysynth.errors import SpecError
 from arraysynth.report import ascii_plot
 
-VIEWS = ("overview", "pattern", "ripple", "polar", "roots", "excitations", "beams")
+VIEWS = ("overview", "pattern", "ripple", "polar", "3d", "roots", "excitations", "beams")
 
 
 @click.command(epilog=DESIGN_HELP)

@@ -37,7 +37,7 @@ class Levels(NamedTuple):
     def free_scale(self) -> Reals:
         """What multiplies the free rows, so that they weigh about as the fixed ones do."""
         return np.where(
-            np.isfinite(self.free), np.exp(-np.maximum(self.free, -99)) / _FIXED_INSIDE, 0
+            np.isfinite(self.free), np.exp(-np.maximum(self.free, _NEGLIGIBLE)) / _FIXED_INSIDE, 0
         )
 
 

@@ -14,7 +14,8 @@ _COARSE_PER_LOBE, _FINE_PER_LOBE = {1: 6, 2: 3.5}, {1: 24, 2: 10}  # by the dime
 _STAGES = ((4, 40, 1.0), (16, 80, 0.4), (64, 120, 0.4))
 """p, the evaluations, and the share of the starts that go on."""
 _FINISH = ((64, 200), (256, 400), (1024, 300))
-_WORK = 4e6  # starts × rows × elements, in each generation
+_WORK = 4e6  # starts × (rows × elements + a start's own cost), in each generation
+_START_COST = {1: 4e4, 2: 1.5e5}
 _STARTS, _GENERATIONS, _PARENTS = (2, 160), 8, 4
 _FINALISTS = 3
 _MOVED = 2  # elements that a shake takes elsewhere, at the most
@@ -25,7 +26,8 @@ def place(problem: Problem, aperture: Aperture, even: Reals) -> list[Layout]:
     random, (count, dimensions) = np.random.default_rng(0), even.shape
     moving = Gaps(aperture, count) if dimensions == 1 else Points(aperture, count)
     descent, coarse = problem.descent(moving), Norm(problem.rows(_COARSE_PER_LOBE[dimensions]))
-    affordable = _WORK / count / sum(len(rows.fixed) for rows in coarse.patterns)
+    own_cost = _START_COST[dimensions] * (1 if problem.has_equal_weights else 2)
+    affordable = _WORK / (count * sum(len(rows.fixed) for rows in coarse.patterns) + own_cost)
     starts = int(np.clip(affordable, *_STARTS))
     generations = int(np.clip(_GENERATIONS * affordable / starts, 1, _GENERATIONS))
     places = np.concatenate([even[None], moving.starts(starts, random)])

@@ -14,7 +14,8 @@ from arraysynth.layouts.rows import Rows
 
 _SQUARINGS = 3  # of the power, which gives the 16-norm
 _TRIED = 12
-_TENURE = (3, 12)  # moves
+_LEAST_LEVEL = 1.2  # elements' fields
+_TENURE = (1, 6)  # moves
 
 
 class Tabu:
@@ -30,7 +31,7 @@ class Tabu:
         """The best set on the way, and its cost in dB."""
         on, field = on.copy(), self.fields.swapaxes(1, 2) @ on.astype(np.float32)
         levels = self._levels(field)
-        best, factor = (on.copy(), float(levels.cost_db[0])), self._factor(levels)
+        best, factor = (on.copy(), float(levels.cost_db[0])), self._factor(levels, on)
         until, spare = np.zeros(len(on)), min(on.sum(), (self.allowed & ~on).sum())
         tenures = np.minimum(random.integers(*_TENURE, (moves, 2)), spare // 2)
         for now in range(1, moves + 1 if spare else 0):
@@ -42,18 +43,23 @@ class Tabu:
                 on[chosen], until[chosen] = sign > 0, now + tenure
                 field += sign * self.fields[:, chosen]
             if (levels := self._levels(field)).cost_db[0] < best[1]:
-                best, factor = (on.copy(), float(levels.cost_db[0])), self._factor(levels)
+                best, factor = (on.copy(), float(levels.cost_db[0])), self._factor(levels, on)
         return best
 
     def _levels(self, field: Complexes) -> Levels:
         sizes = np.split(np.sqrt(_power(field) + 1e-12)[None], self._peaks[1:], axis=1)
         return Levels(*np.max([*map(worst, self.patterns, sizes)], axis=0))
 
-    def _factor(self, levels: Levels) -> Reals:
-        """From a row's power, against its peak's, to ρ²."""
+    def _factor(self, levels: Levels, on: Booleans) -> Reals:
+        """From a row's power, against its peak's, to ρ².
+
+        One element moves a null by far more than its depth. So a null is only kept near 0, and
+        the sets in which it happens to be deep are noted on the way.
+        """
         factor = np.concatenate(
             [np.maximum(p.fixed, p.free * levels.free_scale) for p in self.patterns]
         )
+        factor = np.minimum(factor, on.sum() / _LEAST_LEVEL)
         factor[self._peaks] = 0
         return (factor**2).astype(np.float32)
 

@@ -9,7 +9,7 @@ from arraysynth.core.mask import Mask, Region
 from arraysynth.core.zones import Outside, Span
 from arraysynth.design import Design
 from arraysynth.measurement.result import Feature, Interval, Measurement
-from arraysynth.report.layout import columns, fixed
+from arraysynth.report.layout import columns, fixed, paragraphs
 
 _MOST_LOBE_ROWS = 40
 _SHORTEST_RUN = 4
@@ -86,7 +86,7 @@ def side_by_side(
 def layout_table(design: Design, own: Mapping[str, Any]) -> list[str]:
     """A layout's figures, beside those of the array that it takes the place of."""
     if design.beside is None:
-        return []
+        return paragraphs(["No design was found without the layout."] if design.spec.layout else [])
     titles = {
         "elements": "elements",
         "beamwidth_deg": "beamwidth (deg)",

@@ -58,7 +58,7 @@ def with_changes(spec: Spec, changes: Mapping[str, Any]) -> Spec:
 
 def restored(data: dict[str, Any]) -> Spec:
     """A resolved spec from its plain data. It names no file that must be read."""
-    array = dict(data["array"])
+    array = {key: value for key, value in data["array"].items() if (key, value) != ("spacing", 0)}
     if "frequency" in array:
         array["frequency"] = f"{array['frequency']} Hz"
     spec: Spec = coerce(data | {"array": array}, Spec)

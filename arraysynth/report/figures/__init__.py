@@ -40,9 +40,8 @@ def render(
     if view not in views and isinstance(design, Codebook):
         raise SpecError(f"--view {view} is for one beam. Pick it with --beam")
     if view not in views:
-        raise SpecError(
-            f"--view {view} is for linear arrays. This planar or spatial one has {', '.join(views)}"
-        )
+        kind = "planar or spatial" if view == "3d" else "linear"
+        raise SpecError(f"--view {view} is for {kind} arrays. This one has {', '.join(views)}")
     if span_deg and (is_area or view not in ("pattern", "ripple", "overview")):
         raise SpecError("--from and --to are for a cut's pattern, ripple and overview")
 
@@ -62,8 +61,7 @@ def _views(design: Design | Codebook) -> dict[str, Any]:
         )
     if design.spec.array.is_line:
         return linear.VIEWS
-    along_a_cut = {"pattern": linear.pattern, "polar": linear.polar}
-    return planar.VIEWS | (along_a_cut if design.mask.view.dimensions == 1 else {})
+    return planar.VIEWS | ({"pattern": linear.pattern} if design.mask.view.dimensions == 1 else {})
 
 
 def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:

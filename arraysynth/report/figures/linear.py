@@ -45,12 +45,17 @@ def draw_pattern(axes: Axes, design: Design, span_deg: Span = None, which: int =
 def polar(figure: Figure, design: Design) -> None:
     figure.set_layout_engine("none")
     axes: Any = figure.add_subplot(projection="polar")
-    (sweep,), floor_db = overlay.sweeps(design), overlay.floor_db(design)
+    (sweep, *others), floor_db = overlay.sweeps(design), overlay.floor_db(design)
     at_deg, (low, high) = _degrees(design, sweep), sweep.limits_deg
     top_db = _trace(axes, design, sweep.toward(at_deg), np.radians(at_deg), floor_db)
     axes.set(ylim=(floor_db, top_db + 2))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
     caption = f"Level (dB) against {sweep.label[0].lower()}{sweep.label[1:]}"
+    for other in others:  # over an area, where the beam is at the top
+        at_deg = _degrees(design, other)
+        level_db = np.maximum(design.level_db(other.toward(at_deg)), floor_db)
+        axes.plot(np.radians(at_deg), level_db, color=ORANGE, lw=0.9, label=f"In {other.name}")
+        axes.set(theta_zero_location="N", theta_direction=-1)
     if design.measured.cut is None:
         ticks = np.arange(-150, 181, 30) if low < 0 else np.arange(0, 360, 30)
         axes.set_thetagrids(ticks % 360, [f"{tick}°" for tick in ticks])
@@ -120,8 +125,11 @@ def roots(figure: FigureBase, design: Design) -> None:
 
 
 def excitations(figure: FigureBase, design: Design) -> None:
-    numbers = np.arange(1.0, len(design.excitations) + 1)
-    _amplitude_and_phase(figure, numbers, design.excitations, "Element $n$", "$|I_n|$")
+    """An uneven line's are drawn to scale."""
+    x, name = np.arange(1.0, len(design.excitations) + 1), "Element $n$"
+    if design.spec.array.is_line and (design.spec.layout or not design.array.grids):
+        x, name = design.array.positions[:, 0], "Position (wavelengths)"
+    _amplitude_and_phase(figure, x, design.excitations, name, "$|I_n|$")
 
 
 def beams(figure: FigureBase, design: Design) -> None:

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
@@ -14,6 +16,7 @@ from arraysynth.design import Design
 from arraysynth.report.figures import linear
 
 _ORANGE = "#e8590c"
+_MOST_DOTS = 1024
 _DROPS_DB = (20, 10, 6, 3, 1, 0)
 
 
@@ -76,50 +79,84 @@ def _close(axes: Axes, design: Design) -> None:
     axes.set(title="Directivity (dBi)", aspect=aspect, xlabel=names[0], ylabel=names[1])
 
 
-def _flat(vectors: Reals) -> Complexes:
-    return vectors[:, 0] + 1j * vectors[:, 1]
-
-
 def excitations(figure: Figure, design: Design) -> None:
-    if design.spec.array.is_spatial:  # its elements have no one map
-        linear.excitations(figure, design)
-        return
-    names = ("$x$ (wavelengths)", "$y$ (wavelengths)")
-    _maps(
-        figure,
-        _flat(design.array.positions),
-        design.excitations,
-        names,
-        bool(design.array.grids),
+    """To scale. Elements that are off are empty circles."""
+    at, names = (
+        design.array.positions,
+        ("$x$ (wavelengths)", "$y$ (wavelengths)", "$z$ (wavelengths)"),
     )
+    at = at if np.ptp(at[:, 2]) else at[:, :2]
+    _maps(figure, at, design.excitations, names, bool(design.array.grids) and len(at) > _MOST_DOTS)
 
 
 def beams(figure: Figure, design: Design) -> None:
     values = design.beams
     u, v = (grid.u for grid in design.array.grids)
-    _maps(figure, (u[:, None] + 1j * v).ravel(), values, ("$u_i$", "$v_j$"), on_a_grid=True)
+    at = np.stack(np.meshgrid(u, v, indexing="ij"), axis=-1).reshape(-1, 2)
+    _maps(figure, at, values, ("$u_i$", "$v_j$"), on_a_grid=True)
 
 
 def _maps(
-    figure: Figure, at: Complexes, values: Complexes, names: tuple[str, str], on_a_grid: bool
+    figure: Figure, at: Reals, values: Complexes, names: tuple[str, ...], on_a_grid: bool
 ) -> None:
     figure.set_size_inches(8.6, 3.6)
     level_db = np.where(values == 0, np.nan, field_db(values / np.abs(values).max()))
-    floor_db = max(5 * np.floor(np.nanmin(level_db) / 5 - 1e-6), -50)
+    floor_db = np.clip(5 * np.floor(np.nanmin(level_db) / 5), -50, -5)
     panels: tuple[tuple[Reals, str, tuple[float, float], str], ...] = (
         (level_db, "viridis", (floor_db, 0), "Amplitude (dB)"),
         (np.angle(values, deg=True) + 0 * level_db, "twilight", (-180, 180), "Phase (degrees)"),
     )
-    x, y = np.unique(at.real), np.unique(at.imag)
-    for axes, (data, colours, limits, label) in zip(figure.subplots(1, 2), panels, strict=True):
+    off, size = values == 0, min(1.2e4 / len(at), 120) / (at.shape[1] - 1) ** 2
+    for k, (data, colours, limits, label) in enumerate(panels, 1):
+        axes: Any = figure.add_subplot(1, 2, k, projection="3d" if at.shape[1] == 3 else None)
         axes.grid(False)
         style: dict[str, Any] = {"cmap": colours, "clim": limits, "rasterized": True}
         if on_a_grid:
+            x, y = map(np.unique, at.T)
             drawn = axes.pcolormesh(x, y, data.reshape(len(x), len(y)).T, **style)
         else:
-            drawn = axes.scatter(at.real, at.imag, min(2e4 / len(at), 200), data, lw=0, **style)
-        axes.set(aspect="equal", xlabel=names[0], ylabel=names[1])
-        figure.colorbar(drawn, label=label)
+            axes.scatter(*at[off].T, s=size, facecolors="none", edgecolors="0.75", linewidths=0.6)
+            drawn = axes.scatter(
+                *at[~off].T,
+                s=size,
+                c=data[~off],
+                edgecolors="0.3",
+                linewidths=0.3,
+                alpha=1,
+                **style,
+            )
+        axes.set(
+            aspect="equal",
+            **dict(zip(("xlabel", "ylabel", "zlabel")[: at.shape[1]], names, strict=False)),
+        )
+        figure.colorbar(drawn, label=label, pad=0.12 if at.shape[1] == 3 else 0.03)
 
 
-VIEWS = {view.__name__: view for view in (pattern, excitations, beams)}
+def solid(figure: Figure, design: Design) -> None:
+    floor_db, top_dbi = overlay.lowest_level_db(design) - 12, design.measured.directivity_dbi
+    points, level_db = overlay.solid(design, floor_db)
+    axes: Any = figure.add_subplot(projection="3d")
+    scale = ScalarMappable(Normalize(top_dbi + floor_db, top_dbi), "viridis")
+    colours = scale.to_rgba(level_db + top_dbi)
+    axes.plot_surface(
+        *np.moveaxis(points, -1, 0),
+        facecolors=colours,
+        rstride=1,
+        cstride=1,
+        lw=0,
+        antialiased=False,
+        rasterized=True,
+    )
+    axes.set(
+        aspect="equal", xlabel="$x$", ylabel="$y$", zlabel="$z$", xticks=[], yticks=[], zticks=[]
+    )
+    figure.colorbar(scale, ax=axes, label="Directivity (dBi)", shrink=0.8)
+
+
+VIEWS = {
+    "pattern": pattern,
+    "polar": linear.polar,
+    "3d": solid,
+    "excitations": excitations,
+    "beams": beams,
+}
