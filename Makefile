@@ -33,6 +33,7 @@ bench: $(READY)
 
 figures: $(READY)
 	$(BIN)/python docs/make_figures.py
+	$(BIN)/python docs/make_recipes.py
 
 clean:
 	rm -rf .venv .venv-oldest build dist out *.egg-info

@@ -3,20 +3,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.errors import DesignWarning, InfeasibleError, SpecError
 
 if TYPE_CHECKING:
-    from arraysynth.api import Codebook, Design, PlanarDesign, load, synthesize
+    from arraysynth.api import Codebook, Design, PlanarDesign, analyze, load, synthesize
     from arraysynth.solutions.equivalents import Solution
 
 __version__ = "1.0.0"
 __all__ = [
     "Codebook",
     "Design",
+    "DesignWarning",
     "InfeasibleError",
     "PlanarDesign",
     "Solution",
     "SpecError",
+    "analyze",
     "load",
     "synthesize",
 ]

@@ -2,25 +2,98 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from numbers import Integral
 from os import PathLike
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+from warnings import warn
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysynth import design, remedies, whole
 from arraysynth.core.geometry import toward
-from arraysynth.core.numerics import Complexes, frozen
-from arraysynth.errors import SpecError
+from arraysynth.core.numerics import Complexes, Reals, frozen
+from arraysynth.errors import DesignWarning, InfeasibleError, SpecError
 from arraysynth.formats.design_json import codebook as stored
 from arraysynth.formats.metrics import metrics
+from arraysynth.formats.table import finite
+from arraysynth.outputs import Opened, installed, require
+from arraysynth.report import cautions
+from arraysynth.report.folder import write_design
 from arraysynth.solutions.equivalents import KEPT_SOLUTIONS, Solution
 from arraysynth.spec.read import SpecSource, read_spec
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-class _View:
-    def __init__(self, inner: design.Design) -> None:
-        self._design = inner
+StrPath = str | PathLike[str]
+
+
+class _Result:
+    """What a design and a codebook can both do."""
+
+    def __init__(self, opened: Opened) -> None:
+        self._opened = opened
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know before building."""
+        return list(cautions.warnings(self._opened.whole))
+
+    def save(self, folder: StrPath) -> None:
+        """Write the files that `synth` writes."""
+        opened = self._opened
+        spared = opened.record.sources([])[1:] if opened.record else opened.read
+        write_design(opened.whole, Path(folder), spared)
+
+    def export(self, format: str, path: StrPath, **options: Any) -> None:
+        """As `export --to`. The options are names, frequency, phase_bits and attenuator_step_db."""
+        _warn(self._opened.export(format, Path(path), **options).warnings)
+
+    def report(self, path: StrPath) -> None:
+        """Write the web page."""
+        self._opened.report(Path(path))
+
+    def plot(self, view: str = "pattern") -> "Figure":
+        """A matplotlib figure, as `plot --view` draws it."""
+        require("matplotlib", "a figure")
+        from arraysynth.report import figures
+
+        return figures.figure_of(figures.drawing(self._opened.whole, view, None))
+
+    def _repr_html_(self) -> str:
+        from arraysynth.report.page import notebook_html
+
+        figure: Any = self.plot() if installed("matplotlib") else None
+        return notebook_html(self._opened.whole, figure and figure._repr_png_())
+
+
+class _View(_Result):
+    @property
+    def _design(self) -> design.Design:
+        return self._opened.design
+
+    @property
+    def positions(self) -> Reals:
+        """In wavelengths, of shape (N, 3), in the order of excitations.csv. A line lies along x."""
+        return self._design.array.positions.copy()
+
+    def level_db(self, angles: ArrayLike) -> Reals:
+        """The total pattern against its peak, at the spec's angles: off a line, pairs of them."""
+        mask, given = self._design.mask, np.asarray(angles, float)
+        if self._design.spec.array.is_line:
+            return self._design.level_db(toward(mask.angles.to_u(given)))
+        if given.shape[-1:] != (2,):
+            raise SpecError(f"this array needs pairs of angles: {mask.view.convention.description}")
+        return self._design.level_db(mask.view.convention.direction(given))
+
+    def tolerance(self, **options: Any) -> dict[str, Any]:
+        """What `tolerance --format json` prints. The options are its flags, such as phase_deg=3."""
+        outcome = self._opened.tolerance(**options)
+        _warn(outcome.warnings)
+        return finite(outcome.figures)
 
     @property
     def excitations(self) -> Complexes:
@@ -88,11 +161,13 @@ class PlanarDesign(_View):
         return f"<PlanarDesign: {' x '.join(map(str, self.excitations.shape))} elements>"
 
 
-class Codebook(Sequence[Design | PlanarDesign]):
+class Codebook(_Result, Sequence[Design | PlanarDesign]):
     """A design for each beam, by its index from 0 or by its name."""
 
-    def __init__(self, inner: stored.Codebook) -> None:
-        self._book = inner
+    @property
+    def _book(self) -> stored.Codebook:
+        assert self._opened.book is not None
+        return self._opened.book
 
     def __len__(self) -> int:
         return len(self._book)
@@ -103,7 +178,7 @@ class Codebook(Sequence[Design | PlanarDesign]):
         if isinstance(key, str) and key not in self.names:
             raise KeyError(key)
         index = self.names.index(key) if isinstance(key, str) else range(len(self))[key]
-        return _view(self._book.design(index))
+        return _view(replace(self._opened, whole=self._book.design(index)))
 
     @property
     def names(self) -> list[str]:
@@ -124,15 +199,46 @@ def synthesize(spec: SpecSource) -> Design | PlanarDesign | Codebook:
     Raises SpecError for bad input, and InfeasibleError for a spec that cannot be met.
     """
     with remedies.offered(resolved := read_spec(spec)):
-        return _view(whole.build(resolved))
+        found = _view(Opened(whole.build(resolved), resolved.inputs))
+    _warn(found.warnings)
+    return found
 
 
-def load(path: str | PathLike[str]) -> Design | PlanarDesign | Codebook:
+def analyze(weights: ArrayLike | StrPath, spec: SpecSource) -> Design | PlanarDesign:
+    """Take given excitations, as numbers or a file, as a design on the spec's array.
+
+    The spec may have only its array. Raises InfeasibleError if the weights miss what it asks.
+    """
+    from arraysynth import analysis
+
+    resolved = read_spec(spec, needs_beam=False)
+    if resolved.members:
+        raise SpecError("this spec is a codebook's. Give that of one beam")
+    if isinstance(weights, str | PathLike):
+        read, given = [Path(weights), *resolved.inputs], analysis.read_for(resolved, Path(weights))
+    else:
+        read, given = resolved.inputs, analysis.from_numbers(resolved, weights)
+    inner = analysis.analyze(resolved, given, None)
+    if inner.misses:
+        raise InfeasibleError(f"the weights miss the spec: {'; '.join(inner.misses)}")
+    found: Any = _view(Opened(inner, read))
+    _warn(found.warnings)
+    return found
+
+
+def load(path: StrPath) -> Design | PlanarDesign | Codebook:
     """Read a design from its design.json, or from the folder that holds it."""
-    return _view(stored.read_stored(path))
+    opened = Opened.stored(path)
+    _warn(opened.changes)
+    return _view(opened)
 
 
-def _view(inner: design.Design | stored.Codebook) -> Design | PlanarDesign | Codebook:
-    if isinstance(inner, stored.Codebook):
-        return Codebook(inner)
-    return Design(inner) if inner.spec.array.is_line else PlanarDesign(inner)
+def _view(opened: Opened) -> Design | PlanarDesign | Codebook:
+    if opened.book is not None:
+        return Codebook(opened)
+    return Design(opened) if opened.design.spec.array.is_line else PlanarDesign(opened)
+
+
+def _warn(texts: Sequence[str]) -> None:
+    for text in texts:
+        warn(text, DesignWarning, stacklevel=3)

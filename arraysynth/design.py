@@ -57,6 +57,8 @@ class Design(Candidate):
     """From HFSS's index, if the spec names one."""
     beside: dict[str, Any] | None = None
     """For a layout: the figures of the full or the evenly spaced array."""
+    unit: str = ""
+    """Of the spec's lengths as they were typed, unless that was wavelengths."""
     stored_phase_u: float | None = None
     """From design.json, so that a loaded design has its files' phases to the last digit."""
 
@@ -66,6 +68,7 @@ class Design(Candidate):
         parts |= {
             "notes": (*resolved.notes, *notes, *found.notes),
             "doubts": tuple(resolved.doubts),
+            "unit": resolved.unit,
             "beside": resolved.beside,
             "port_names": tuple(resolved.port_names),
         }

@@ -1,4 +1,4 @@
-"""The two ways in which a run fails."""
+"""The two ways in which a run fails, and the way in which it warns."""
 
 
 class SpecError(ValueError):
@@ -7,6 +7,10 @@ class SpecError(ValueError):
 
 class InfeasibleError(RuntimeError):
     """A valid spec that no design was found to meet. The command line exits with status 1."""
+
+
+class DesignWarning(UserWarning):
+    """What an engineer should know before building. The command line prints it as a warning."""
 
 
 def extra_needed(purpose: str, package: str, extra: str) -> str:

@@ -3,27 +3,21 @@
 import dataclasses
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from functools import partial
 
-import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.beams import Pencil
-from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Progress
-from arraysynth.core.target import Target
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.methods import WINDOWS, Place, Request, method_for
+from arraysynth.methods import Place, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import positions_of, to_array
+from arraysynth.spec.to_array import to_array
 from arraysynth.spec.to_mask import to_mask, with_minimum
-
-if TYPE_CHECKING:
-    from arraysynth.readers.weights import Weights
 
 _NO_POWER = 1e-7  # of an element's at its peak
 
@@ -40,6 +34,10 @@ def build(
 
     `place` is for a beam of a codebook.
     """
+    if resolved.spec.sought_by_width:
+        from arraysynth.beamwidth import within_the_width
+
+        resolved = within_the_width(resolved, partial(build, thorough=False), progress)
     request = request_of(resolved)._replace(
         thorough=thorough, progress=progress, is_baseline=is_baseline, place=place
     )
@@ -106,48 +104,3 @@ def _intact(resolved: Resolved, progress: Progress | None) -> Complexes | None:
             resolved = dataclasses.replace(resolved, spec=whole)
             return build(resolved, progress=progress, is_baseline=True).excitations
     return None
-
-
-def _as_thinned(resolved: Resolved, weights: "Weights") -> Resolved:
-    spec, count = resolved.spec, int(np.count_nonzero(weights.values))
-    if spec.layout is not None and spec.layout.keep not in ("min", count):
-        raise InfeasibleError(f"{count} elements are on, and layout.keep is {spec.layout.keep}")
-    off = set(np.flatnonzero(weights.values == 0).tolist()) - {n - 1 for n in spec.array.failed}
-    return dataclasses.replace(resolved, thinned=tuple(sorted(off)))
-
-
-def analyze(resolved: Resolved, weights: "Weights", tolerance: float | None) -> Design:
-    """Treat given excitations as a design on the spec's array. They stay the chosen solution."""
-    from arraysynth.methods.given import as_currents, from_weights
-
-    spec, count = resolved.spec, len(weights.values)
-    if weights.shape and spec.array.is_line:
-        raise SpecError("the weights lie on a plane, and the spec's array is a line")
-    if (due := len(positions_of(spec))) not in (count, 0):
-        raise SpecError(f"there are {count} weights, and the spec has {due} elements")
-    spec = replace(spec, method=spec.method if spec.method in WINDOWS else None, solution=None)
-    if spec.layout is not None:
-        resolved = _as_thinned(resolved, weights)
-    if spec.array.elements == "min":
-        spec = replace(spec, array=replace(spec.array, elements=count))
-    if spec.limits.dynamic_range == "min":
-        spec = replace(spec, limits=replace(spec.limits, dynamic_range=None))
-    array, notes = to_array(spec, resolved), [weights.note]
-    values = weights.values
-    if array.calibration is not None and weights.are_settings:
-        values = values * array.calibration
-        notes.append("They are taken as settings, and multiplied by the calibration.")
-    currents, errors = as_currents(array, values, weights.errors, weights.drive)
-    if spec.array.failed:
-        currents = array.without_failed(currents)
-        notes.append("Any drive that they give a failed element is taken as lost.")
-    if array.couples:
-        notes.append(f"With the coupling, the weights are taken as the ports' {weights.drive}.")
-    if not currents.any():
-        raise SpecError("only failed elements are driven")
-    found = Candidate(array, WorkingMask.of(to_mask(spec)), currents)
-    if isinstance(array, Line) and array.has_equivalents:
-        found = from_weights(Target(array, found.mask), currents, errors, tolerance)
-    notes, doubts = notes + resolved.notes, [*weights.doubts, *resolved.doubts]
-    resolved = dataclasses.replace(resolved, spec=spec, notes=notes, doubts=doubts)
-    return Design.answering(resolved, dataclasses.replace(found, given=True))

@@ -89,6 +89,11 @@ with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     )
     (DOCS / "images/panel.png").write_bytes(figures.encode(panel, "png"))
 
+steps = re.findall(r"(?s)```yaml\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"))
+for name, step in zip(("ideal", "chip"), steps, strict=True):
+    figure = arraysynth.synthesize(yaml.safe_load(step)).plot()
+    figure.savefig(DOCS / f"images/tutorial-{name}.png", dpi=110)
+
 with TemporaryDirectory() as folder, sync_playwright() as driver:
     (file := Path(folder, "page.html")).write_text(page(paper), "utf-8")
     browser = driver.chromium.launch(executable_path=which("chromium"))

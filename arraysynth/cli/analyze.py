@@ -5,19 +5,13 @@ from typing import Any
 
 import click
 
-from arraysynth import pipeline
+from arraysynth import analysis
 from arraysynth.cli.common import PATH, Number, beam_option, format_option, quiet_option
 from arraysynth.cli.designs import deliver, member_of
 from arraysynth.errors import SpecError
 from arraysynth.readers.quantities import UNIT_NAMES
-from arraysynth.readers.weights import Weights, read_weights
 from arraysynth.readers.weights.columns import LAYOUTS
-from arraysynth.readers.weights.order import mean_step
-from arraysynth.solutions.factorization import driven
-from arraysynth.spec.lengths import wavelength_m
 from arraysynth.spec.read import read_spec, spec_from_options
-from arraysynth.spec.resolved import Resolved
-from arraysynth.spec.to_array import given_places, positions_of
 
 
 def _choice(*names: str) -> Any:
@@ -72,49 +66,20 @@ def analyze(
         raise SpecError(f"{flags[0]}: the spec gives the array. Leave the option out")
     if not spec and array["spacing"] is None:
         raise SpecError("give the array's --spacing, or a --spec")
-    resolved = read_spec(spec) if spec else None
+    resolved = read_spec(spec, needs_beam=False) if spec else None
+    read = resolved.inputs if resolved else []
     index = int(beam) - 1 if beam and beam.isdecimal() and len(beam) < 9 else None
     if resolved and (resolved.members or (beam and index is None)):
         index, resolved = member_of(resolved, beam)
     elif beam and index is None:
         raise SpecError("--beam: without a --spec, give the beam's number")
-    if resolved and resolved.spec.is_placed:
-        raise SpecError(
-            "--spec: this spec leaves the positions to its layout. In place of that, give the "
-            "design's positions.csv as array.positions"
-        )
-    places = given_places(resolved.spec) if resolved else None
-    names = resolved.port_names if resolved else []
-    given = read_weights(
-        weights,
-        columns,
-        column,
-        unit,
-        angle_unit,
-        places,
-        names,
-        None if index is None else index + 1,
-    )
-    if len(driven(given.values)) < 2:
+    number = None if index is None else index + 1
+    how = {"layout": columns, "column": column, "unit": unit, "angle_unit": angle_unit}
+    given = analysis.read_for(resolved, weights, beam=number, **how)
+    if resolved is None and len(given.values) < 2:
         raise SpecError(
             f"{weights}: only one element is driven, and an array needs at least 2.\n{given.note}"
         )
     resolved = resolved or spec_from_options(given.shape or len(given.values), **array)
-    resolved.doubts += _pitch_doubt(given, resolved)
-    design = pipeline.analyze(resolved, given, tolerance)
-    deliver(design, output or Path("out", weights.stem), [weights, *resolved.inputs], form, quiet)
-
-
-def _pitch_doubt(given: Weights, resolved: Resolved) -> list[str]:
-    array = resolved.spec.array
-    if given.pitch is None or (given.pitch[1].kind == "length" and not array.frequency):
-        return []
-    (pitch, unit), used = given.pitch, array.pitch
-    if not array.is_line:
-        used = mean_step(positions_of(resolved.spec))
-    if unit.kind == "length":
-        pitch /= wavelength_m(array) or 1
-    if abs(pitch / used - 1) < 0.01:
-        return []
-    apart = f"{pitch:.4g}{' wavelengths' * bool(unit.kind)}"
-    return [f"the file's positions are {apart} apart, and the spacing used is {used:.4g}"]
+    design = analysis.analyze(resolved, given, tolerance)
+    deliver(design, output or Path("out", weights.stem), [weights, *read], form, quiet)

@@ -1,5 +1,6 @@
 """`batch`: many designs in one run."""
 
+import sys
 from pathlib import Path
 
 import click
@@ -7,7 +8,8 @@ import click
 from arraysynth import cores
 from arraysynth.batch.plan import plan
 from arraysynth.batch.run import EXIT_STATUS, Result, run, summary
-from arraysynth.cli.common import PATH, jobs_option, progress_bar, quiet_option, tell
+from arraysynth.cli.common import PATH, jobs_option, quiet_option, tell
+from arraysynth.cli.progress import progress_bar
 from arraysynth.formats.output import write_files
 from arraysynth.formats.table import csv_lines
 
@@ -53,7 +55,7 @@ def batch(
                         result.status, "error"
                     )
                     tell(label, f"{job.folder.name}: {result.message}")
-                elif not progress and not quiet:
+                elif not quiet and not sys.stderr.isatty():
                     tell("", f"[{len(results)}/{len(planned)}] {job.folder.name}")
     finally:  # after Ctrl-C too, for the designs that were finished
         read = {*specs, *(path for result in results for path in result.inputs)}

@@ -2,16 +2,13 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
-from time import monotonic
 from typing import Any, TypeVar
 
 import click
 
-from arraysynth.errors import SpecError, extra_needed
+from arraysynth.errors import SpecError
 from arraysynth.formats.table import Table, csv_lines, json_lines
 from arraysynth.text import printable
 
@@ -78,38 +75,6 @@ def show_table(table: Table, form: str) -> None:
     stream((csv_lines if form == "csv" else json_lines)(table))
 
 
-def installed(module: str) -> bool:
-    try:
-        return find_spec(module) is not None
-    except (ImportError, ValueError):
-        return False
-
-
-@contextmanager
-def progress_bar(title: str, *, shown: bool = True) -> Iterator[Callable[[float], None] | None]:
-    """On a terminal, a bar that is told the share of the work done. Elsewhere, None."""
-    if not shown or not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    # No refresh thread, since `batch` forks while the bar is up.
-    console, drawn = Console(stderr=True), 0.0
-    with Progress(
-        console=console, transient=True, auto_refresh=False, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(title, total=1)
-
-        def advance(share: float) -> None:
-            nonlocal drawn
-            if monotonic() - drawn > 0.1:
-                bar.update(task, completed=share, refresh=True)
-                drawn = monotonic()
-
-        yield advance
-
-
 def step_options(command: Command) -> Command:
     bits = click.option(
         "--phase-bits", type=click.IntRange(1, 24), help="Bits of the phase shifters."
@@ -124,6 +89,7 @@ def figure_kind(path: Path) -> str:
     """The format that a figure's name asks for, if it can be drawn."""
     if (kind := path.suffix.lower().lstrip(".")) not in ("png", "svg", "pdf"):
         raise SpecError(f"{path}: a figure's name must end in .png, .svg or .pdf")
-    if not installed("matplotlib"):
-        raise SpecError(extra_needed("a figure", "matplotlib", "plot"))
+    from arraysynth.outputs import require
+
+    require("matplotlib", "a figure")
     return kind

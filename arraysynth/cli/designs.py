@@ -1,71 +1,52 @@
 """Opening a design for a command, and writing what the command makes of it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from pathlib import Path
 
 from click.exceptions import Exit
 
 from arraysynth import whole
-from arraysynth.cli.common import progress_bar, show, show_table, tell
+from arraysynth.cli.common import show, show_table, tell
+from arraysynth.cli.progress import progress_bar
 from arraysynth.design import Design
 from arraysynth.errors import InfeasibleError, SpecError
-from arraysynth.formats import inputs
-from arraysynth.formats.design_json.codebook import Codebook, read_stored
-from arraysynth.formats.design_json.layout import design_file
-from arraysynth.formats.output import Content, write_files
+from arraysynth.formats.design_json.codebook import Codebook
+from arraysynth.formats.output import Content
 from arraysynth.formats.table import Table, csv_lines, json_text
+from arraysynth.outputs import NO_CODEBOOK, PICK_ONE, Opened
 from arraysynth.report import cautions, summary
 from arraysynth.report.folder import design_files, other_source, write_design
 from arraysynth.report.outcome import Outcome
 from arraysynth.spec.read import read_spec
 from arraysynth.spec.resolved import Resolved, index_of
 
-_PICK_ONE = "this is a codebook of {} beams. Pick one with --beam, by its number or its name"
-_NO_CODEBOOK = "--beam is for a codebook, and this is a single design"
+
+def save_tables(opened: Opened, tables: dict[str, Table], folder: Path, **texts: str) -> None:
+    files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
+    opened.write({folder / name: content for name, content in (files | texts).items()})
+    tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
 
 
-@dataclass(frozen=True)
-class Opened:
-    """A design, and the files that it came from. Commands write through it, so as to spare them."""
-
-    whole: Design | Codebook
-    read: Sequence[Path]
-    record: inputs.Record | None
-
-    @property
-    def book(self) -> Codebook | None:
-        return self.whole if isinstance(self.whole, Codebook) else None
-
-    @property
-    def design(self) -> Design:
-        """For the work that takes one beam."""
-        if isinstance(self.whole, Codebook):
-            raise SpecError(_PICK_ONE.format(len(self.whole)))
-        return self.whole
-
-    def write(self, files: Mapping[Path, Content]) -> None:
-        write_files(files, keep=self.record.sources(files) if self.record else self.read)
-
-    def save_tables(self, tables: dict[str, Table], folder: Path, **texts: str) -> None:
-        files: dict[str, Content] = {name: csv_lines(table) for name, table in tables.items()}
-        self.write({folder / name: content for name, content in (files | texts).items()})
-        tell("", f"Wrote {', '.join([*tables, *texts])} in {folder}")
+def open_spec(spec: Path, settings: Sequence[str] = (), *, quiet: bool = False) -> Resolved:
+    with progress_bar("Reading", shown=not quiet, is_counted=False):
+        return read_spec(spec, settings)
 
 
 def designed(
     resolved: Resolved, *, quiet: bool = False, workers: int | None = None
 ) -> Design | Codebook:
     """A search within limits takes seconds, so a terminal is shown how far it has come."""
-    slow = resolved.spec.limited or not resolved.spec.array.is_line or bool(resolved.members)
+    is_slow = resolved.spec.limited or not resolved.spec.array.is_line or bool(resolved.members)
     try:
-        with progress_bar("Designing", shown=slow and not quiet) as progress:
+        with progress_bar("Designing", shown=not quiet, is_counted=is_slow) as progress:
             return whole.build(resolved, workers, progress)
     except InfeasibleError as failure:
         from arraysynth.remedies import advice
 
         tell("spec not met", f"{failure}.")  # at once, since trying the remedies takes longer
-        if remedies := advice(resolved, failure):
+        with progress_bar("Trying remedies", shown=not quiet, is_counted=False):
+            remedies = advice(resolved, failure)
+        if remedies:
             tell("", remedies)
         raise Exit(1) from None
 
@@ -73,9 +54,9 @@ def designed(
 def member_of(resolved: Resolved, beam: str | None) -> tuple[int, Resolved]:
     """The index and the spec of a codebook's beam."""
     if not resolved.members:
-        raise SpecError(_NO_CODEBOOK)
+        raise SpecError(NO_CODEBOOK)
     if beam is None:
-        raise SpecError(_PICK_ONE.format(len(resolved.members)))
+        raise SpecError(PICK_ONE.format(len(resolved.members)))
     index = index_of([member.name for member in resolved.members], beam)
     if obstacle := resolved.members[index].obstacle:
         raise InfeasibleError(f"beam {index + 1}: {obstacle}")
@@ -89,26 +70,17 @@ def open_design(
         source = _default_design()
         tell("", f"Using {source}")
     if source.is_dir() or source.suffix.lower() == ".json":
-        stored = design_file(source)
-        opened = Opened(read_stored(stored), [], record := inputs.Record(stored))
-        for path in record.changed():
-            tell("warning", f"{path} has changed since {stored} was made. Make the design again")
+        opened = Opened.stored(source)
+        for change in opened.changes:
+            tell("warning", change)
     else:
-        resolved = read_spec(source)
+        resolved = open_spec(source)
         if beam is not None:
             member_of(resolved, beam)  # before the work, and not after it
-        opened = Opened(designed(resolved), resolved.inputs, None)
+        opened = Opened(designed(resolved), resolved.inputs)
         for doubt in opened.book.warnings if opened.book else opened.design.doubts:
             tell("warning", doubt)
-    if beam is not None:
-        if opened.book is None:
-            raise SpecError(_NO_CODEBOOK)
-        opened = replace(opened, whole=opened.book.pick(beam))
-    if solution is not None:
-        opened = replace(
-            opened, whole=opened.design.choose(opened.design.equivalents.checked(solution))
-        )
-    return opened
+    return opened.picked(beam, solution)
 
 
 def _default_design() -> Path:
@@ -129,7 +101,8 @@ def deliver(
     """Report on a new design, and write its files unless it misses its spec."""
     missed = design.misses if isinstance(design, Design) and design.given else []
     replaced = other_source(folder, read[0])
-    files = design_files(design, read) if missed else write_design(design, folder, read)
+    with progress_bar("Writing", shown=not quiet, is_counted=False):
+        files = design_files(design, read) if missed else write_design(design, folder, read)
     if form == "json":
         show(files["design.json"].decode().splitlines())
     elif not quiet:

@@ -14,9 +14,7 @@ from arraysynth.cli.common import (
     step_options,
 )
 from arraysynth.cli.designs import open_design
-from arraysynth.errors import SpecError
-from arraysynth.formats.exports import WHOLE_TABLES, WRITERS
-from arraysynth.formats.exports.ports import Ports, frequency_of
+from arraysynth.formats.exports import WRITERS, check_options
 from arraysynth.report.comparison import side_by_side
 
 
@@ -50,23 +48,10 @@ def export(
     Example:
       arraysynth export --to hfss --names 'Feed{n}:1' -o sources.csv
     """
-    if names is not None and not kind.startswith("hfss"):
-        raise SpecError(f"--names: {kind} knows its ports by number, so they have no names")
-    if (phase_bits or attenuator_step_db) and kind not in WHOLE_TABLES:
-        raise SpecError("--phase-bits and --attenuator-step-db are for --to settings and --to c")
+    check_options(kind, names, phase_bits, attenuator_step_db)
     opened = open_design(source, solution, beam)
-    book = opened.book if kind in WHOLE_TABLES else None
-    design = book.first if book else opened.design
-    ports = Ports(
-        design,
-        output.stem,
-        names,
-        frequency_of(design, frequency),
-        phase_bits,
-        attenuator_step_db,
-        book,
-    )
-    opened.write({output: WRITERS[kind](ports)})
+    ports = opened.export(kind, output, names, frequency, phase_bits, attenuator_step_db)
+    design = ports.design
     if ports.rounded is not None:
         common.show(
             side_by_side({"as designed": design.measured, "as set": ports.rounded}, design.mask)

@@ -15,12 +15,13 @@ from arraysynth.cli.common import (
     format_option,
     solution_option,
 )
-from arraysynth.cli.designs import Opened, open_design, present
+from arraysynth.cli.designs import open_design, present, save_tables
 from arraysynth.design import Design
 from arraysynth.errors import SpecError, extra_needed
 from arraysynth.hardware import rotman as lenses
 from arraysynth.hardware import rotman_drives
 from arraysynth.hardware.butler import Butler
+from arraysynth.outputs import Opened, installed
 from arraysynth.report.butler import butler_report
 from arraysynth.report.outcome import Outcome, of_all_beams
 from arraysynth.report.rotman import rotman_report
@@ -95,7 +96,7 @@ def butler(
         outcome.warnings.append(
             f"no Touchstone file is written beyond {_MOST_IN_TOUCHSTONE} elements"
         )
-    elif output and not common.installed("skrf"):
+    elif output and not installed("skrf"):
         outcome.warnings.append(
             extra_needed("the Touchstone file was left out: it", "scikit-rf", "rf")
         )
@@ -110,7 +111,7 @@ def butler(
             "An ideal Butler matrix, the same at any frequency",
         )
     if output:
-        opened.save_tables(outcome.tables, output, **texts)
+        save_tables(opened, outcome.tables, output, **texts)
     present(outcome, form)
 
 
@@ -169,5 +170,5 @@ def rotman(
     outcome = _together(opened, reports)
     _draw(opened, figure, "lens", design, lens, feeds[0], permittivity)
     if output:
-        opened.save_tables(outcome.tables, output)
+        save_tables(opened, outcome.tables, output)
     present(outcome, form)

@@ -7,8 +7,7 @@ import click
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, beam_option, design_argument, solution_option
 from arraysynth.cli.designs import open_design
-from arraysynth.errors import SpecError, extra_needed
-from arraysynth.report.page import page
+from arraysynth.outputs import check_page
 
 
 @click.command(epilog=DESIGN_HELP)
@@ -23,10 +22,6 @@ def report(source: Path | None, output: Path, solution: int | None, beam: str | 
     Example:
       arraysynth report out/spec -o design.html
     """
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise SpecError(f"{output}: the file's name must end in .html")
-    if not common.installed("plotly"):
-        raise SpecError(extra_needed("the page", "plotly", "report"))
-    opened = open_design(source, solution, beam)
-    opened.write({output: page(opened.whole)})
+    check_page(output)
+    open_design(source, solution, beam).report(output)
     common.tell("", f"Wrote {output}")

@@ -6,7 +6,8 @@ import click
 
 from arraysynth.cli import common
 from arraysynth.cli.common import DESIGN_HELP, PATH, beam_option, design_argument, format_option
-from arraysynth.cli.designs import open_design
+from arraysynth.cli.designs import open_design, save_tables
+from arraysynth.cli.progress import progress_bar
 from arraysynth.formats import design_tables
 from arraysynth.report import listings
 from arraysynth.solutions.metrics import METRIC_NAMES
@@ -50,12 +51,12 @@ def solutions(
     top = top or (None if everything else _FEW)
     if output:
         design.equivalents.check_room_for_sets(top)
-    with common.progress_bar("Searching") as progress:
+    with progress_bar("Searching") as progress:
         ids, complete = design.equivalents.ranking(
             top, sort, exhaustive=exhaustive, progress=progress
         )
     if output:
-        opened.save_tables(design_tables.solution_files(design, ids), output)
+        save_tables(opened, design_tables.solution_files(design, ids), output)
     if form == "text":
         common.stream(
             listings.solution_lines(design, ids, sort or design.equivalents.sort, complete)

@@ -5,9 +5,8 @@ from pathlib import Path
 import click
 
 from arraysynth.cli.common import PATH, beam_option, format_option, jobs_option, quiet_option
-from arraysynth.cli.designs import deliver, designed, member_of
+from arraysynth.cli.designs import deliver, designed, member_of, open_spec
 from arraysynth.formats.design_json.codebook import Codebook
-from arraysynth.spec.read import read_spec
 
 
 @click.command()
@@ -39,7 +38,7 @@ def synth(
     Example:
       arraysynth synth spec.yaml --set array.elements=24 -o out/wider
     """
-    resolved = read_spec(spec, settings)
+    resolved = open_spec(spec, settings, quiet=quiet)
     name, read = spec.stem, resolved.inputs
     if beam is not None:
         index, own = member_of(resolved, beam)

@@ -1,6 +1,5 @@
 """`tolerance`: what errors, steps and bandwidth do to a design."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,6 @@ from arraysynth.cli.common import (
     step_options,
 )
 from arraysynth.cli.designs import open_design, present
-from arraysynth.errors import SpecError
-from arraysynth.hardware.tolerance import USUAL_ERRORS, Errors, Margins, study, usual_pointing_deg
-from arraysynth.report.tolerance import tolerance_report
 
 
 @click.command(epilog=DESIGN_HELP)
@@ -62,18 +58,7 @@ from arraysynth.report.tolerance import tolerance_report
 @beam_option
 @format_option("json")
 def tolerance(
-    source: Path | None,
-    at: Any,
-    margin_db: float,
-    ripple_margin_db: float,
-    gain_margin_db: float,
-    pointing_margin_deg: float | None,
-    trials: int,
-    seed: int,
-    solution: int | None,
-    beam: str | None,
-    form: str,
-    **causes: Any,
+    source: Path | None, solution: int | None, beam: str | None, form: str, **options: Any
 ) -> None:
     """Show what errors, quantization and bandwidth do to the pattern.
 
@@ -83,16 +68,4 @@ def tolerance(
     Example:
       arraysynth tolerance --amplitude-db 0.3 --phase-deg 3 --phase-bits 6
     """
-    design = open_design(source, solution, beam).design
-    if not design.spec.array.is_line and at == "beams":
-        raise SpecError("--at beams is for linear arrays. Any other's errors are at its elements")
-    given = {name: value for name, value in causes.items() if value is not None}
-    errors = replace(
-        Errors() if given else USUAL_ERRORS, at=at, bandwidth_percent=design.array.bandwidth_percent
-    )
-    errors = replace(errors, **given)
-    if pointing_margin_deg is None:
-        pointing_margin_deg = usual_pointing_deg(design)
-    margins = Margins(margin_db, ripple_margin_db, gain_margin_db, pointing_margin_deg)
-    results = study(design, errors, trials, seed)
-    present(tolerance_report(design, results, errors, seed, margins), form)
+    present(open_design(source, solution, beam).tolerance(**options), form)

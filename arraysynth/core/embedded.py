@@ -40,13 +40,16 @@ class Embedded:
 
     def fields(self, directions: Reals) -> Complexes:
         """Of shape (polarizations, ports, directions), still without the positions' phase."""
-        values = np.zeros((len(directions), *self.own.shape[3:]), complex)
+        values = np.zeros((*self.own.shape[3:], len(directions)), complex)
         behind = directions[:, 2] < -1e-9
         for side, chosen in ((1, ~behind), (-1, behind)):
             if chosen.any() and self._half(side).sum() >= FEWEST_ANGLES:
                 spline = self._front if side > 0 else self._back
-                values[chosen] = spline(directions[chosen])
-        return np.moveaxis(values, 0, -1) * np.exp(2j * np.pi * directions @ self.center)
+                columns = slice(None) if chosen.all() else chosen  # which is much the quicker
+                values[:, :, columns] = np.moveaxis(spline(directions[chosen]), 0, -1)
+        if self.center.any():
+            values *= np.exp(2j * np.pi * directions @ self.center)
+        return values
 
     @property
     def is_known_behind(self) -> bool:

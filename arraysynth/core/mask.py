@@ -18,6 +18,8 @@ LEAST_RIPPLE_DB = 0.001
 """Where that for a least ripple stops."""
 DEEP_DB = -85.0
 """Below this, a linear program on the power pattern runs out of digits."""
+WITHIN_THE_WIDTH_DB = -3.03
+"""What a solver holds at `half_power`: a little under a half."""
 STEERED_NULL_DB = -60.0
 """What counts as a null where only the layout, and not the weights, can make one."""
 MOST_MARGIN_DB = 10.0
@@ -104,6 +106,10 @@ class Mask:
     """Whether `level_db` is to hold outside the regions too, from as near the beam as can be."""
     most_loss_db: float | None = None
     """Of a pencil's taper loss."""
+    widths_deg: tuple[float, ...] = ()
+    """The most that a pencil's beamwidths may be, along each of the view's coordinates."""
+    half_power: tuple[tuple[float, float, float], ...] = ()
+    """Directions by which the pattern must have fallen to half power, to be so narrow."""
     is_steered: bool = False
     """Whether a named taper is asked for, whose phases steer it and do no more."""
 

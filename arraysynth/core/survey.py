@@ -19,6 +19,7 @@ from arraysynth.core.view import Cosines, View
 from arraysynth.core.zones import Zone
 
 _NONE = np.empty(0, int)
+_LARGE_GRID = 2**18  # points. From here the edges are as coarse as the grid, for speed.
 
 
 class Samples(NamedTuple):
@@ -74,7 +75,8 @@ class Survey:
             gain = self.array.gain(there[index]) / levels
             index, gain = index[gain > strength[index]], gain[gain > strength[index]]
             best[index], strength[index] = there[index], gain
-        rims = [view.edge_of(zone, self.step / 2) for zone in (view, *edged) if rim]
+        step = self.step / (2 if len(points) < _LARGE_GRID else 1)
+        rims = [view.edge_of(zone, step) for zone in (view, *edged) if rim]
         edge = np.vstack([points[:0], *rims])
         edge, index = edge[view.contains(edge)], np.flatnonzero(strength >= 0)
         return Samples(np.vstack([best[index], edge[np.isfinite(level(edge))]]), index)

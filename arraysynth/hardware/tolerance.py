@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from numbers import Integral, Real
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from arraysynth.core.numerics import (
 )
 from arraysynth.core.radiators import radiator
 from arraysynth.design import Design
+from arraysynth.errors import SpecError
 from arraysynth.hardware.scoring import Scorer, Scores
 from arraysynth.hardware.steps import nearest
 
@@ -59,6 +61,32 @@ class Margins(NamedTuple):
 
 
 USUAL_ERRORS = Errors(amplitude_db=0.25, phase_deg=2.0)
+
+
+_RANGES = {
+    "amplitude_db": (0, 6),
+    "phase_deg": (0, 90),
+    "phase_bits": (1, 24),
+    "attenuator_step_db": (0.001, 20),
+    "bandwidth_percent": (0, 100),
+    **dict.fromkeys(Margins._fields, (0, 180)),
+    "trials": (1, 10**7),
+    "seed": (0, np.inf),
+}
+_WHOLE = ("phase_bits", "trials", "seed")
+
+
+def check_options(given: dict[str, Any]) -> None:
+    for name, value in given.items():
+        if name not in _RANGES:
+            raise SpecError(f"there is no option {name}. The options are at, {', '.join(_RANGES)}")
+        low, high = _RANGES[name]
+        if (
+            not isinstance(value, Integral if name in _WHOLE else Real)
+            or not low <= float(value) <= high
+        ):
+            kind = "a whole number" if name in _WHOLE else "a number"
+            raise SpecError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r}")
 
 
 def usual_pointing_deg(design: Design) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from arraysynth.core.array import Array
 from arraysynth.core.beams import Difference, Pencil
 from arraysynth.core.geometry import toward
-from arraysynth.core.mask import STEERED_NULL_DB
+from arraysynth.core.mask import STEERED_NULL_DB, WITHIN_THE_WIDTH_DB
 from arraysynth.core.numerics import NEPERS_PER_DB, Complexes, Reals, in_parts
 from arraysynth.core.view import Cosines
 from arraysynth.core.working_mask import WorkingMask
@@ -92,15 +92,18 @@ def _ceilings(array: Array, mask: WorkingMask, directions: Reals) -> Reals:
 
 
 def _edges(array: Array, mask: WorkingMask, step: float) -> tuple[Reals, Reals]:
-    """The directions along the regions' edges and at the nulls, with their ceilings."""
+    """The directions on the regions' edges, at nulls and at half power, with their ceilings."""
     view = mask.view
     rim = np.vstack([view.edge_of(zone, step) for zone in (view, *(r.zone for r in mask.regions))])
     depth_db = (
         mask.shallowest_null_db if array.limits.stepped else STEERED_NULL_DB
     ) - _NULL_INSIDE_DB
-    at_nulls = array.gain(mask.zeros) / array.gain(mask.anchor) * 10 ** (-depth_db / 20)
-    ceilings = np.hstack([_ceilings(array, mask, rim), [at_nulls, 0 * at_nulls]])
-    return np.vstack([rim, mask.zeros]), ceilings
+    points = np.reshape([*mask.nulls_at, *mask.half_power], (-1, 3))
+    levels_db = np.repeat(
+        [depth_db, WITHIN_THE_WIDTH_DB], [len(mask.nulls_at), len(mask.half_power)]
+    )
+    there = array.gain(points) / array.gain(mask.anchor) * 10 ** (-levels_db / 20)
+    return np.vstack([rim, points]), np.hstack([_ceilings(array, mask, rim), [there, 0 * there]])
 
 
 def _of_shifted(beams: Sequence[Wanted], per_lobe: float) -> Rows:

@@ -28,6 +28,7 @@ _RAYS = 72
 _RAY_POINTS = 97
 _USUAL_REACH = 4.0  # lobe widths, within which most main lobes end
 _PATH_POINTS = 24
+_SUMMITS_AT_ONCE = 512
 _TIE_DB = 1e-4
 _CLEARLY_HIGHER = 1.4  # of the array factor, so that a grating lobe is not taken for the beam
 
@@ -133,7 +134,12 @@ def _peak(pattern: GridPattern, mask: Mask) -> Point:
     Of equal lobes, the one nearest the asked beam or the normal counts.
     """
     view, summits = pattern.view, pattern.summits
-    high = summits[pattern.level_db(summits) > pattern.level_db(summits[:1]).max(initial=-999) - 1]
+    high, floor_db = summits[:0], pattern.level_db(summits[:1]).max(initial=-999) - 1
+    for first in range(0, len(summits), _SUMMITS_AT_ONCE):  # which are ranked, the highest first
+        some = summits[first : first + _SUMMITS_AT_ONCE]
+        if not (is_high := pattern.level_db(some) > floor_db).any():
+            break
+        high = np.vstack([high, some[is_high]])
     nearest = high[arc_deg(high, mask.anchor).argsort()[:FOLLOWED]]
     tops = pattern.maxima(np.vstack([mask.anchor, nearest, summits[:FOLLOWED]]), view)
     if not tops:  # the pattern is level

@@ -21,6 +21,7 @@ _SEARCHED_NULL_DB = -65.0  # off a line, where the search has single precision
 DOUBTFUL_OVERSHOOT_DB, MOST_OVERSHOOT_DB = 6.0, 10.0
 """A peak this far above the sector may meet a spec to the letter, but is hardly what was meant."""
 _FOOTPRINT_OVERSHOOT_DB = 0.1  # its levels refer to the peak within it, so nothing may top that
+_WIDTH, _GIVEN_WIDTH = 1e-4, 5e-3  # of a beamwidth
 _GRATING_LOBE_DB = 0.05
 _FLAT_TOP_DB = 0.05  # within which a beam that is level one way peaks anywhere
 _TWINS_DB, _TWINS_WITH_STEPS_DB = 0.05, 0.25
@@ -58,6 +59,9 @@ def faults(
         found.append(
             f"the taper loss is {measured.taper_loss_db:.2f} dB, not {mask.most_loss_db:g}"
         )
+    for asked_deg, width_deg in zip(mask.widths_deg, measured.beamwidths_deg, strict=False):
+        if width_deg > asked_deg * (1 + (_GIVEN_WIDTH if given else _WIDTH)):
+            found.append(f"the beam is {width_deg:.4g} deg wide, not {asked_deg:g}")
     if exact and not mask.zeros_u and measured.cut is not None:
         found += _lobes_off(mask, measured.cut)
     elif mask.seeks_edges or not (mask.by_angle or measured.ceilings):

@@ -46,7 +46,8 @@ class Request(NamedTuple):
         array, mask = self.array, self.mask
         flawed = array.limits or array.failed or array.subarrays or array.bandwidth_percent
         bounded = mask.most_loss_db is not None or mask.has_envelope or mask.maximize == "eirp"
-        return isinstance(array, Line) and not flawed and not bounded
+        is_narrowed = mask.half_power and mask.by_angle  # which the linear program cannot do
+        return isinstance(array, Line) and not flawed and not bounded and not is_narrowed
 
     @property
     def is_plain_pencil(self) -> bool:
@@ -70,7 +71,7 @@ class Request(NamedTuple):
         differs = (
             array.failed or array.subarrays or array.bandwidth_percent or not is_nominal(array)
         )
-        return mask.is_laid_out or bool(differs)
+        return mask.is_laid_out or bool(differs) or bool(mask.half_power and mask.by_angle)
 
 
 class Method(NamedTuple):

@@ -123,6 +123,12 @@ def _beam_rows(mask: Mask, measured: Measurement) -> list[list[str]]:
         rows.append(["coverage (deg)", span(mask.sector), span(coverage)])
     if measured.fit is not None:
         rows.append(["ripple (+/- dB)", fixed(mask.ripple_db, 3), fixed(measured.ripple_db, 3)])
+    if mask.widths_deg:
+        widths = (
+            ", ".join(fixed(w, 2) for w in each)
+            for each in (mask.widths_deg, measured.beamwidths_deg)
+        )
+        rows.append(["beamwidth (deg)", *widths])
     if mask.most_loss_db is not None:
         rows.append(
             ["taper loss (dB)", fixed(mask.most_loss_db, 3), fixed(measured.taper_loss_db, 3)]

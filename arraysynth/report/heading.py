@@ -5,21 +5,25 @@ from arraysynth.design import Design
 from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.report.layout import plural
 from arraysynth.spec.array_model import Array
+from arraysynth.spec.lengths import length_text
 
 
 def title(design: Design | Codebook) -> str:
     """The kind of beam, and the array."""
     if isinstance(design, Codebook):
         return f"Codebook of {plural(len(design), 'beam')}: {_array(design.first)}"
-    text = heading(design)[0].partition(" (")[0]
+    text = f"{_kind(design)}: {_array(design)}"
     return text if text.startswith("csc") else text[0].upper() + text[1:]
 
 
+def _kind(design: Design) -> str:
+    if (beam := design.spec.beam) is None:
+        return "Footprint" if design.spec.footprint else "Given weights"
+    return f"{'equiphase ' if design.mask.equiphase else ''}{beam.shape} beam"
+
+
 def heading(design: Design) -> list[str]:
-    spec = design.spec
-    name = "Footprint" if spec.footprint else "Given weights"
-    if spec.beam is not None:
-        name = f"{'equiphase ' if design.mask.equiphase else ''}{spec.beam.shape} beam"
+    spec, name = design.spec, _kind(design)
     how = design.method.title
     if design.optimized:
         how = "optimized within limits" if design.array.limits else "optimized"
@@ -53,27 +57,28 @@ def _angles(angles: float | tuple[float, float]) -> str:
     return "[{:g}, {:g}]".format(*angles) if isinstance(angles, tuple) else f"{angles:g}"
 
 
-def _ring(asked: Array) -> str:
+def _ring(asked: Array, unit: str) -> str:
     shape = f"an arc of {asked.arc:g} deg" if asked.arc else "a ring"
-    radius = f"with a radius of {asked.radius:.6g} wavelengths"
+    radius = f"with a radius of {length_text([float(asked.radius or 0)], asked, unit)}"
     if isinstance(asked.elements, tuple):
         count, rows = asked.elements
-        return f"{count} x {rows} elements on {shape} {radius}, in rows {asked.pitch:.6g} apart"
+        pitch = length_text([asked.pitch], asked, unit)
+        return f"{count} x {rows} elements on {shape} {radius}, in rows {pitch} apart"
     return f"{asked.elements} elements on {shape} {radius}"
 
 
 def _array(design: Design) -> str:
     if design.spec.array.radius:
-        return _ring(design.spec.array)
+        return _ring(design.spec.array, design.unit)
     array, size = design.array, f"{' x '.join(map(str, design.array.shape))} elements"
-    spacings = " by ".join(dict.fromkeys(f"{axis.spacing:.6g}" for axis in array.axes))
+    spacings = length_text([axis.spacing for axis in array.axes], design.spec.array, design.unit)
     if array.lattice is None and len(array.axes) > 1:
         return f"{size} at {'chosen' if design.spec.layout else 'given'} positions"
     if array.lattice is None:
-        return f"{size}, {spacings} wavelengths apart on average"
+        return f"{size}, {spacings} apart on average"
     size += " in a circle" if design.spec.array.outline == "circle" else ""
     kind = " on a triangular lattice" if array.lattice.triangular else ""
-    return f"{size}, {spacings} wavelengths apart{kind}"
+    return f"{size}, {spacings} apart{kind}"
 
 
 def _hardware(design: Design) -> list[str]:

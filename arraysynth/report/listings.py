@@ -36,7 +36,7 @@ def beam_lines(design: Design, index: Integers | None) -> list[str]:
         rows.append([str(i), *numbers, remark])
     title = [
         "Woodward-Lawson beam coefficients"
-        + (f" of solution {design.family.id}" if design.family else ""),
+        + (f" of solution {design.family.id}" if design.family and not design.optimized else ""),
         f"Angles: {angles.description}",
     ]
     notes = ["Drive each beam once: leave out the rows marked as the same beam."] * (

@@ -60,7 +60,9 @@ def _figures(design: Design) -> list[list[str]]:
             rows.append(["outside the view", f"a lobe of {lobes_text(design, [design.back_lobe])}"])
     if measured.taper_loss_db is not None:
         rows.append(["taper loss", f"{measured.taper_loss_db:z.2f} dB"])
-    if design.family is not None:
+    if design.family and not (
+        design.optimized or design.mask.is_steered
+    ):  # else its roots mean little
         rows += [["filled nulls", str(design.family.filled_nulls)], ["solution", _choice(design)]]
     rows.append(
         ["dynamic range", _range(ratio) + " in the currents" * (not design.array.is_set_directly)]

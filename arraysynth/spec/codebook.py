@@ -138,6 +138,8 @@ def _check_shared(spec: Spec, beams: list[Spec]) -> None:
     refuse({"limits.beam_ports": spec.limits.beam_ports}, "a few beams cannot give one taper")
     if spec.limits.dynamic_range == "min":
         raise Problem("limits.dynamic_range", "with shared amplitudes, give a number")
+    if any(each.sought_by_width for each in beams):
+        raise Problem("sidelobes.transition", "with shared amplitudes, level_db: min needs it")
     seeks_ripple = any(each.beam and each.beam.ripple_db == "min" for each in beams)
     if seeks_ripple and any(each.sidelobes.level_db == "min" for each in beams):
         raise Problem("codebook.shared", "one taper can seek the least level or ripple, not both")

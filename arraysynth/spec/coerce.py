@@ -6,7 +6,7 @@ and msgspec 0.23 crashes in the garbage collector after converting some of the m
 
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from os import PathLike, fspath
 from types import NoneType, UnionType
@@ -30,13 +30,19 @@ UNITS: dict[str, dict[str, float]] = {
 }
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
-_LEADS = {
-    ("nulls", ""): "For nulls at angles, write nulls: {at: [40]}",
-    ("nulls.at", "^'"): "Write it as at: [40]",
-    ("method", "cheb|dolph"): "A pencil beam with one sidelobes.level_db is the Dolph-Chebyshev "
-    "pattern already. Remove the key, and write beam: {shape: pencil}",
-    ("beam.shape", "monopulse|delta"): "A monopulse pattern is shape: difference",
-}
+
+
+class Unknown(Problem):
+    """A key that its section does not have."""
+
+
+class Unfit(Problem):
+    """A value that its key does not take."""
+
+    def __init__(self, key: Key, message: str, words: Sequence[str] = ()) -> None:
+        super().__init__(key, message)
+        self.words = list(words)
+        """Those that it does take."""
 
 
 def options(hint: Any) -> list[tuple[Any, Any]]:
@@ -72,10 +78,7 @@ def coerce(value: Any, hint: Any, key: Key = ()) -> Any:
         word for bare, _ in options(hint) if get_origin(bare) is Literal for word in get_args(bare)
     ]
     advice = suggestion(value, words) if isinstance(value, str) else ""
-    for (place, typed), text in _LEADS.items():
-        if ".".join(map(str, key)) == place and re.search(typed, f"{found} {value}".lower()[:200]):
-            advice = f". {text}"
-    raise Problem(key, f"expected {_describe(hint)}, but found {found}{advice}")
+    raise Unfit(key, f"expected {_describe(hint)}, but found {found}{advice}", words)
 
 
 def _depth(bare: Any) -> int:
@@ -109,7 +112,7 @@ def _section(given: Mapping[Any, Any], kind: Any, key: Key) -> Any:
             advice = suggestion(name, list(fields)) or f". The keys here are {', '.join(fields)}"
             if ":" in name:
                 advice = ". Put a space after the colon"
-            raise Problem((*key, typed[:60]), f"unknown key{advice}")
+            raise Unknown((*key, typed[:60]), f"unknown key{advice}")
         if name in seen:
             raise Problem((*key, typed), "the key is given twice. Keep one")
         seen.add(name)
@@ -132,7 +135,7 @@ def _sequence(given: Any, bare: Any, full: Any, key: Key) -> Any:
                 if len(given) > len(parts) and key[-1] != "elements"
                 else ""
             )
-            raise Problem(key, f"expected {len(parts)} values, but found {len(given)}{advice}")
+            raise Unfit(key, f"expected {len(parts)} values, but found {len(given)}{advice}")
         return tuple(coerce(item, parts[k], (*key, k)) for k, item in enumerate(given))
     meta = constraints(full)
     if len(given) < (meta.min_length or 0):
@@ -183,7 +186,7 @@ def _number(value: Any, word: str, unit: str, key: Key) -> int | float | None:
             return None
         number, given = parsed
     if unit == "Hz" and not given and 0 < number < 1e5:
-        raise Problem(key, f"{number:g} has no unit. Write {number:g} GHz, or MHz, or Hz")
+        raise Unfit(key, f"{number:g} has no unit. Write {number:g} GHz, or MHz, or Hz")
     if given and given not in UNITS[unit]:
         return None
     if unit == "ratio" and given:

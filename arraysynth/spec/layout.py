@@ -119,7 +119,8 @@ def check_layout(spec: Spec, layout: Layout) -> None:
         raise Problem(
             "sidelobes.level_db", "a layout needs something to aim at. Add a level, or min"
         )
-    if spec.beam and spec.beam.shape != "pencil" and not (lobes.transition or lobes.regions):
+    is_open = spec.beam and spec.beam.shape != "pencil" and not (lobes.transition or lobes.regions)
+    if is_open or spec.sought_by_width:
         raise Problem(
             "sidelobes.transition", "this key is missing, and a layout for this beam needs it"
         )

@@ -1,12 +1,14 @@
 """From a spec's lengths to wavelengths."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from arraysynth.core.geometry import SPEED_OF_LIGHT, distances
 from arraysynth.spec.array_model import Array
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Origin, Problem
 from arraysynth.text import quantity
 
@@ -60,6 +62,32 @@ def converted(given: float | str, array: Array, what: str) -> float:
     if array.frequency is None:
         raise Problem("array.frequency", f"{what} given as a length needs it, such as 10 GHz")
     return length * METRES[unit] * array.frequency / (array.wave_speed or SPEED_OF_LIGHT)
+
+
+def unit_of(spec: Spec) -> str:
+    """The unit of length that was typed, if any was."""
+    array = spec.array
+    given = [
+        array.spacing,
+        array.radius,
+        array.positions,
+        *(astuple(spec.layout) if spec.layout else ()),
+    ]
+    cells = (
+        cell for each in given for cell in np.array(each, object).flat if isinstance(cell, str)
+    )
+    units = (found[1] for found in map(quantity, cells) if found and found[1] in METRES)
+    return next(units, array.unit if array.unit in METRES else "")
+
+
+def length_text(wavelengths: Sequence[float], array: Array, unit: str) -> str:
+    """In wavelengths and, where the frequency is known, in the user's unit or a fitting one."""
+    text = " by ".join(dict.fromkeys(f"{each:.6g}" for each in wavelengths)) + " wavelengths"
+    if (metres := wavelength_m(array)) is None:
+        return text
+    unit = unit or ("mm" if metres * max(wavelengths) < 1 else "m")
+    own = dict.fromkeys(f"{each * metres / METRES[unit]:.5g}" for each in wavelengths)
+    return f"{text} ({' by '.join(own)} {unit})"
 
 
 def doubts_of_the_unit(array: Array, origin: Origin) -> list[str]:

@@ -18,6 +18,10 @@ def check_method(spec: Spec, beam: Beam) -> None:
         "sidelobes.level_db": sidelobes.level_db == "min",
     }
     minimized = [key for key, value in free.items() if value]
+    if len(minimized) > 1:
+        raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
+    if spec.sought_by_width:
+        minimized = []
     by_lobe = {
         "sidelobes.left": sidelobes.left,
         "sidelobes.right": sidelobes.right,
@@ -63,7 +67,9 @@ def check_method(spec: Spec, beam: Beam) -> None:
         _check_mask(spec, beam, minimized)
         return
     if minimized:
-        raise Problem(minimized[0], "min needs a mask. Add sidelobes.transition, or regions")
+        raise Problem(
+            minimized[0], "min needs a mask. Add sidelobes.transition, regions or beam.beamwidth"
+        )
     refuse(by_angle, "only method: convex takes a mask")
     if method != "orchard-elliott":
         refuse({"nulls.at": spec.nulls.at}, "only orchard-elliott and convex place nulls")
@@ -101,8 +107,10 @@ def _check_window(spec: Spec, beam: Beam) -> None:
         },
         "this needs designed weights, and a named taper is fixed",
     )
-    if array.elements == "min":
-        raise Problem("array.elements", "a named taper needs their number")
+    if array.elements == "min" and beam.beamwidth is None:
+        raise Problem("array.elements", "a named taper needs their number, or beam.beamwidth")
+    if spec.sought_by_width == "sidelobes.level_db":
+        raise Problem("sidelobes.level_db", "a named taper has its own level. Remove the key")
     is_uneven = array.positions or array.lattice == "triangular"
     if spec.method != "uniform" and (array.is_spatial or (is_uneven and spec.method == "binomial")):
         raise Problem("method", f"a {spec.method} taper runs along the rows of a flat, even array")
@@ -110,8 +118,6 @@ def _check_window(spec: Spec, beam: Beam) -> None:
 
 def _check_mask(spec: Spec, beam: Beam, minimized: list[str]) -> None:
     sidelobes, elements = spec.sidelobes, spec.array.elements
-    if len(minimized) > 1:
-        raise Problem(minimized[1], f"only one key can be min, and {minimized[0]} is")
     if sidelobes.envelope:
         _check_envelope(spec)
     is_solved = spec.array.is_line and spec.method not in WINDOWS

@@ -28,6 +28,7 @@ from arraysynth.spec.values import (
     Ripple,
     Section,
     Size,
+    Width,
     doc,
     number,
 )
@@ -100,6 +101,11 @@ class Beam(Section, frozen=True, omit_defaults=True):
         Literal["x", "y"] | None, doc("The axis along which a difference pattern's lobes lie.")
     ] = None
 
+    beamwidth: Annotated[
+        Width | tuple[Width, Width] | None,
+        doc("The widest that a pencil may be at -3 dB; a pair for a plane."),
+    ] = None
+
     @property
     def box(self) -> "Zone | None":
         """Off a line: what a shaped beam covers."""
@@ -121,9 +127,7 @@ class Zone(Section, frozen=True, omit_defaults=True):
     )
     to: Annotated[Degrees | Pair | None, doc("The opposite corner.")] = None
     around: Annotated[Degrees | Pair | None, doc("The centre of a cone.")] = None
-    within: Annotated[
-        Annotated[float, number("deg", ge=0.001, le=180)] | None, doc("The cone's half angle.")
-    ] = None
+    within: Annotated[Width | None, doc("The cone's half angle.")] = None
 
     @property
     def placed_by(self) -> dict[str, float | tuple[float, float]]:
@@ -154,7 +158,7 @@ class Sidelobes(Section, frozen=True, omit_defaults=True):
     right: Annotated[Levels, doc("Toward larger angles, from the beam outward.")] = []
     regions: Annotated[list[Region], Meta(max_length=200, description="Ceilings by angle.")] = []
     transition: Annotated[
-        Annotated[float, number("deg", ge=0.001, le=180)] | None,
+        Width | None,
         doc("How far outside the sector, or from a pencil's peak, level_db begins to hold."),
     ] = None
     envelope: Annotated[
@@ -332,6 +336,17 @@ class Spec(Section, frozen=True):
             return self.beam.placed_by if self.beam else {}
         k = int(self.angles in ("panel", "horizon"))
         return {key: pair[k] for key, pair in box.placed_by.items() if isinstance(pair, tuple)}
+
+    @property
+    def sought_by_width(self) -> str | None:
+        """The key whose `min` a pencil's beamwidth decides, where no method finds that itself."""
+        if self.beam is None or self.beam.beamwidth is None:
+            return None
+        if self.array.elements == "min":
+            return "array.elements"
+        lobes = self.sidelobes
+        is_laid_out = lobes.transition or any(each.level_db is None for each in lobes.regions)
+        return "sidelobes.level_db" if lobes.level_db == "min" and not is_laid_out else None
 
     @property
     def is_placed(self) -> bool:

@@ -22,7 +22,9 @@ from arraysynth.text import MAX_SPEC_BYTES, read_text, shown
 SpecSource = str | PathLike[str] | Mapping[str, Any]
 
 
-def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
+def read_spec(
+    source: SpecSource, settings: Sequence[str] = (), *, needs_beam: bool = True
+) -> Resolved:
     """Read, apply KEY=VALUE settings, validate, and take in the files that the spec names."""
     if not isinstance(source, str | PathLike | Mapping):
         raise SpecError(f"a spec is a file's path or a mapping, not {type(source).__name__}")
@@ -34,15 +36,24 @@ def read_spec(source: SpecSource, settings: Sequence[str] = ()) -> Resolved:
             raise Problem((), "the file is empty. `arraysynth init` writes a spec to start from")
         for setting in settings:
             data = _apply(data, setting, origin)
-        origin.typed = data
-        resolved = resolve(coerce(data, Spec), origin, path)
+    except Problem as problem:
+        raise origin.explain(problem) from None
+
+    def read(typed: Any) -> Resolved:
+        origin.typed = typed
+        resolved = resolve(coerce(typed, Spec), origin, path, needs_beam)
         if resolved.spec.codebook is not None:
             from arraysynth.spec.codebook import members_of
 
             resolved.members = members_of(resolved, resolved.spec.codebook)
         return resolved
+
+    try:
+        return read(data)
     except Problem as problem:
-        raise origin.explain(problem) from None
+        from arraysynth.spec.review import reviewed
+
+        raise reviewed(data, problem, origin, read) from None
 
 
 def with_changes(spec: Spec, changes: Mapping[str, Any]) -> Spec:
@@ -116,7 +127,7 @@ def check_key(name: str) -> None:
             raise SpecError(f"a spec has no key {shown(name)}{advice}")
 
 
-def frequency_from_option(text: str) -> float:
+def frequency_from_option(text: str | float) -> float:
     try:
         return coerce(text, Array.__annotations__["frequency"])
     except Problem as problem:

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from arraysynth.methods import WINDOWS
 from arraysynth.spec import arrangement, rules
-from arraysynth.spec.lengths import doubts_of_the_unit, in_wavelengths
+from arraysynth.spec.lengths import doubts_of_the_unit, in_wavelengths, unit_of
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Beam, Element, Nulls, Spec
+from arraysynth.spec.model import Beam, Element, Nulls, Sidelobes, Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import angles_of, convention_of, normals_of
@@ -21,8 +21,8 @@ _NEAR_THE_AXIS_DEG = 30
 _LEAST_FACING = 0.2  # the length of the mean normal
 
 
-def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
-    """The readers are imported only for a spec that names a file."""
+def resolve(spec: Spec, origin: Origin, path: Path | None, needs_beam: bool) -> Resolved:
+    """Given weights need no beam. The readers are imported only for a spec that names a file."""
     result = Resolved(
         spec=spec,
         origin=origin,
@@ -32,7 +32,11 @@ def resolve(spec: Spec, origin: Origin, path: Path | None) -> Resolved:
     with noted(result):
         result.spec = spec = _with_geometry(spec, result)
         if spec.codebook is None:
-            result.spec = with_beam(with_hardware(spec, result), result)
+            result.spec = with_hardware(spec, result)
+        if spec.codebook is None and (
+            needs_beam or spec.beam or spec.footprint or spec.sidelobes != Sidelobes()
+        ):
+            result.spec = with_beam(result.spec, result)
             rules.check(result.spec)
     return result
 
@@ -47,8 +51,9 @@ def noted(result: Resolved) -> Iterator[None]:
 
 
 def _with_geometry(spec: Spec, result: Resolved) -> Spec:
-    typed, spec = spec.array, replace(spec, array=in_wavelengths(spec.array))
-    result.doubts += doubts_of_the_unit(typed, result.origin)
+    typed, spec = spec, replace(spec, array=in_wavelengths(spec.array))
+    result.unit = unit_of(typed)
+    result.doubts += doubts_of_the_unit(typed.array, result.origin)
     if isinstance(spec.array.positions, str):
         from arraysynth.spec.attachments import with_positions
 
@@ -88,6 +93,11 @@ def with_hardware(spec: Spec, result: Resolved) -> Spec:
 
 
 def with_beam(spec: Spec, result: Resolved) -> Spec:
+    if spec.beam is None and spec.footprint is None:
+        other = "" if spec.array.is_line else ", or a footprint"
+        raise Problem(
+            "beam", f"this key is missing. Add it, such as beam: {{shape: pencil}}{other}"
+        )
     spec = _with_negative_levels(spec)
     if spec.footprint:
         from arraysynth.spec.attachments import with_outline

@@ -58,6 +58,8 @@ class Resolved(Attached):
     """For a layout: the figures of the full or the evenly spaced array."""
     start: Complexes | None = None
     """The weights with which the search for the layout left this beam."""
+    unit: str = ""
+    """Of the lengths as they were typed, unless that was wavelengths."""
     members: list[Member] = field(default_factory=list)
     """A codebook's beams. `spec` then has only its array resolved."""
 

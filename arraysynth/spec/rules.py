@@ -24,11 +24,6 @@ def check_keys(spec: Spec) -> None:
     """Whether the keys suit the array. This can be told before any file is read."""
     if spec.footprint is not None:
         _check_footprint(spec, spec.footprint)
-    elif spec.beam is None:
-        other = "" if spec.array.is_line else ", or a footprint"
-        raise Problem(
-            "beam", f"this key is missing. Add it, such as beam: {{shape: pencil}}{other}"
-        )
     check_directions(spec)
     if not spec.array.is_line:
         _check_size(spec)
@@ -170,6 +165,13 @@ def _check_shape(spec: Spec, beam: Beam) -> None:
             {"beam.split": beam.split == "y" if beam.shape == "difference" else beam.split},
             "only a difference pattern off a line has a choice of axis",
         )
+    if beam.shape != "pencil":
+        refuse(
+            {"beam.beamwidth": beam.beamwidth},
+            "only a pencil has one. from and to set a shaped beam's",
+        )
+    if isinstance(beam.beamwidth, tuple) and view_of(spec).dimensions == 1:
+        raise Problem("beam.beamwidth", "along a line or a cut, a beam has one width")
     if beam.shape != "table":
         refuse({"beam.contour": beam.contour}, "only shape: table has a contour")
     elif beam.contour is None:

@@ -17,7 +17,14 @@ from arraysynth.core.zones import Box, Cone, NearBox, Outside, Repeated, Zone
 from arraysynth.methods import WINDOWS
 from arraysynth.spec.model import Beam, Spec
 from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of
-from arraysynth.spec.to_zones import direction_of, envelope_of, span_of, view_of, zone_of
+from arraysynth.spec.to_zones import (
+    direction_of,
+    envelope_of,
+    half_power_of,
+    span_of,
+    view_of,
+    zone_of,
+)
 
 
 def to_mask(spec: Spec) -> Mask:
@@ -57,6 +64,10 @@ def to_mask(spec: Spec) -> Mask:
     )
     if spec.beam is None:
         return mask
+    if spec.beam.beamwidth is not None:
+        widths_deg = tuple(np.resize(spec.beam.beamwidth, view.dimensions).tolist())
+        edge = tuple(map(tuple, half_power_of(view, mask.anchor, widths_deg).tolist()))
+        mask = dataclasses.replace(mask, widths_deg=widths_deg, half_power=edge)
     if lobes.transition is None:
         by_angle = bool(lobes.regions) or spec.method == "convex"
         unused = level_db is not None and all(region.level_db for region in lobes.regions)

@@ -11,12 +11,14 @@ from arraysynth.core.numerics import Reals
 from arraysynth.core.sphere import Arc, Sphere
 from arraysynth.core.view import Disc, FootprintDisc, LineCut, View
 from arraysynth.core.zones import NUDGE, Both, Box, Cone, Outside, Span, Zone
+from arraysynth.measurement.cut.beam import beamwidth_deg
 from arraysynth.spec import model
 from arraysynth.spec.model import Spec
 from arraysynth.spec.to_array import angles_of, convention_of, normals_of, positions_of
 
 _FRONT = Cone((0.0, 0.0, 1.0), 90.0)
 _STEP = 0.01  # radians
+_HALVINGS = 40
 _NOT_ZERO_DB = -1e-9  # since a level of 0 would read as none
 
 
@@ -63,6 +65,24 @@ def zone_of(spec: Spec, zone: model.Zone) -> Zone:
     convention = convention_of(spec)
     low, high = np.sort(convention.in_order(np.array([zone.from_, zone.to])), axis=0).tolist()
     return Box(convention, tuple(low), tuple(high))
+
+
+def half_power_of(view: View, peak: Reals, widths_deg: tuple[float, ...]) -> Reals:
+    """On each side of the peak along each coordinate, as far as a beam of these widths reaches.
+
+    A beam is symmetric in the view's offsets, not in degrees, so the offset is found by halving.
+    """
+    found = []
+    for unit, width_deg in zip(np.eye(view.dimensions), widths_deg, strict=True):
+        low, high = 0.0, np.pi / 2
+        for _ in range(_HALVINGS):
+            ends = view.around(peak, np.outer([-1, 1], unit) * (offset := (low + high) / 2))
+            reached_deg = np.abs(view.moved_deg(peak, ends)).sum()
+            if isinstance(view, LineCut):
+                reached_deg = beamwidth_deg((ends[0, 0], ends[1, 0]))
+            low, high = (offset, high) if reached_deg < width_deg else (low, offset)
+        found.append(ends[view.contains(ends)])
+    return np.vstack(found)
 
 
 def envelope_of(spec: Spec, peak: Reals) -> list[Region]:

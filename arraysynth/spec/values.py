@@ -24,6 +24,7 @@ def doc(text: str) -> Meta:
 Min = Literal["min"]
 Count = Annotated[int, Meta(ge=2, le=MAX_ELEMENTS)]
 Degrees = Annotated[float, number("deg", ge=-360, le=360)]
+Width = Annotated[float, number("deg", ge=0.001, le=180)]
 Level = Annotated[float, number("dB", ge=-120, le=120)]
 Levels = Annotated[list[Level], Meta(max_length=MAX_ELEMENTS)]
 Ripple = Annotated[float, number("±dB", ge=0.001, le=6)]

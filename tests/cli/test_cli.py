@@ -248,10 +248,12 @@ def test_the_public_names():
     names = [
         "Codebook",
         "Design",
+        "DesignWarning",
         "InfeasibleError",
         "PlanarDesign",
         "Solution",
         "SpecError",
+        "analyze",
         "load",
         "synthesize",
     ]
@@ -260,7 +262,8 @@ def test_the_public_names():
 
 def test_a_design_shows_only_what_is_documented(paper):
     planar = arraysynth.load(FIXTURES / "format1/planar.json")
-    shared = {"excitations", "beams", "metrics", "pattern", "solutions"}
+    shared = {"excitations", "beams", "metrics", "pattern", "solutions", "positions", "level_db"}
+    shared |= {"warnings", "save", "export", "report", "plot", "tolerance"}
     assert {name for name in dir(planar) if name[0] != "_"} == shared
     assert {name for name in dir(paper) if name[0] != "_"} == shared | {"roots", "solution_id"}
     assert not isinstance(planar, arraysynth.Design)

@@ -83,18 +83,18 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, here):
         raise ValueError(workers)
 
     monkeypatch.setattr(sys, "platform", "win32")
-    monkeypatch.setattr(batch, "ProcessPoolExecutor", pool)
+    monkeypatch.setattr("arraysynth.cores.ProcessPoolExecutor", pool)
     with pytest.raises(ValueError, match=r"^61$"):
         next(batch.run(plan([Path("s.yaml")], ["array.elements=2:200"], here), 128))
 
 
 def test_an_interrupted_batch_lists_what_was_finished(run, monkeypatch):
-    def build(resolved, original=batch.build):
+    def build(resolved, original=batch.whole.build):
         if resolved.spec.array.elements == 18:
             raise KeyboardInterrupt
         return original(resolved)
 
-    monkeypatch.setattr(batch, "build", build)
+    monkeypatch.setattr(batch.whole, "build", build)
     run("batch", ROOT / "specs/paper.yaml", "--vary", "array.elements=16:20", "-j", 1, status=130)
     assert [row["elements"] for row in rows("out/summary.csv")] == ["16", "17"]
 

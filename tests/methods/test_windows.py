@@ -25,7 +25,8 @@ def asked(method, elements, peak, **more):
 @pytest.mark.parametrize("method", TAPERS)
 def test_a_line_and_a_plane_have_the_taper_steered(synth, run, method):
     def steered(count, u):
-        return TAPERS[method](count) * np.exp(-1j * np.pi * u * np.arange(count))
+        taper = TAPERS[method](count)
+        return taper / taper.max() * np.exp(-1j * np.pi * u * np.arange(count))
 
     for count in (7, 24):
         assert misfit(synthesize(asked(method, count, 30)).excitations, steered(count, 0.5)) < 1e-9

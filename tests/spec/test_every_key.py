@@ -65,6 +65,7 @@ CHANGES = {
     "beam.contour": [[-20, 0], [20, -3]],
     "beam.phase": "real",
     "beam.split": "y",
+    "beam.beamwidth": 9,
     "footprint.ripple_db": 0.1,
     "footprint.guard": 0.5,
     "footprint.ellipse.radii": [0.2, 0.1],

@@ -23,6 +23,7 @@ from arraysynth.formats.design_json.layout import CODEBOOK_FORMAT, FORMAT, HeldB
 from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.coerce import coerce
+from arraysynth.spec.lengths import METRES
 from arraysynth.spec.method_rules import TAPERS
 from arraysynth.spec.model import Coupling, Element, Spec
 from arraysynth.spec.problem import Problem
@@ -84,6 +85,8 @@ def load_design(data: dict[str, Any], attached: Attached | None = None) -> Desig
         found = replace(
             found, beside=msgspec.convert(data["layout"]["beside"], dict[str, Any] | None)
         )
+    if data.get("length_unit") in METRES:
+        found = replace(found, unit=data["length_unit"])
     if "element_file" in data:
         found = replace(found, element_file=coerce(data["element_file"], Element))
     if "intact_excitations" in data:

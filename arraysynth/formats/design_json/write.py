@@ -76,6 +76,8 @@ def of_the_array(design: Design) -> dict[str, Any]:
     if design.spec.layout is not None:
         thinned = sorted({n + 1 for n in array.failed} - set(design.spec.array.failed))
         data["layout"] = {"off": thinned, "beside": design.beside}
+    if design.unit:
+        data["length_unit"] = design.unit
     if design.port_names:
         data["port_names"] = design.port_names
     if array.element.samples_db is not None:

@@ -101,7 +101,7 @@ class Ports:
         return self.design
 
 
-def frequency_of(design: Design, option: str | None) -> float | None:
+def frequency_of(design: Design, option: str | float | None) -> float | None:
     frequency = design.spec.array.frequency
     if option is None:
         return frequency

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arraysynth.core.array import Array
-from arraysynth.core.mask import Region
+from arraysynth.core.mask import WITHIN_THE_WIDTH_DB, Region
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.core.power import radiated
 from arraysynth.core.survey import Survey
@@ -188,6 +188,9 @@ def _ceilings(
     seeds = [random.permutation(at)[: int(share * len(at)) + 1] for at in seeds]
     if not is_loose:
         yield _Ceiling(Region(rest, _OVER_THE_PEAK_DB), 1, False, np.empty((0, 3)))
+    if mask.half_power:
+        edge = np.array(mask.half_power)
+        yield _Ceiling(Region(mask.view, WITHIN_THE_WIDTH_DB), 1, False, edge, is_points=True)
     for ratio in arrays:
         for region, at in zip(mask.regions, seeds, strict=True):
             moves = goal == "margin" or region.level_db is None

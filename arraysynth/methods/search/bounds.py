@@ -9,7 +9,7 @@ import numpy as np
 
 from arraysynth.core.beams import Covering, Difference, Footprint
 from arraysynth.core.geometry import toward
-from arraysynth.core.mask import MOST_MARGIN_DB, Region
+from arraysynth.core.mask import MOST_MARGIN_DB, WITHIN_THE_WIDTH_DB, Region
 from arraysynth.core.numerics import NEPERS_PER_DB, Reals
 from arraysynth.core.survey import Samples, Survey
 from arraysynth.core.view import LineCut
@@ -140,6 +140,12 @@ class Bounds:
         offsets = np.vstack([-steps, steps]) * near * view.lobe_widths(array)
         beside = view.around(peaks[:, None], offsets).reshape(-1, 3)
         yield self._bound(Samples(beside[view.contains(beside)]), 1, 1, 1 / near, of_peak=True)
+        if self.mask.half_power:
+            edge, level = (
+                Samples(np.array(self.mask.half_power)),
+                _field(WITHIN_THE_WIDTH_DB - self.aim.below_db / 4),
+            )
+            yield self._bound(edge, level, 1, _PEAK_WEIGHT, of_peak=True)
         if self.mask.coverage is not None:
             yield self._bound(self._covered, 1, 1, _GAP_WEIGHT * self._weight, of_peak=True)
 

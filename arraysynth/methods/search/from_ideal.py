@@ -63,7 +63,10 @@ def _ideal(request: Request) -> Candidate | None:
         return None
     try:
         ideal = method.run(
-            request._replace(array=nominal(array), mask=replace(mask, most_loss_db=None))
+            request._replace(
+                array=nominal(array),
+                mask=replace(mask, most_loss_db=None, widths_deg=(), half_power=()),
+            )
         )
         if method.exact:
             ideal.verify(ideal.mask)
@@ -83,6 +86,8 @@ def _carried_over(ideal: Candidate, array: Array, request: Request) -> Candidate
     mask = request.mask
     seeks_more = array.limits.least_range or mask.maximize == "eirp" or array.bandwidth_percent
     if seeks_more or array.failed or array.subarrays or not is_nominal(array):
+        return None
+    if mask.widths_deg and ideal.measured.beamwidths_deg[0] > mask.widths_deg[0]:
         return None
     if mask.most_loss_db is not None and (ideal.measured.taper_loss_db or 0) > mask.most_loss_db:
         return None
@@ -150,8 +155,10 @@ def _narrowest(
     def widened(share: float) -> WorkingMask:
         return held_by_angle(ideal, mask, share * array.lobe_width)
 
-    fails = 0.0
-    for fits in _WIDENINGS:
+    # Across a band, a beam's edge at u moves by u·Δf/f. Less room than that is not worth a search.
+    edge_u = max(map(abs, mask.sector or (mask.anchor_u,)))
+    fails = float(int(edge_u * array.bandwidth_percent / 100 / array.lobe_width))
+    for fits in [fails + each for each in _WIDENINGS]:
         best = job.run(array, widened(fits))._replace(proof="")
         if not best.missed or (mask.coverage is not None and best.cost > _WITHIN_REACH_DB):
             break

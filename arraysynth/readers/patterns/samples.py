@@ -1,6 +1,7 @@
 """A far field as a simulator gives it, and the numbers in such a file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,6 +55,10 @@ def table(path: Path, lines: Lines, count: float, width: int) -> Reals:
         raise SpecError(
             f"{path}: the file ends early: {count:g} rows are due, and {len(lines)} follow"
         )
+    with suppress(ValueError):  # a sound file is read at once, and any other row by row
+        values = np.loadtxt([line for _, line in lines[: int(count)]], comments=None, ndmin=2)
+        if values.shape == (count, width) and (np.abs(values) < 1e100 / width).all():
+            return values
     values = np.empty((int(count), width))
     for row, (number, line) in zip(values, lines, strict=False):
         try:

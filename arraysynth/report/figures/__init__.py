@@ -13,6 +13,7 @@ from arraysynth.formats.design_json.codebook import Codebook
 from arraysynth.report.figures import codebook, linear, planar
 from arraysynth.report.heading import title
 
+_SCREEN_DPI = 100
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -29,14 +30,20 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def render(
-    design: Design | Codebook, view: str, kind: str, span_deg: tuple[float, float] | None
-) -> bytes:
-    """`span_deg` is the range of angles to show."""
+def render(design: Design | Codebook, view: str, kind: str, span_deg: linear.Span) -> bytes:
+    return drawn(drawing(design, view, span_deg), kind)
+
+
+def drawing(
+    design: Design | Codebook, view: str, span_deg: linear.Span
+) -> Callable[[Figure], None]:
+    """What fills a figure. `span_deg` is the range of angles to show."""
     views, is_area = (
         _views(design),
         (design.first if isinstance(design, Codebook) else design).mask.view.dimensions == 2,
     )
+    if view not in {*linear.VIEWS, *planar.VIEWS}:
+        raise SpecError(f"there is no view {view!r}. Use one of {', '.join(views)}")
     if view not in views and isinstance(design, Codebook):
         raise SpecError(f"--view {view} is for one beam. Pick it with --beam")
     if view not in views:
@@ -49,7 +56,7 @@ def render(
         views[view](figure, design, *[span_deg] * bool(span_deg))
         figure.suptitle(title(design), fontsize=10)
 
-    return drawn(titled, kind)
+    return titled
 
 
 def _views(design: Design | Codebook) -> dict[str, Any]:
@@ -66,8 +73,22 @@ def _views(design: Design | Codebook) -> dict[str, Any]:
 
 def drawn(draw: Callable[[Figure], None], kind: str) -> bytes:
     with matplotlib.rc_context(STYLE):
-        draw(figure := Figure(figsize=(6.4, 4.2)))
-        return encode(figure, kind)
+        return encode(figure_of(draw), kind)
+
+
+def figure_of(draw: Callable[[Figure], None]) -> Figure:
+    with matplotlib.rc_context(STYLE):
+        draw(figure := _ShownFigure(figsize=(6.4, 4.2)))
+        return figure
+
+
+class _ShownFigure(Figure):
+    """A notebook shows it, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=_SCREEN_DPI)
+        return file.getvalue()
 
 
 def encode(figure: Figure, kind: str) -> bytes:

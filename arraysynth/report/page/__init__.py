@@ -2,6 +2,7 @@
 
 import json
 import re
+from base64 import b64encode
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -12,7 +13,7 @@ import yaml
 from arraysynth import __version__
 from arraysynth.design import Design
 from arraysynth.formats.design_json.codebook import Codebook
-from arraysynth.report import cautions, summary
+from arraysynth.report import ascii_plot, cautions, summary
 from arraysynth.report.heading import title
 from arraysynth.report.layout import Block
 from arraysynth.report.page.codebook import book_data
@@ -49,6 +50,17 @@ def page(design: Design | Codebook) -> str:
         "script": _own("page.js"),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _own("page.html"))
+
+
+def notebook_html(design: Design | Codebook, picture: bytes | None) -> str:
+    """The verdict, any picture as a PNG, and the main figures."""
+    _, outcome, figures, *_ = summary.blocks(design)
+    warnings = "".join(f"<li>{escape(text)}</li>" for text in cautions.warnings(design))
+    shown = f"<pre>{escape(chr(10).join(ascii_plot.draw(design)))}</pre>"
+    if picture is not None:
+        shown = f'<img alt="The pattern" src="data:image/png;base64,{b64encode(picture).decode()}">'
+    parts = f"<b>{escape(title(design))}</b>", _html(outcome), f"<ul>{warnings}</ul>", shown
+    return f"<div>{''.join(parts)}{_html(figures, headed=False)}</div>"
 
 
 def _own(name: str) -> str:

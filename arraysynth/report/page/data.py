@@ -114,12 +114,12 @@ def _points(values: Complexes) -> list[Any]:
 def _sets(design: Design) -> list[dict[str, Any]]:
     """The design's own solution, and the best others."""
 
-    def described(each: Design) -> dict[str, Any]:
+    def described(place: int, each: Design) -> dict[str, Any]:
         if each.family is None:
             return {"tables": tables_of(each)}
         scores = (f"{name.replace('_', ' ')} {value:.4g}" for name, value in each.scores.items())
         return {
-            "label": f"{each.family.id}: {', '.join(scores)}",
+            "label": f"{place if each.optimized else each.family.id}: {', '.join(scores)}",
             "tables": tables_of(each),
             "nulls": _points(np.delete(each.family.roots, each.family.members)),
             "filled": _points(each.family.roots[each.family.members]),
@@ -131,7 +131,7 @@ def _sets(design: Design) -> list[dict[str, Any]]:
         ids = [n for n in design.equivalents.ranking(most).ids if n != design.family.id]
         same = replace(design, stored_phase_u=design.phase_u)
         others = [same.choose(number) for number in ids[: most - 1]]
-    return [described(each) for each in (design, *others)]
+    return [described(*each) for each in enumerate((design, *others), 1)]
 
 
 def _spread(design: Design, directions: Reals) -> Any:

@@ -1,0 +1,60 @@
+"""The fewest elements, or the lowest sidelobes, at which a pencil is narrow enough."""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+from msgspec.structs import replace
+
+from arraysynth.core.geometry import MAX_ELEMENTS
+from arraysynth.core.limits import MAX_LIMITED_ELEMENTS
+from arraysynth.core.mask import LOWEST_LEVEL_DB
+from arraysynth.core.numerics import Progress, Tally, least_that_works
+from arraysynth.design import Design
+from arraysynth.errors import InfeasibleError
+from arraysynth.spec.resolved import Resolved
+
+_LEVEL_STEP_DB, _HIGHEST_LEVEL_DB = 0.02, -8.0
+_BISECTION_SHARE = 0.1  # of the work that is left
+
+
+def within_the_width(
+    resolved: Resolved, build: Callable[[Resolved], Design], progress: Progress | None
+) -> Resolved:
+    """With the `min` at the least that gives a narrow enough beam, found by bisection."""
+    spec, tally = resolved.spec, Tally(progress)
+    seeks_elements = spec.sought_by_width == "array.elements"
+
+    def with_value(count: int) -> Resolved:
+        """A level is counted in steps from the lowest that is sought."""
+        if seeks_elements:
+            changed = replace(spec, array=replace(spec.array, elements=count))
+            note = f"{count} elements are the fewest that give this beamwidth."
+        else:
+            level_db = round(LOWEST_LEVEL_DB + count * _LEVEL_STEP_DB, 2)
+            changed = replace(spec, sidelobes=replace(spec.sidelobes, level_db=level_db))
+            note = f"The sidelobe level is the least found at this beamwidth: {level_db:.2f} dB."
+        return dataclasses.replace(resolved, spec=changed, notes=[*resolved.notes, note])
+
+    def works(count: int) -> bool:
+        tally.advance(_BISECTION_SHARE)
+        try:
+            design = build(with_value(count))
+        except InfeasibleError:
+            return False
+        return all(np.less_equal(design.measured.beamwidths_deg, design.mask.widths_deg))
+
+    if seeks_elements:
+        most = MAX_LIMITED_ELEMENTS if spec.limited or spec.method == "convex" else MAX_ELEMENTS
+        found = least_that_works(works, 2, most, 4)
+    else:
+        most = round((_HIGHEST_LEVEL_DB - LOWEST_LEVEL_DB) / _LEVEL_STEP_DB)
+        found = least_that_works(works, -1, most, most * 2 // 3)
+    if found is None:
+        bound = (
+            f"with {most} elements"
+            if seeks_elements
+            else f"with sidelobes at {_HIGHEST_LEVEL_DB:g} dB"
+        )
+        raise InfeasibleError(f"no design was found with so narrow a beam, even {bound}")
+    return with_value(found)

@@ -1,0 +1,114 @@
+"""What a newcomer calls things. None of these is accepted: each only leads to the right key."""
+
+import re
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+from arraysynth.spec.coerce import fields_of, is_section, options
+from arraysynth.spec.model import Spec
+from arraysynth.spec.problem import Key
+
+
+def _table(rows: dict[str, str]) -> dict[str, str]:
+    return {word: right for right, words in rows.items() for word in words.split()}
+
+
+KEYS = _table(
+    {
+        "array": "antenna antenna_array geometry",
+        "array.elements": "num_elements n_elements number_of_elements element_count n count size "
+        "num microphones mics speakers antennas channels",
+        "array.spacing": "pitch d element_spacing distance separation",
+        "array.frequency": "freq f f0 fc center_frequency centre_frequency design_frequency",
+        "array.wave_speed": "speed c sound_speed speed_of_sound velocity propagation_speed",
+        "array.failed": "dead failed_elements dead_elements broken",
+        "array.bandwidth_percent": "bandwidth",
+        "array.positions": "coordinates locations element_positions",
+        "beam": "pattern main_beam mainlobe main_lobe",
+        "beam.shape": "type kind beam_type",
+        "beam.peak": "steer steering steer_angle steering_angle scan_angle angle direction "
+        "pointing look look_angle steer_to",
+        "beam.from": "start",
+        "beam.to": "stop end",
+        "beam.ripple_db": "ripple",
+        "beam.beamwidth": "hpbw beam_width half_power_beamwidth max_beamwidth",
+        "sidelobes": "sidelobe side_lobes",
+        "sidelobes.level_db": "sll sll_db level sidelobe_level sidelobe_db sidelobes_db "
+        "sidelobe_level_db max_sidelobe max_sll psl max_db",
+        "sidelobes.nbar": "n_bar",
+        "nulls.at": "null angles_of_nulls null_angles jammer jammers interferer interferers",
+        "element": "element_pattern element_type",
+        "method": "taper window weighting distribution algorithm",
+        "limits": "hardware constraints quantization beamformer",
+        "limits.phase_bits": "bits phase_shifter_bits",
+        "limits.attenuator_step_db": "gain_step_db gain_step amplitude_step amplitude_step_db "
+        "attenuator_step attenuation_step attenuation_step_db",
+        "limits.dynamic_range": "max_dynamic_range drr",
+        "layout.keep": "active active_elements",
+    }
+)
+WORDS = {
+    "shape": _table(
+        {
+            "pencil": "chebyshev dolph dolph_chebyshev sum steered spot narrow broadside",
+            "csc2": "cosecant csc cosec cosec2 cosecant_squared cosecant2 csc^2",
+            "flat": "sector flat_top flattop rectangular",
+            "difference": "monopulse delta",
+        }
+    ),
+    "angles": _table(
+        {
+            "broadside": "boresight normal elevation azimuth",
+            "axis": "endfire end_fire",
+            "theta-phi": "spherical",
+        }
+    ),
+    "method": _table(
+        {
+            "uniform": "none rectangular rect boxcar equal",
+            "hann": "hanning",
+            "woodward": "woodward_lawson",
+            "orchard-elliott": "orchard elliott",
+        }
+    ),
+    "lattice": _table({"triangular": "hex hexagonal", "rectangular": "square grid"}),
+    "maximize": _table({"directivity": "gain", "eirp": "power"}),
+}
+"""By the last part of the key whose value they are."""
+_UNITS = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "mm": "mm", "cm": "cm", "m": "m"}
+_NO_UNIT = ("deg", "degrees", "lambda", "wavelengths", "wl")
+_ALIKE = 0.8  # the least likeness of a slip of the finger
+
+
+def right_key(typed: Key) -> tuple[Key, str] | None:
+    """Where an unknown key belongs, and any unit that was part of its name."""
+    *outer, name = typed
+    name = re.sub(r"[\s-]+", "_", str(name))
+    stem, _, ending = name.rpartition("_")
+    own = [key[-1] for key in _every_key() if key[:-1] == tuple(outer)]
+    for word, unit in [
+        (name, ""),
+        *[(stem, _UNITS.get(ending, ""))] * (ending in (*_UNITS, *_NO_UNIT)),
+    ]:
+        if word in own:
+            return (*outer, word), unit
+        elsewhere = [key for key in _every_key() if key[-1] == word and len(key) < 3]
+        if word in KEYS or elsewhere:
+            return tuple(KEYS[word].split(".")) if word in KEYS else elsewhere[0], unit
+    near = get_close_matches(name[:60], own, 1, _ALIKE)
+    return ((*outer, near[0]), "") if near else None
+
+
+def right_word(key: Key, word: str, known: list[str]) -> str | None:
+    near = get_close_matches(word[:60], known, 1, _ALIKE)
+    return WORDS.get(str(key[-1]), {}).get(word) or next(iter(near), None)
+
+
+@cache
+def _every_key(section: Any = Spec) -> list[tuple[str, ...]]:
+    found: list[tuple[str, ...]] = []
+    for name, field in fields_of(section).items():
+        inner = [bare for bare, _ in options(field.type) if is_section(bare)]
+        found += [(name,), *((name, *key) for each in inner for key in _every_key(each))]
+    return found
