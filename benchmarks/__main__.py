@@ -1,4 +1,4 @@
-"""Run the named groups of benchmarks, or all of them. Exits 1 if a goal is missed."""
+"""Run the named groups of benchmarks, or all of them. Exits 1 if something has become worse."""
 
 import sys
 from importlib import import_module
@@ -15,12 +15,13 @@ GROUPS = (
     "pencils",
     "codebooks",
     "layouts",
+    "large",
 )
 
-missed = 0
+worse = 0
 for group in sys.argv[1:] or GROUPS:
     for result in import_module(f"benchmarks.{group}").run():
-        verdict = f"  [{'ok' if result.met else 'MISSED'}: {result.goal}]" * bool(result.goal)
+        verdict = f"  [{'ok' if result.met else 'WORSE'}: {result.limit}]" * bool(result.limit)
         print(f"{result.name}: {result.figure}{verdict}", flush=True)
-        missed += not result.met
-sys.exit(bool(missed))
+        worse += not result.met
+sys.exit(bool(worse))

@@ -30,5 +30,5 @@ def run() -> Iterator[Result]:
             lambda: [command(PROGRAM, "synth", one, "--set", p, "-o", out) for p in peaks], 1
         )
         detail = f"{ours:.0f} s against {theirs:.0f} s"
-        yield at_most("121 beams of 8 x 8 against 121 synth commands", ours / theirs, 1 / 3, detail)
+        yield at_most("121 beams of 8 x 8 against 121 synth commands", ours / theirs, 0.2, detail)
         yield peak_memory("the same on one core", f"arraysynth.synthesize({str(book)!r})", 1024)

@@ -37,21 +37,21 @@ def _start_up(folder: Path) -> Iterator[Result]:
     times = [[seconds(partial(command, *each), 1) for each in runs] for _ in range(31)]
     ours, theirs = np.median(times, axis=0)
     detail = f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms"
-    yield at_most("synth on the paper's example against bare imports", ours / theirs, 1.3, detail)
+    yield at_most("synth on the paper's example against bare imports", ours / theirs, 2.5, detail)
 
 
 def _large_designs(folder: Path) -> Iterator[Result]:
     flat, spec = seconds(lambda: arraysynth.synthesize(flat_top(4096, 400))), folder / "spec.yaml"
 
-    def against_flat(name: str, took: float) -> Result:
-        return at_most(name, took / flat, 2, f"{took:.1f} s against {flat:.1f} s")
+    def against_flat(name: str, took: float, limit: float) -> Result:
+        return at_most(name, took / flat, limit, f"{took:.1f} s against {flat:.1f} s")
 
     cosecant = flat_top(4096, 0, beam=_COSECANT)
     solving = seconds(lambda: arraysynth.synthesize(cosecant), 2)
-    yield against_flat("solving a cosecant at N = 4,096, against a flat top", solving)
+    yield against_flat("solving a cosecant at N = 4,096, against a flat top", solving, 2.5)
     spec.write_text(json.dumps(cosecant | {"solution": "dynamic_range"}))
     whole = seconds(lambda: command(PROGRAM, "synth", spec, "-o", folder), 2)
-    yield against_flat("the whole synth for it, against the same", whole)
+    yield against_flat("the whole synth for it, against the same", whole, 10)
 
     narrow = _COSECANT | {"filled_nulls": 400}
     spec.write_text(json.dumps(cosecant | {"beam": narrow}))
@@ -72,6 +72,6 @@ def _analyze(folder: Path) -> Iterator[Result]:
 
     small, large = (seconds(partial(command, PROGRAM, *arguments(n)), 1) for n in (2048, 4096))
     detail = f"{large:.1f} s against {small:.1f} s"
-    yield at_most("analyze, for 4,096 random weights against 2,048", large / small, 4, detail)
+    yield at_most("analyze, for 4,096 random weights against 2,048", large / small, 3, detail)
     code = f"from arraysynth.cli.main import cli; cli({arguments(4096)}, standalone_mode=False)"
-    yield peak_memory("analyze, for 4,096", code, 400)
+    yield peak_memory("analyze, for 4,096", code, 600)

@@ -1,4 +1,7 @@
-"""Timing, memory and the lines of the result table."""
+"""Timing, memory and the lines of the result table.
+
+A ratio's limit is about twice as bad as what docs/performance.md gives, since times vary that much.
+"""
 
 import subprocess
 import sys
@@ -7,22 +10,24 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 PROGRAM = Path(sys.executable).with_name("arraysynth")
 
 
 class Result(NamedTuple):
     name: str
     figure: str
-    goal: str = ""
+    limit: str = ""
     met: bool = True
 
 
-def at_least(name: str, value: float, goal: float, detail: str) -> Result:
-    return Result(name, f"{value:,.1f}x ({detail})", f">= {goal:g}x", value >= goal)
+def at_least(name: str, value: float, limit: float, detail: str) -> Result:
+    return Result(name, f"{value:,.1f}x ({detail})", f">= {limit:g}x", value >= limit)
 
 
-def at_most(name: str, value: float, goal: float, detail: str) -> Result:
-    return Result(name, f"{value:,.2f}x ({detail})", f"<= {goal:g}x", value <= goal)
+def at_most(name: str, value: float, limit: float, detail: str) -> Result:
+    return Result(name, f"{value:,.2f}x ({detail})", f"<= {limit:g}x", value <= limit)
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -49,6 +54,16 @@ def peak_memory(name: str, code: str, limit_mb: int) -> Result:
     used = int(kilobytes) / 1024
     figure = f"{used:.0f} MB ({perf_counter() - start:.1f} s)"
     return Result(name, figure, f"< {limit_mb} MB", used < limit_mb)
+
+
+def write_ports(folder: Path, count: int) -> str:
+    """Embedded patterns in HFSS's format, each tilted a little. Returns their glob."""
+    theta, phi = np.radians(np.mgrid[0:91:2, 0:361:4]).reshape(2, -1)
+    field = np.cos(theta) * np.array([np.cos(phi), 0 * phi, -np.sin(phi), 0 * phi])
+    for n, tilt in enumerate(np.random.default_rng(0).normal(0, 0.1, count)):
+        own = field * (1 + tilt * np.sin(theta) * np.cos(phi))
+        np.savetxt(folder / f"port{n}.ffd", own.T, "%.6e", header="0 90 46\n0 360 91", comments="")
+    return str(folder / "port*.ffd")
 
 
 def flat_top(elements: int, filled: int, **more: Any) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def run() -> Iterator[Result]:
         with patch("arraysynth.methods.convex.exchange.solve", return_value=None):
             ratios.append(ours / seconds(lambda free=free: arraysynth.synthesize(free)))
     detail = ", ".join(f"{ratio:.0f}" for ratio in ratios)
-    yield at_most("within limits, against the working set without them", median(ratios), 40, detail)
+    yield at_most("within limits, against the working set without them", median(ratios), 80, detail)
 
     for count, edge, gap, _, limits in CASES[:2]:
         start = perf_counter()

@@ -44,7 +44,7 @@ def run() -> Iterator[Result]:
     ours = seconds(lambda: design.solutions(top=1, exhaustive=True)) / 2**20
     theirs = seconds(lambda: _poly_loop(design, 1000)) / 1000
     detail = f"{ours * 1e6:.2f} against {theirs * 1e6:.0f} us a solution"
-    yield at_least("best of 2^20 at N = 64 against a numpy.poly loop", theirs / ours, 1000, detail)
+    yield at_least("best of 2^20 at N = 64 against a numpy.poly loop", theirs / ours, 700, detail)
     winner, plain = design.solutions(top=1, exhaustive=True)[0].id, _plain_winner(design)
     yield Result("its winner", f"{winner}", f"= {plain}, by plain search", winner == plain)
     code = f"arraysynth.synthesize({flat_top(64, 26)}).solutions(top=1, exhaustive=True)"

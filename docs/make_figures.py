@@ -1,6 +1,7 @@
 """Redraw the figures of the docs, and the table in comparison.md. Run with `make figures`."""
 
 import re
+import warnings
 from pathlib import Path
 from shutil import which
 from tempfile import TemporaryDirectory
@@ -72,6 +73,7 @@ def comparison():
     doc.write_text(re.sub(r"(?m)(^\|.*\n)+", table, doc.read_text("utf-8")), "utf-8")
 
 
+warnings.simplefilter("ignore", arraysynth.DesignWarning)
 with matplotlib.rc_context(figures.STYLE | {"savefig.dpi": 130}):
     comparison()
     banner = Figure(figsize=(9, 2.6))

@@ -41,6 +41,7 @@ def draw(name, recipe):
     view = (
         "excitations" if "layout" in spec else "polar" if "radius" in spec["array"] else "pattern"
     )
+    view = "pattern" if "codebook" in spec else view
     figure = arraysynth.synthesize(spec).plot(view)
     figure.savefig(picture := io.BytesIO(), format="png", dpi=WIDTH_PX / figure.get_figwidth())
     Image.open(picture).convert("RGB").quantize(COLOURS).save(DOCS / f"images/recipes/{name}.png")
