@@ -61,7 +61,7 @@ class _Result:
         require("matplotlib", "a figure")
         from arraysynth.report import figures
 
-        return figures.figure_of(figures.drawing(self._opened.whole, view, None))
+        return figures.figure_of(figures.drawing(self._opened.whole, view.lower(), None))
 
     def _repr_html_(self) -> str:
         from arraysynth.report.page import notebook_html

@@ -32,6 +32,7 @@ def mapped(
         return
     # Forked workers start with everything imported; elsewhere forking is not safe.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, _begin, (work,))
     try:
         for future in [pool.submit(_do, item) for item in items]:
@@ -39,6 +40,10 @@ def mapped(
                 yield future.result()
             except BrokenProcessPool:
                 yield lost
+    except BaseException:  # an interrupt does not wait for the items that are under way
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -47,7 +52,11 @@ def _begin(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 
 
 def _do(item: Any) -> Any:
-    return _work(item)
+    try:
+        return _work(item)
+    except SystemExit:  # it has unwound, and must not take the next item
+        os._exit(1)

@@ -23,7 +23,8 @@ from arraysynth.methods import Method, Request, method_for
 from arraysynth.methods.candidate import Candidate
 from arraysynth.solutions.equivalents import Equivalents
 from arraysynth.solutions.metrics import METRICS
-from arraysynth.spec.model import Element, Spec
+from arraysynth.spec.element_model import Element
+from arraysynth.spec.model import Spec
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_mask import to_mask
 

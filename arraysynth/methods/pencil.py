@@ -40,7 +40,8 @@ def synthesize(request: Request) -> Candidate:
         job.start_from(product.weights)
     if not mask.is_laid_out:
         best = widths.with_a_width(job, array, mask, first_zone(array, mask))
-        if best.missed and isinstance(mask.beam, Pencil) and isinstance(mask.view, LineCut):
+        is_a_lines_pencil = isinstance(mask.beam, Pencil) and isinstance(mask.view, LineCut)
+        if best.missed and is_a_lines_pencil and not mask.widths_deg:
             return _with_shoulders(request)
         return accepted(best, "", widths.NOTE)
     has_room = request.maximize in (None, "margin") and not mask.has_envelope

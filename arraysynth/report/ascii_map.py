@@ -37,7 +37,7 @@ def draw(design: Design, width: int = WIDTH) -> list[str]:
     bands: dict[str, float] = {}
     for mark, floor_db in steps.items():
         if mark == "#" or side_db < floor_db < min(bands.values()) or mark in ":.":
-            bands[mark] = floor_db
+            bands[mark] = min(floor_db, min(bands.values(), default=np.inf) - 1)
     canvas = np.full(cells.shape, " ")
     for mark, floor_db in reversed(bands.items()):
         canvas[cells > floor_db] = mark

@@ -128,7 +128,7 @@ def _beam_rows(mask: Mask, measured: Measurement) -> list[list[str]]:
             ", ".join(fixed(w, 2) for w in each)
             for each in (mask.widths_deg, measured.beamwidths_deg)
         )
-        rows.append(["beamwidth (deg)", *widths])
+        rows.append(["beamwidth, at most (deg)", *widths])
     if mask.most_loss_db is not None:
         rows.append(
             ["taper loss (dB)", fixed(mask.most_loss_db, 3), fixed(measured.taper_loss_db, 3)]

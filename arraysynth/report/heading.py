@@ -11,7 +11,9 @@ from arraysynth.spec.lengths import length_text
 def title(design: Design | Codebook) -> str:
     """The kind of beam, and the array."""
     if isinstance(design, Codebook):
-        return f"Codebook of {plural(len(design), 'beam')}: {_array(design.first)}"
+        hertz = design.first.spec.array.frequency
+        where = f", at {hertz / 1e6:g} MHz" if hertz and len(design.data["hardware"]) > 1 else ""
+        return f"Codebook of {plural(len(design), 'beam')}: {_array(design.first)}{where}"
     text = f"{_kind(design)}: {_array(design)}"
     return text if text.startswith("csc") else text[0].upper() + text[1:]
 

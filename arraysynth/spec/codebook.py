@@ -8,8 +8,9 @@ import numpy as np
 from msgspec.structs import asdict, replace
 
 from arraysynth.spec import rules, scan
+from arraysynth.spec.beam_model import Nulls, Sidelobes
 from arraysynth.spec.lengths import at_frequency
-from arraysynth.spec.model import Codebook, NamedBeam, Nulls, Sidelobes, Spec
+from arraysynth.spec.model import Codebook, NamedBeam, Spec
 from arraysynth.spec.problem import InTheBeam, Key, Problem, refuse
 from arraysynth.spec.resolve import noted, with_beam, with_hardware
 from arraysynth.spec.resolved import Member, Resolved

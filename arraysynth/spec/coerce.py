@@ -29,6 +29,8 @@ UNITS: dict[str, dict[str, float]] = {
     "Hz": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
 }
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+ALIKE = 0.75
+"""The least likeness of a slip of the finger."""
 SPELLINGS = {"centre": "center", "csc²": "csc2", "csc²cos": "csc2cos"}
 
 
@@ -131,7 +133,7 @@ def _sequence(given: Any, bare: Any, full: Any, key: Key) -> Any:
     if get_origin(bare) is tuple:
         if len(given) != len(parts):
             advice = (
-                ". Write decimals with a point"
+                ". If these are decimals, write them with a point"
                 if len(given) > len(parts) and key[-1] != "elements"
                 else ""
             )
@@ -226,5 +228,5 @@ def _describe(hint: Any) -> str:
 def suggestion(word: str, known: list[str]) -> str:
     from difflib import get_close_matches
 
-    near = get_close_matches(word.lower()[:60], known, n=1)
+    near = get_close_matches(word.lower()[:60], known, n=1, cutoff=ALIKE)
     return f". Did you mean '{near[0]}'?" if near else ""

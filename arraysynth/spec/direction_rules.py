@@ -10,7 +10,8 @@ from arraysynth.core.geometry import Angles, distances
 from arraysynth.core.numerics import Reals
 from arraysynth.core.view import View
 from arraysynth.core.zones import Both, Box, Cone
-from arraysynth.spec.model import Beam, Spec, Zone
+from arraysynth.spec.beam_model import Beam, Zone
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import InTheBeam, Key, Problem, refuse
 from arraysynth.spec.to_array import angles_of, contour_angles_of, convention_of, positions_of
 from arraysynth.spec.to_mask import to_mask

@@ -2,7 +2,8 @@
 
 from arraysynth.core.geometry import MAX_CONVEX_ELEMENTS
 from arraysynth.methods import WINDOWS
-from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.beam_model import Beam
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem, refuse
 
 TAPERS = {"taylor": "pencil", "bayliss": "difference"}

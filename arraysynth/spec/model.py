@@ -6,6 +6,8 @@ from msgspec import Meta, field
 
 from arraysynth.core.geometry import MAX_ELEMENTS
 from arraysynth.spec.array_model import Array
+from arraysynth.spec.beam_model import Beam, Nulls, Sidelobes, Zone
+from arraysynth.spec.element_model import Element
 from arraysynth.spec.values import (
     MAX_BEAMS,
     Cosine,
@@ -15,169 +17,19 @@ from arraysynth.spec.values import (
     Frequency,
     Goal,
     Length,
-    Level,
-    Levels,
     MethodName,
     MetricName,
     Min,
     Pair,
-    Points,
     Radius,
     Ring,
     Rings,
     Ripple,
     Section,
     Size,
-    Width,
     doc,
     number,
 )
-
-
-class PatternFile(Section, frozen=True, omit_defaults=True):
-    """One cut of a pattern file, and how its angles map to the array's."""
-
-    file: Annotated[FilePath | None, doc("A table, an MSI file or a far field.")] = None
-    phi: Annotated[Degrees | None, doc("The cut to take from a far field.")] = None
-    cut: Annotated[
-        Literal["vertical", "horizontal"] | None, doc("An MSI cut; or horizontal, for theta = 90.")
-    ] = None
-    broadside: Annotated[Degrees | None, doc("The file's angle that faces broadside.")] = None
-    reverse: Annotated[bool | None, doc("Whether the file's angle falls as u rises.")] = None
-    column: Annotated[
-        Annotated[int, Meta(ge=1)] | Annotated[str, Meta(min_length=1, title="a name")] | None,
-        doc("Which column, trace or pattern to take: a name, or a number from 1."),
-    ] = None
-    unit: Annotated[
-        Literal["db", "loss-db", "field", "power"] | None, doc("What the levels are.")
-    ] = None
-    angle_unit: Annotated[Literal["deg", "rad"] | None, doc("What the angles are in.")] = None
-
-
-class Element(PatternFile, frozen=True, omit_defaults=True):
-    """An element pattern: give one of cos, file, table and embedded."""
-
-    cos: Annotated[
-        Annotated[float, Meta(ge=0, le=50)] | None,
-        doc("The field is this power of the cosine of the angle off broadside."),
-    ] = None
-    table: Annotated[Points | None, doc("[[degrees, dB], ...].")] = None
-    embedded: Annotated[
-        FilePath | Annotated[list[FilePath], Meta(min_length=1, max_length=MAX_ELEMENTS)] | None,
-        doc("A complex far field for each port: a list of files, a glob, or one file."),
-    ] = None
-    phase_origin: Annotated[
-        Literal["common", "element"] | None, doc("Where the embedded fields' phases refer to.")
-    ] = None
-
-
-class Beam(Section, frozen=True, omit_defaults=True):
-    """The main beam's shape and place."""
-
-    shape: Literal["pencil", "flat", "csc2", "csc2cos", "table", "difference"]
-    from_: Annotated[Degrees | Pair | None, doc("One end of the sector, or a box's corner.")] = (
-        field(default=None, name="from")
-    )
-    to: Annotated[Degrees | Pair | None, doc("The other end, or the opposite corner.")] = None
-    peak: Annotated[
-        Degrees | Pair | None,
-        doc("Where the pattern's maximum lies; a pair for any array but a line."),
-    ] = None
-    center: Annotated[
-        Degrees | Pair | None, doc("The centre of a flat beam, or a difference's null.")
-    ] = None
-    filled_nulls: Annotated[
-        Annotated[int, Meta(ge=0, le=MAX_ELEMENTS)] | None,
-        doc("How many roots leave the circle under the beam."),
-    ] = None
-    ripple_db: Annotated[Ripple | Min | None, doc("Plus or minus, about the contour.")] = None
-    horizon: Annotated[Degrees | None, doc("Where a cosecant's elevation is zero.")] = None
-    knee: Annotated[Degrees | None, doc("A cosecant is level up to this angle.")] = None
-    contour: Annotated[
-        Points | FilePath | PatternFile | None, doc("[[degrees, dB], ...], or a file.")
-    ] = None
-    phase: Annotated[Literal["complex", "real"], doc("real: an equiphase pattern.")] = "complex"
-    split: Annotated[
-        Literal["x", "y"] | None, doc("The axis along which a difference pattern's lobes lie.")
-    ] = None
-
-    beamwidth: Annotated[
-        Width | tuple[Width, Width] | None,
-        doc("The widest that a pencil may be at -3 dB; a pair for a plane."),
-    ] = None
-
-    @property
-    def box(self) -> "Zone | None":
-        """Off a line: what a shaped beam covers."""
-        is_boxed = isinstance(self.from_, tuple) and isinstance(self.to, tuple)
-        return Zone(self.from_, self.to) if is_boxed else None
-
-    @property
-    def placed_by(self) -> dict[str, float]:
-        """The angles that place a line's beam, by key."""
-        named = {"from": self.from_, "to": self.to, "peak": self.peak, "center": self.center}
-        return {key: angle for key, angle in named.items() if isinstance(angle, int | float)}
-
-
-class Zone(Section, frozen=True, omit_defaults=True):
-    """Directions: give from and to, or around and within. They are pairs, except on a line."""
-
-    from_: Annotated[Degrees | Pair | None, doc("One corner of a box.")] = field(
-        default=None, name="from"
-    )
-    to: Annotated[Degrees | Pair | None, doc("The opposite corner.")] = None
-    around: Annotated[Degrees | Pair | None, doc("The centre of a cone.")] = None
-    within: Annotated[Width | None, doc("The cone's half angle.")] = None
-
-    @property
-    def placed_by(self) -> dict[str, float | tuple[float, float]]:
-        named = {"from": self.from_, "to": self.to, "around": self.around}
-        return {key: angles for key, angles in named.items() if angles is not None}
-
-    @property
-    def ends(self) -> tuple[float, float]:
-        """On a line: its least and its greatest angle."""
-        angles, reach = (
-            [a for a in self.placed_by.values() if not isinstance(a, tuple)],
-            self.within or 0,
-        )
-        return min(angles) - reach, max(angles) + reach
-
-
-class Region(Zone, frozen=True, omit_defaults=True):
-    """A ceiling over a zone: give from and to, or around and within."""
-
-    level_db: Annotated[Level | None, doc("Default: sidelobes.level_db.")] = None
-
-
-class Sidelobes(Section, frozen=True, omit_defaults=True):
-    """Levels in dB relative to the peak; 20 and -20 mean the same."""
-
-    level_db: Annotated[Level | Min | None, doc("Every lobe that is not listed.")] = None
-    left: Annotated[Levels, doc("Toward smaller angles, from the beam outward.")] = []
-    right: Annotated[Levels, doc("Toward larger angles, from the beam outward.")] = []
-    regions: Annotated[list[Region], Meta(max_length=200, description="Ceilings by angle.")] = []
-    transition: Annotated[
-        Width | None,
-        doc("How far outside the sector, or from a pencil's peak, level_db begins to hold."),
-    ] = None
-    envelope: Annotated[
-        list[tuple[Annotated[float, number("deg", ge=0, le=180)], Level]],
-        Meta(max_length=50, description="A pencil's ceiling: [[degrees off the peak, dB], ...]."),
-    ] = []
-    nbar: Annotated[
-        Annotated[int, Meta(ge=2, le=200)] | None, doc("A line source's first unmoved zero.")
-    ] = None
-
-
-class Nulls(Section, frozen=True, omit_defaults=True):
-    """Nulls to fill, with their levels from the beam outward, and nulls to place."""
-
-    left: Levels = []
-    right: Levels = []
-    at: Annotated[
-        list[Degrees | Pair], Meta(max_length=100, description="Where the pattern is zero.")
-    ] = []
 
 
 class Sampling(Section, frozen=True):

@@ -11,7 +11,8 @@ from arraysynth.readers.patterns import Choice, read_pattern
 from arraysynth.readers.patterns.samples import NOISE_DB
 from arraysynth.spec.coerce import coerce
 from arraysynth.spec.direction_rules import check_angle
-from arraysynth.spec.model import Element, PatternFile, Spec
+from arraysynth.spec.element_model import Element, PatternFile
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key, Problem, refuse
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import angles_of, contour_angles_of, normals_of

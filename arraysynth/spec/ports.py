@@ -13,8 +13,9 @@ from arraysynth.readers.embedded.ports import Setting
 from arraysynth.readers.patterns import Choice
 from arraysynth.readers.patterns.formats import read_pattern_text
 from arraysynth.readers.positions import layout_of
+from arraysynth.spec.element_model import Element
 from arraysynth.spec.lengths import converted
-from arraysynth.spec.model import Element, Spec
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import angles_of, normals_of, positions_of

@@ -16,6 +16,10 @@ class Problem(Exception):
         super().__init__(message)
         self.key: Key = tuple(key.split(".")) if isinstance(key, str) else key
 
+    @property
+    def name(self) -> str:
+        return ".".join(map(str, self.key))
+
 
 class InTheBeam(Problem):
     """A null or a region lies where the beam is."""

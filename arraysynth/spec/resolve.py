@@ -9,9 +9,11 @@ from msgspec.structs import replace
 
 from arraysynth.methods import WINDOWS
 from arraysynth.spec import arrangement, rules
+from arraysynth.spec.beam_model import Beam, Nulls, Sidelobes
+from arraysynth.spec.element_model import Element
 from arraysynth.spec.lengths import doubts_of_the_unit, in_wavelengths, unit_of
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Beam, Element, Nulls, Sidelobes, Spec
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.resolved import Resolved
 from arraysynth.spec.to_array import angles_of, convention_of, normals_of

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from arraysynth.core.numerics import Complexes
 from arraysynth.errors import SpecError
-from arraysynth.spec.model import Element, Spec
+from arraysynth.spec.element_model import Element
+from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key, Origin, Problem
 from arraysynth.spec.to_array import Attached
 from arraysynth.text import beside, shown

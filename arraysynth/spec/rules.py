@@ -7,10 +7,11 @@ import numpy as np
 from arraysynth.core.geometry import MAX_PLANAR_SIDE, MAX_SPHERE_WAVELENGTHS
 from arraysynth.core.view import Cosines, Disc
 from arraysynth.methods import WINDOWS
+from arraysynth.spec.beam_model import Beam
 from arraysynth.spec.direction_rules import check_directions, check_room_for_the_beam
 from arraysynth.spec.limit_rules import check_limits
 from arraysynth.spec.method_rules import check_method
-from arraysynth.spec.model import Beam, Footprint, Limits, Spec
+from arraysynth.spec.model import Footprint, Limits, Spec
 from arraysynth.spec.problem import Problem, refuse
 from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of, positions_of
 from arraysynth.spec.to_zones import view_of

@@ -6,7 +6,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from arraysynth.core.numerics import Reals
-from arraysynth.spec.model import Beam, Scan, Spec
+from arraysynth.spec.beam_model import Beam
+from arraysynth.spec.model import Scan, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.values import MAX_BEAMS
 

@@ -16,7 +16,8 @@ from arraysynth.core.line import Line
 from arraysynth.core.numerics import Complexes, Reals
 from arraysynth.errors import SpecError
 from arraysynth.spec.arrangement import ring_of, subarrays_of
-from arraysynth.spec.model import Element, Spec
+from arraysynth.spec.element_model import Element
+from arraysynth.spec.model import Spec
 
 
 @dataclass

@@ -15,7 +15,8 @@ from arraysynth.core.mask import LEAST_RIPPLE_DB, LOWEST_LEVEL_DB, Mask, Region,
 from arraysynth.core.numerics import Reals
 from arraysynth.core.zones import Box, Cone, NearBox, Outside, Repeated, Zone
 from arraysynth.methods import WINDOWS
-from arraysynth.spec.model import Beam, Spec
+from arraysynth.spec.beam_model import Beam
+from arraysynth.spec.model import Spec
 from arraysynth.spec.to_array import contour_angles_of, lattice_of, normals_of
 from arraysynth.spec.to_zones import (
     direction_of,

@@ -12,7 +12,7 @@ from arraysynth.core.sphere import Arc, Sphere
 from arraysynth.core.view import Disc, FootprintDisc, LineCut, View
 from arraysynth.core.zones import NUDGE, Both, Box, Cone, Outside, Span, Zone
 from arraysynth.measurement.cut.beam import beamwidth_deg
-from arraysynth.spec import model
+from arraysynth.spec import beam_model
 from arraysynth.spec.model import Spec
 from arraysynth.spec.to_array import angles_of, convention_of, normals_of, positions_of
 
@@ -57,7 +57,7 @@ def span_of(spec: Spec, *theta_deg: float) -> tuple[float, float]:
     return min(u), max(u)
 
 
-def zone_of(spec: Spec, zone: model.Zone) -> Zone:
+def zone_of(spec: Spec, zone: beam_model.Zone) -> Zone:
     if spec.array.is_line:
         return Span(*span_of(spec, *zone.ends))
     if zone.around is not None:

@@ -60,3 +60,12 @@ def test_a_plane_has_a_width_each_way():
     along_x, along_y = (width_deg(design.excitations.sum(axis=k)) for k in (1, 0))
     assert 9.9 < along_x <= 10
     assert along_y <= 20
+
+
+def test_an_uneven_line_gets_its_lowest_level():
+    at = np.array([0, 0.5, 1, 2, 2.5, 3.5, 4, 4.5, 5.5, 6])
+    design = arraysynth.synthesize(pencil(10, 9, "min") | {"array": {"positions": at.tolist()}})
+    size = np.abs(
+        np.exp(2j * np.pi * np.outer(np.sin(np.radians(ANGLES)), at)) @ design.excitations
+    )
+    assert np.ptp(ANGLES[size >= size.max() / np.sqrt(2)]) <= 9

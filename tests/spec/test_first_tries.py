@@ -9,6 +9,21 @@ from arraysynth.spec.read import read_spec
 OFFER = "this is the corrected spec:"
 PENCIL = "beam: {shape: pencil}\nsidelobes: {level_db: -20}"
 TRIES = {
+    "beam: {azimuth: 30, elevation: -10}\narray: {rows: 4, cols: 6, spacing: quarter wave}\n"
+    "sidelobes: {max: -12}": {
+        "array.elements": [6, 4],
+        "array.spacing": 0.25,
+        "beam.peak": [30, -10],
+        "angles": "panel",
+    },
+    "array: {nx: 4, ny: 4, spacing: 0.5}\nbeam: {zenith_angle: 20, azimuth: 45}\n"
+    "rfi: [{zenith_angle: 80, azimuth: 180, depth: 40}]": {
+        "beam.peak": [20, 45],
+        "nulls.at": [[80, 180]],
+        "angles": "theta-phi",
+    },
+    "title: sonar\nmedium: seawater\nfrequency: 12 kHz\napodization: hamming\n"
+    "array: {type: line, hydrophones: 16, spacing: 6 cm}": {"array.wave_speed": "1500 m/s"},
     "array: {elements: 6, spacing: lambda/4}\nbeam: {shape: pencil}": {
         "array.spacing": 0.25,
         "method": "uniform",
@@ -78,6 +93,9 @@ def test_every_problem_is_listed_with_its_line(run, here):
     "text",
     [
         f"array: {{elements: 8, spacing: 0.5, colour: red}}\n{PENCIL}",
+        "array: {elements: 8, spacing: 0.5}\nbeam: {azimuth: 20, elevation: 5}\nsidelobes: -20",
+        "array: {elements: 8, spacing: 0.5}\nbeam: {theta: 20}\nsidelobes: -20",
+        f"array: {{elements: 8, spacing: 0.5}}\n{PENCIL}\nfocus: 60 mm",
         f"array: {{elements: 8, spacing: 0.5, pitch: 0.6}}\n{PENCIL}",
         f"array: {{elements: 8, spacing: 0.5, geometry: circular}}\n{PENCIL}",
         f"array: {{elements: 8, spacing: 0.5}}\n{PENCIL}\nlimits: {{phase_step: 7}}",
@@ -85,6 +103,11 @@ def test_every_problem_is_listed_with_its_line(run, here):
 )
 def test_no_spec_is_offered_where_the_meaning_is_unclear(run, here, text):
     assert OFFER not in refusal(run, here, text)
+
+
+def test_no_direction_is_advised_from_half_of_it(run, here):
+    text = "array: {elements: [4, 4], spacing: 0.5}\nbeam: {off_zenith: 20, azimuth: 45}"
+    assert "beam.peak" not in refusal(run, here, text)
 
 
 def test_a_mapping_gets_the_same_help_and_is_left_as_it_was():

@@ -23,9 +23,10 @@ from arraysynth.formats.design_json.layout import CODEBOOK_FORMAT, FORMAT, HeldB
 from arraysynth.methods.candidate import Limited, TaylorStart
 from arraysynth.solutions.family import Family, Ranking
 from arraysynth.spec.coerce import coerce
+from arraysynth.spec.element_model import Element
 from arraysynth.spec.lengths import METRES
 from arraysynth.spec.method_rules import TAPERS
-from arraysynth.spec.model import Coupling, Element, Spec
+from arraysynth.spec.model import Coupling, Spec
 from arraysynth.spec.problem import Problem
 from arraysynth.spec.read import restored
 from arraysynth.spec.to_array import Attached, positions_of, to_array

@@ -64,7 +64,7 @@ def last_highest(u: Reals, level_db: Reals, mask: Mask) -> Point:
 
 def beamwidth_deg(half_power: Interval) -> float:
     """A beam that takes in end-fire is a cone about the axis, and so is twice as wide."""
-    first, second = np.degrees(np.arccos(half_power)).tolist()
+    first, second = np.degrees(np.arccos(np.clip(half_power, -1, 1))).tolist()
     return (first - second) * (2 if np.abs(half_power).max() >= 1 else 1)
 
 

@@ -20,6 +20,11 @@ _RETREATS = (0.0, -0.25, -0.5, -0.75, -1.0, -1.5)  # where that is too far; a qu
 _SAME_LEVEL_DB = 0.1  # well above the scatter between two designs at the same floor
 _BISECTIONS = 3  # which find the margin to about 1 dB
 _INVISIBLE_SHARE = 0.02  # of the power; margin may add half of this to what the mask itself needs
+_SEEN_WHOLE = 0.45  # wavelengths; at a smaller spacing much of a period is invisible
+_INVISIBLE_NOTE = (
+    "Power in invisible space was counted as lost. Superdirective weights, such as "
+    "Hansen-Woodyard's, can have more directivity."
+)
 
 Designer = Callable[[Target], Candidate]
 
@@ -28,7 +33,10 @@ def with_spare_room(target: Target) -> Candidate:
     """Meet a mask that has all its figures, and spend what is left as it asks."""
     if target.mask.maximize == "directivity":
         solve(target, "margin", LEAST_MARGIN_DB)  # only this form can show that it is impossible
-        return solve(target, "directivity")
+        best = solve(target, "directivity")
+        if target.array.spacing >= _SEEN_WHOLE:
+            return best
+        return replace(best, notes=(*best.notes, _INVISIBLE_NOTE))
     if (level_db := _one_level_db(target)) is not None:
         floor_db = max(level_db - MOST_MARGIN_DB, min(LOWEST_LEVEL_DB, level_db - LEAST_MARGIN_DB))
         if found := _lobe_by_lobe(target, floor_db):

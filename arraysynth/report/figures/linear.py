@@ -50,8 +50,12 @@ def polar(figure: Figure, design: Design) -> None:
     top_db = _trace(axes, design, sweep.toward(at_deg), np.radians(at_deg), floor_db)
     axes.set(ylim=(floor_db, top_db + 2))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
-    caption = f"Level (dB) against {sweep.label[0].lower()}{sweep.label[1:]}"
+    caption = f"{sweep.label}, and level (dB)"
     for other in others:  # over an area, where the beam is at the top
+        caption = "Degrees off the beam, which is turned to the top, and level (dB)"
+        next(line for line in axes.lines if line.get_label() == "Pattern").set_label(
+            f"In {sweep.name}"
+        )
         at_deg = _degrees(design, other)
         level_db = np.maximum(design.level_db(other.toward(at_deg)), floor_db)
         axes.plot(np.radians(at_deg), level_db, color=ORANGE, lw=0.9, label=f"In {other.name}")
@@ -59,6 +63,9 @@ def polar(figure: Figure, design: Design) -> None:
     if design.measured.cut is None:
         ticks = np.arange(-150, 181, 30) if low < 0 else np.arange(0, 360, 30)
         axes.set_thetagrids(ticks % 360, [f"{tick}°" for tick in ticks])
+        axes.set_rlabel_position(
+            105 if others else at_deg[design.level_db(sweep.toward(at_deg)).argmax()] + 105
+        )
         axes.set_position((0.1, 0.19, 0.8, 0.68))
         figure.text(0.5, 0.09, caption, ha="center")
     else:

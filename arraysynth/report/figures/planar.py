@@ -125,11 +125,14 @@ def _maps(
                 alpha=1,
                 **style,
             )
+            axes.margins(0.08)
         axes.set(
             aspect="equal",
             **dict(zip(("xlabel", "ylabel", "zlabel")[: at.shape[1]], names, strict=False)),
         )
         figure.colorbar(drawn, label=label, pad=0.12 if at.shape[1] == 3 else 0.03)
+    if off.any():
+        figure.supxlabel("Empty circles are off.", fontsize=8)
 
 
 def solid(figure: Figure, design: Design) -> None:
@@ -150,6 +153,8 @@ def solid(figure: Figure, design: Design) -> None:
     axes.set(
         aspect="equal", xlabel="$x$", ylabel="$y$", zlabel="$z$", xticks=[], yticks=[], zticks=[]
     )
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.labelpad = -12
     figure.colorbar(scale, ax=axes, label="Directivity (dBi)", shrink=0.8)
 
 

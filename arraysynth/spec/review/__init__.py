@@ -3,14 +3,15 @@
 The spec is read again and again. Each problem is mended or set aside, so that the next one shows.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from arraysynth.errors import SpecError
 from arraysynth.spec.coerce import Unfit, Unknown
 from arraysynth.spec.problem import Key, Origin, Problem
+from arraysynth.spec.review import gaps, keys, values
 from arraysynth.spec.review.draft import Draft
-from arraysynth.spec.review.mends import mended
+from arraysynth.spec.review.names import NOT_DESIGNED
 
 _MOST_PROBLEMS = 20
 _LONGEST_SPEC = 3000  # characters
@@ -22,15 +23,19 @@ def reviewed(data: Any, first: Problem, origin: Origin, read: Callable[[Any], ob
         return origin.explain(first)
     draft = Draft(data)
     lines: list[str] = []
-    aside: list[Key] = []
+    aside = draft.aside
     problem: Problem | None = first
-    while problem is not None and len(lines) < _MOST_PROBLEMS:
+    if isinstance(first, Unknown | Unfit):  # begin again, since the draft has its array first
+        problem = _next(draft, read) or first
+    for _ in range(_MOST_PROBLEMS):
+        if problem is None:
+            break
+        typed, advice = draft.as_typed(problem.key), mended(draft, problem)
         if not any(_follows_from(problem, key) for key in aside):
-            advice = mended(draft, problem)
-            lines.append(str(origin.explain(_advised(draft, problem, advice))))
-            if advice:
-                problem = _next(draft, read)
-                continue
+            lines.append(str(origin.explain(Problem(typed, _advised(problem, advice)))))
+        if advice:
+            problem = _next(draft, read)
+            continue
         if not isinstance(problem, Unknown | Unfit) or not draft.remove(problem.key):
             break
         aside.append(problem.key)
@@ -58,7 +63,20 @@ def _follows_from(problem: Problem, aside: Key) -> bool:
     )
 
 
-def _advised(draft: Draft, problem: Problem, advice: str | None) -> Problem:
+def _advised(problem: Problem, advice: str | None) -> str:
     """The advice takes the place of all but the message's first sentence."""
-    text = f"{str(problem).splitlines()[0].partition('. ')[0]}. {advice}" if advice else problem
-    return Problem(draft.as_typed(problem.key), str(text))
+    if advice is None and isinstance(problem, Unknown):
+        advice = NOT_DESIGNED.get(str(problem.key[-1]))
+    return (
+        f"{str(problem).splitlines()[0].partition('. ')[0]}. {advice}" if advice else str(problem)
+    )
+
+
+def mended(draft: Draft, problem: Problem) -> str | None:
+    """Each mend changes the draft and says how, or returns None."""
+    mends: Sequence[Callable[[Draft, Any], str | None]] = gaps.MENDS
+    if isinstance(problem, Unknown):
+        mends = keys.MENDS
+    elif isinstance(problem, Unfit):
+        mends = values.MENDS
+    return next(filter(None, (mend(draft, problem) for mend in mends)), None)

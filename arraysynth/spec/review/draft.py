@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from arraysynth.spec.array_model import Array
+from arraysynth.spec.coerce import fields_of
 from arraysynth.spec.problem import Key
 from arraysynth.text import plain, quantity
 
@@ -11,12 +13,29 @@ from arraysynth.text import plain, quantity
 class Draft:
     def __init__(self, data: Any) -> None:
         self.data: dict[str, Any] = _copied(data)
+        if "array" in self.data:  # what the other sections mean depends on it
+            self.data = {"array": self.data["array"]} | self.data
         self.typed_as: dict[Key, Key] = {}
         """Of the keys that have been renamed."""
+        self.aside: list[Key] = []
+        """The keys that could not be mended, and were taken out."""
 
     def as_typed(self, key: Key) -> Key:
-        """With the user's own name for its section."""
-        return (*self.typed_as.get(key[:1], key[:1]), *key[1:]) if key[1:] else key
+        for length in range(len(key), 0, -1):
+            if key[:length] in self.typed_as:
+                return *self.typed_as[key[:length]], *key[length:]
+        return key
+
+    def set(self, changes: dict[str, Any]) -> str:
+        """Returns the advice to do so."""
+        for key, value in changes.items():
+            self.put(key, value)
+        return "Write " + ", and ".join(
+            f"{key}: {written(value)}" for key, value in changes.items()
+        )
+
+    def with_angles(self, name: str) -> dict[str, Any]:
+        return {} if self.get("angles") else {"angles": name}
 
     def get(self, key: Key | str) -> Any:
         value: Any = self.data
@@ -50,6 +69,14 @@ class Draft:
         if not isinstance(self.get(tuple(outer)), dict):
             self.put(tuple(outer), {})
         self.get(tuple(outer))[last] = value
+
+    @property
+    def is_laid_out(self) -> bool:
+        """Whether it is clear if the array is a line, and so what its angles mean."""
+        array = self.get("array")
+        known = isinstance(array, dict) and set(array) <= set(fields_of(Array))
+        is_given = any(map(self.get, ("array.elements", "array.positions", "beam.beamwidth")))
+        return known and is_given
 
     @property
     def is_line(self) -> bool:

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from arraysynth.spec.coerce import fields_of, is_section, options
+from arraysynth.spec.coerce import ALIKE, fields_of, is_section, options
 from arraysynth.spec.model import Spec
 from arraysynth.spec.problem import Key
 
@@ -18,15 +18,17 @@ KEYS = _table(
     {
         "array": "antenna antenna_array geometry",
         "array.elements": "num_elements n_elements number_of_elements element_count n count size "
-        "num microphones mics speakers antennas channels",
+        "num microphones mics speakers antennas channels bays hydrophones drivers transducers "
+        "sensors receivers dipoles patches",
         "array.spacing": "pitch d element_spacing distance separation",
         "array.frequency": "freq f f0 fc center_frequency centre_frequency design_frequency",
         "array.wave_speed": "speed c sound_speed speed_of_sound velocity propagation_speed",
         "array.failed": "dead failed_elements dead_elements broken",
         "array.bandwidth_percent": "bandwidth",
+        "array.unit": "units",
         "array.positions": "coordinates locations element_positions",
         "beam": "pattern main_beam mainlobe main_lobe",
-        "beam.shape": "type kind beam_type",
+        "beam.shape": "type kind beam_type shape",
         "beam.peak": "steer steering steer_angle steering_angle scan_angle angle direction "
         "pointing look look_angle steer_to",
         "beam.from": "start",
@@ -35,11 +37,11 @@ KEYS = _table(
         "beam.beamwidth": "hpbw beam_width half_power_beamwidth max_beamwidth",
         "sidelobes": "sidelobe side_lobes",
         "sidelobes.level_db": "sll sll_db level sidelobe_level sidelobe_db sidelobes_db "
-        "sidelobe_level_db max_sidelobe max_sll psl max_db",
+        "sidelobe_level_db max_sidelobe max_sll psl max_db max below",
         "sidelobes.nbar": "n_bar",
-        "nulls.at": "null angles_of_nulls null_angles jammer jammers interferer interferers",
+        "nulls.at": "null angles_of_nulls null_angles jammer jammers interferer interferers rfi",
         "element": "element_pattern element_type",
-        "method": "taper window weighting distribution algorithm",
+        "method": "taper window weighting distribution algorithm apodization shading",
         "limits": "hardware constraints quantization beamformer",
         "limits.phase_bits": "bits phase_shifter_bits",
         "limits.attenuator_step_db": "gain_step_db gain_step amplitude_step amplitude_step_db "
@@ -51,7 +53,7 @@ KEYS = _table(
 WORDS = {
     "shape": _table(
         {
-            "pencil": "chebyshev dolph dolph_chebyshev sum steered spot narrow broadside",
+            "pencil": "chebyshev dolph dolph_chebyshev sum steered spot narrow",
             "csc2": "cosecant csc cosec cosec2 cosecant_squared cosecant2 csc^2",
             "flat": "sector flat_top flattop rectangular",
             "difference": "monopulse delta",
@@ -76,9 +78,41 @@ WORDS = {
     "maximize": _table({"directivity": "gain", "eirp": "power"}),
 }
 """By the last part of the key whose value they are."""
+NOT_DESIGNED = _table(
+    {
+        "Only far-field patterns are designed, so there is no focusing": "focus focus_depth "
+        "focal_depth focal_length focal_point focus_distance",
+        "The weights are amplitudes and phases, and no delays": "delay delays true_time_delay",
+        "Polarization comes from the element's file": "polarization polarisation",
+        "Give each frequency a beam of its own, under codebook.beams": "frequencies",
+        "List the directions under codebook.beams, or give codebook.scan": "directions beams",
+        "Give sidelobes.regions by direction, or sidelobes.envelope off the peak": "mask",
+        "Give array.positions, with that element among them": "center_element centre_element",
+        "Give the back a level, with sidelobes.regions": "front_to_back",
+    }
+)
+"""What has no key of its own, and what to say of it."""
+DIRECTIONS = {
+    ("azimuth", "elevation"): "",
+    ("az", "el"): "",
+    ("theta", "phi"): "theta-phi",
+    ("zenith_angle", "azimuth"): "theta-phi",
+    ("zenith", "azimuth"): "theta-phi",
+}
+"""Pairs of angles by name, and their `angles` where the names settle that."""
+REMARKS = "name title description comment notes author output outputs kerf".split()
+"""Keys that could change no weight."""
+WAVE_SPEEDS = {"air": "343 m/s", "water": "1480 m/s", "seawater": "1500 m/s", "tissue": "1540 m/s"}
 _UNITS = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "mm": "mm", "cm": "cm", "m": "m"}
 _NO_UNIT = ("deg", "degrees", "lambda", "wavelengths", "wl")
-_ALIKE = 0.8  # the least likeness of a slip of the finger
+_MISPLACED = (
+    "elements spacing frequency wave_speed radius failed unit element method angles maximize "
+    "limits nulls sidelobes beamwidth ripple_db level_db transition nbar phase_bits "
+    "attenuator_step_db dynamic_range peak coupling"
+).split()
+"""Keys that mean one thing, in whatever section they are typed."""
+_OF_THE_BEAM = ("beam.shape", "beam.from", "beam.to")
+"""Their words, such as "type", mean something else in any other section."""
 
 
 def right_key(typed: Key) -> tuple[Key, str] | None:
@@ -93,15 +127,16 @@ def right_key(typed: Key) -> tuple[Key, str] | None:
     ]:
         if word in own:
             return (*outer, word), unit
-        elsewhere = [key for key in _every_key() if key[-1] == word and len(key) < 3]
-        if word in KEYS or elsewhere:
-            return tuple(KEYS[word].split(".")) if word in KEYS else elsewhere[0], unit
-    near = get_close_matches(name[:60], own, 1, _ALIKE)
+        if word in KEYS and (KEYS[word] not in _OF_THE_BEAM or outer == ["beam"]):
+            return tuple(KEYS[word].split(".")), unit
+        if word in _MISPLACED:
+            return min((key for key in _every_key() if key[-1] == word), key=len), unit
+    near = get_close_matches(name[:60], own, 1, ALIKE)
     return ((*outer, near[0]), "") if near else None
 
 
 def right_word(key: Key, word: str, known: list[str]) -> str | None:
-    near = get_close_matches(word[:60], known, 1, _ALIKE)
+    near = get_close_matches(word[:60], known, 1, ALIKE)
     return WORDS.get(str(key[-1]), {}).get(word) or next(iter(near), None)
 
 

@@ -1,0 +1,103 @@
+"""Mends of a value that does not fit its key."""
+
+import re
+from typing import Any
+
+from arraysynth.methods import METHODS
+from arraysynth.spec.coerce import Unfit
+from arraysynth.spec.review.draft import Draft, number_in, word_in, written
+from arraysynth.spec.review.names import (
+    DIRECTIONS,
+    right_word,
+)
+
+_CHEBYSHEV = "A pencil beam with one sidelobes.level_db is the Dolph-Chebyshev pattern already"
+_LIKE_A_COSINE = ("patch", "microstrip", "cos", "cosine")
+_DEPTHS = ("depth", "suppress", "level")
+
+
+def _length(draft: Draft, problem: Unfit) -> str | None:
+    """Such as lambda/2."""
+    word = draft.word(problem.key).replace("_", "")
+    match = re.fullmatch(
+        r"(half|quarter|[0-9.]+)?\*?(?:lambda|λ|wavelength|wave|wl)(?:/([1-9][0-9]?))?", word
+    )
+    if not match or isinstance(problem.key[-1], int) or problem.key[0] not in ("array", "layout"):
+        return None
+    size = {"half": 0.5, "quarter": 0.25}.get(match[1]) or number_in(match[1] or 1)
+    return draft.set({problem.name: size / int(match[2] or 1)}) if size else None
+
+
+def _sides(draft: Draft, problem: Unfit) -> str | None:
+    match = re.fullmatch(r"([0-9]+)_?(?:x|×|\*|by)_?([0-9]+)", draft.word(problem.key))
+    if problem.key != ("array", "elements") or not match:
+        return None
+    return draft.set({"array.elements": [match[1], match[2]]})
+
+
+def _section(draft: Draft, problem: Unfit) -> str | None:
+    """A bare value where a section is due."""
+    name, value = problem.name, draft.get(problem.key)
+    if name == "sidelobes" and number_in(value):
+        return draft.set({name: {"level_db": value}})
+    if name == "sidelobes" and word_in(value).startswith(("min", "lowest")):
+        return draft.set({name: {"level_db": "min"}})
+    if name == "beam" and isinstance(value, str):
+        return draft.set({name: {"shape": value}})
+    if problem.key[:2] == ("nulls", "at"):
+        name, value = "nulls.at", draft.get("nulls.at")
+    if name in ("nulls", "nulls.at") and not isinstance(value, dict):
+        places = [
+            _null(each, draft.get("angles") or "theta-phi")
+            for each in (value if isinstance(value, list) else [value])
+        ]
+        if None not in places and (name == "nulls" or places != value):
+            draft.put(name, {"at": places} if name == "nulls" else places)
+            return f"Write nulls: {{at: {written(places)}}}"
+    return None
+
+
+def _null(given: Any, angles: str) -> Any:
+    """Any depth is left out, since a null is exact."""
+    if isinstance(given, dict):
+        given = {name: value for name, value in given.items() if not name.startswith(_DEPTHS)}
+    if isinstance(given, dict) and len(given) == 2:
+        pairs = (pair for pair, kind in DIRECTIONS.items() if bool(kind) == (angles == "theta-phi"))
+        return next(([given[n] for n in pair] for pair in pairs if set(pair) == set(given)), None)
+    if isinstance(given, dict):
+        return given.get("angle") if len(given) == 1 else None
+    return given if isinstance(given, list) or number_in(given) is not None else None
+
+
+def _element(draft: Draft, problem: Unfit) -> str | None:
+    word = draft.word(problem.key)
+    if problem.key != ("element",):
+        return None
+    if word in _LIKE_A_COSINE:
+        return draft.set({"element": {"cos": 1}}) + ", a usual model of a patch. Or give its file"
+    if re.search(r"\.[a-z0-9]{3,4}$", word):
+        return draft.set({"element": {"file": draft.get("element")}})
+    return draft.set({"element": "isotropic"}) if word.startswith("omni") else None
+
+
+def _taper(draft: Draft, problem: Unfit) -> str | None:
+    word = draft.word(problem.key)
+    if problem.key == ("method",) and re.search("cheb|dolph", word):
+        draft.remove("method")
+        return f"{_CHEBYSHEV}. Remove the key"
+    if problem.key == ("beam", "shape") and word in METHODS and not draft.get("method"):
+        shape = "difference" if word == "bayliss" else "pencil"
+        return draft.set({"beam.shape": shape, "method": word})
+    return None
+
+
+def _word(draft: Draft, problem: Unfit) -> str | None:
+    word = word_in(draft.get(problem.key))
+    right = right_word(problem.key, word, problem.words) if word and problem.words else None
+    if right is None or isinstance(problem.key[-1], int):
+        return None
+    draft.put(problem.key, right)
+    return f"Did you mean '{right}'?" + (f" {_CHEBYSHEV}" if re.search("cheb|dolph", word) else "")
+
+
+MENDS = (_length, _sides, _section, _element, _taper, _word)
