@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 OLDEST_TESTS := tests/cli/test_commands.py tests/readers/test_touchstone.py tests/readers/test_kinds_of_file.py
 
-.PHONY: demo test oldest lint bench figures clean
+.PHONY: demo test slow oldest lint bench figures clean
 
 demo: $(READY)
 	$(BIN)/arraysynth synth specs/paper.yaml
@@ -11,7 +11,10 @@ demo: $(READY)
 	$(BIN)/arraysynth solutions out/paper --enumerate
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8 -m "not slow"
+
+slow: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8 -m slow
 
 # The commands' and the readers' tests, with each dependency at its declared minimum.
 oldest:

@@ -22,7 +22,7 @@ def init(name: Path, recipe: str | None, only_list: bool) -> None:
     """Write a spec to start from: a commented one, or a recipe.
 
     \b
-    Examples:
+    Example:
       arraysynth init radar          # writes radar.yaml
       arraysynth init --list
       arraysynth init --recipe 5g    # writes spec.yaml

@@ -122,6 +122,7 @@ def test_the_plot_loses_no_lobe(synth, here):
 
 
 @pytest.mark.parametrize("view", ["overview", "polar"])
+@pytest.mark.slow
 def test_figures(synth, run, here, view):
     synth(PAPER)
     for ending, mark in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):

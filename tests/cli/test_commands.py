@@ -13,6 +13,7 @@ MARKS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 
 
 @pytest.mark.parametrize("asked", [PAPER, PLANE, FOOTPRINT], ids=["line", "plane", "footprint"])
+@pytest.mark.slow
 def test_a_design_goes_through_every_command(synth, run, here, asked):
     synth(asked)
     for kind, view in zip(MARKS, ("pattern", "beams", "excitations"), strict=True):

@@ -115,6 +115,7 @@ def test_sweeps_check_their_key_and_take_units(run):
     assert [row["array.spacing"] for row in rows("out/summary.csv")] == ["1.8mm", "1.9mm", "2.0mm"]
 
 
+@pytest.mark.slow
 def test_too_narrow_a_transition_gets_a_wider_one(synth):
     regions = [{"from": -90, "to": 4.8}, {"from": 40.2, "to": 90}]
     asked = spec(40, sector("csc2", 5, 40, 0.5), lobes={"regions": regions})

@@ -85,6 +85,7 @@ def test_make_rebuilds_only_what_changed(here):
     assert built() == ["b"]
 
 
+@pytest.mark.slow
 def test_the_docs_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT / "specs")
     for text in (

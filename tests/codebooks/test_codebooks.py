@@ -151,6 +151,7 @@ def test_one_taper_serves_a_pencil_and_a_flat_top(synth, short_search, limits):
         assert 2 * db(search) == pytest.approx(np.rint(2 * db(search)), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_shared_scan_covers_beams_outside_the_joint_search(synth, short_search):
     book = {"scan": {"from": -28, "to": 28, "step": 4}, "shared": "amplitudes"}
     synth(spec(8, PENCIL, -18, element={"cos": 1}, codebook=book))
@@ -187,6 +188,7 @@ def test_a_shaped_beam_is_moved_whole(synth):
         assert ripple_db(asked, lambda u, w=currents: db(field(w, 0.5, u))) < 0.505
 
 
+@pytest.mark.slow
 def test_the_bytes_do_not_depend_on_the_cores(synth, here):
     for jobs in (1, 2):
         synth(LINE | {"limits": STEPS}, "-j", jobs, "-o", f"on{jobs}")

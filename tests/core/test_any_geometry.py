@@ -133,6 +133,7 @@ def slanted(theta_deg, phi_deg):
 
 
 @pytest.mark.parametrize("element", ["collinear-dipole", {"file": "e.ffd"}])
+@pytest.mark.slow
 def test_polarization_turns_with_each_element(synth, here, element):
     (here / "e.ffd").write_text(ffd({1e9: slanted}, np.arange(0, 181, 5), np.arange(0, 361, 5)))
     asked = pencil({"elements": [8, 2], "radius": 0.7, "spacing": 0.5}, (20, 5), "min", 70)

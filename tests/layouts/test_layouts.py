@@ -76,6 +76,7 @@ def test_placing_beats_the_published_row_and_its_positions_can_be_given_back(syn
 
 
 @pytest.mark.parametrize("layout", [{"diameter": 3}, {"aperture": [3, 2]}])
+@pytest.mark.slow
 def test_a_plane_keeps_its_bounds(synth, layout):
     beam = {"shape": "pencil", "peak": [10, 0]}
     asked = placed(14, layout, "min", 28, beam, method="uniform") | {"angles": "panel"}
@@ -91,6 +92,7 @@ def test_a_plane_keeps_its_bounds(synth, layout):
     assert design.metrics["sidelobe_db"] < min(design._design.beside["sidelobe_db"] - 1, -13)
 
 
+@pytest.mark.slow
 def test_one_layout_serves_a_scan_with_a_null_and_an_element(synth):
     book = {"scan": {"from": -10, "to": 10, "step": 20}}
     asked = placed(12, {"aperture": 8}, -13, 9, method="uniform", codebook=book, element={"cos": 1})
@@ -145,6 +147,7 @@ def test_weights_are_designed_with_the_layout(synth, short_search, asked):
     )
 
 
+@pytest.mark.slow
 def test_a_shaped_beam_gets_a_layout(synth, short_search):
     asked = placed(10, {"aperture": 8}, -18, 9, sector("flat", -15, 15, 0.5))
     synth(asked)

@@ -32,6 +32,7 @@ def figures(at, currents, ratio=1, gain=1):
     return ripple, level[np.abs(THETA - 3) >= 27 - 1e-9].max()
 
 
+@pytest.mark.slow
 def test_positions_keep_their_order_and_origin(synth, run):
     at = UNEVEN[np.random.default_rng(0).permutation(16)]
     synth(built(positions=at.tolist()))
@@ -69,6 +70,7 @@ def test_positions_as_lengths_and_from_a_file(here):
         assert figures(UNEVEN, design.excitations)[1] < -22
 
 
+@pytest.mark.slow
 def test_close_pairs_do_not_make_it_superdirective():
     at = np.sort(np.r_[EVEN, EVEN[::3] + 0.06])
     currents = synthesize(built(positions=at, more={"maximize": "directivity"})).excitations
@@ -113,6 +115,7 @@ def test_subarrays_share_a_weight_and_show_their_lobes(synth, sizes):
     assert f"at {lobes[0]['theta_deg']:.2f} deg" in report
 
 
+@pytest.mark.slow
 def test_one_set_of_weights_holds_across_the_band(synth, run):
     synth(built(-30, bandwidth_percent="12 %", frequency="10 GHz"))
     currents, metrics = values("out/spec/excitations.csv"), load("out/spec").metrics
@@ -127,6 +130,7 @@ def test_one_set_of_weights_holds_across_the_band(synth, run):
 
 
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_everything_at_once(synth, run, here):
     limits = {"dynamic_range": 6, "phase_bits": 6, "attenuator_step_db": 0.5}
     array = {"failed": [2], "subarrays": [1] * 12 + [2, 2], "bandwidth_percent": 4}

@@ -49,6 +49,7 @@ def test_the_width_holds_on_an_array_as_built(more):
     assert width_deg(design.excitations) <= 7.5
 
 
+@pytest.mark.slow
 def test_a_plane_has_a_width_each_way():
     design = arraysynth.synthesize(
         {

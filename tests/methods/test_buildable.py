@@ -56,6 +56,7 @@ def test_margin_that_nobody_asked_for_is_not_bought_with_range(synth):
     assert "limits.dynamic_range" in stated.stderr
 
 
+@pytest.mark.slow
 def test_a_footprint_is_even_and_has_no_lobe_in_its_guard(run):
     run("synth", ROOT / "specs/footprint_l.yaml", "-o", "even")
     run("synth", ROOT / "specs/footprint_l.yaml", "--set", "maximize=directivity", "-o", "most")
@@ -72,6 +73,7 @@ def test_a_footprint_is_even_and_has_no_lobe_in_its_guard(run):
 @pytest.mark.parametrize(
     "more", [{}, {"limits": {"dynamic_range": 4}}, {"element": {"cos": 1}}], ids=str
 )
+@pytest.mark.slow
 def test_a_difference_patterns_peaks_are_equal(more):
     asked = spec(16, {"shape": "difference", "center": 10}, -17 if "limits" in more else -20) | more
     asked["array"]["failed"] = [14]
@@ -92,6 +94,7 @@ def test_a_panel_scanned_to_60_degrees_is_met_with_its_grating_lobe_named(synth)
 
 
 @pytest.mark.parametrize("level_db", [-24, -25])
+@pytest.mark.slow
 def test_a_dead_centre_is_met_by_a_wider_beam(level_db):
     asked = spec(16, {"shape": "pencil"}, level_db)
     asked["array"]["failed"] = [8]
@@ -112,6 +115,7 @@ def test_three_microphones_make_two_nulls(synth):
 
 
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_a_remedy_is_near_the_best_that_was_found():
     asked = spec(12, sector("flat", -15, 15, 0.5), -30, lobes={"transition": 12})
     with pytest.raises(InfeasibleError) as caught:

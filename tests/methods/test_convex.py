@@ -126,6 +126,7 @@ def test_the_mask_holds_in_the_total_pattern():
     assert check(asked, synthesize(asked), lambda u: (1 - u**2) ** 0.75) < -20
 
 
+@pytest.mark.slow
 def test_an_impossible_mask_gives_what_is_within_reach(synth):
     asked = masked(14, sector("flat", -10, 10), -35, -20, 20)
     message = synth(asked, status=1).stderr
@@ -432,6 +433,7 @@ def test_a_floor_is_not_called_the_least_that_the_mask_allows(synth, beam, level
     assert "least that is sought" in synth(masked(80, beam, level_db, -30, 30)).stdout
 
 
+@pytest.mark.slow
 def test_a_remedy_names_the_flaw_that_it_brings(synth):
     asked = spec(32, {"shape": "pencil"}, -25, 0.35, lobes={"transition": 5})
     message = synth(asked, status=1).stderr

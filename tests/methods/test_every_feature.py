@@ -22,6 +22,7 @@ RING = {
 
 @pytest.mark.usefixtures("short_search")
 @pytest.mark.parametrize("seed", [0, 1, 3, 5, 7, 9, 10, 11, 13, 16, 24, 27, 37, 38, 46, 54, 56])
+@pytest.mark.slow
 def test_features_in_twos_and_threes(synth, run, seed):
     synth(asked := drawn(seed))
     assert faults(asked) == []
@@ -54,6 +55,7 @@ def shaped(base, shape, low, high, level, transition, **beam):
     ],
     ids=["cosecant", "isoflux", "sector"],
 )
+@pytest.mark.slow
 def test_a_shaped_beam_follows_its_contour_over_a_box(synth, run, here, asked, contour_db):
     synth(asked)
     assert faults(asked, contour_db) == []
@@ -79,6 +81,7 @@ def test_a_shaped_beam_follows_its_contour_over_a_box(synth, run, here, asked, c
     ],
     ids=["panel", "arc"],
 )
+@pytest.mark.slow
 def test_monopulse_along_either_axis(synth, run, base, split):
     beam = {"shape": "difference", "center": [12, 0], "split": split}
     synth(asked := base | {"element": {"cos": 1}, "beam": beam, "sidelobes": {"level_db": -17}})

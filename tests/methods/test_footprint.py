@@ -62,6 +62,7 @@ def test_circular_taylor_flat_tops(real):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_mask_holds_up_to_the_edge(name):
     asked = CASES[name]["footprint"]
     design = synthesize(CASES[name])
@@ -102,6 +103,7 @@ def test_the_mask_holds_up_to_the_edge(name):
     )
 
 
+@pytest.mark.slow
 def test_files_and_exports(synth, run, here):
     assert "plain samples" in synth(SMALL | {"sampling": {"offset": 0.5}}).stdout
     elements, beams = "out/spec/excitations.csv", "out/spec/beams.csv"
@@ -124,14 +126,12 @@ def test_files_and_exports(synth, run, here):
     assert misfit(table[:, 3] * np.exp(1j * np.radians(table[:, 4])), currents) < 1e-10
     assert len(json.loads(run("samples", "--format", "json").stdout)) == 180
     assert "does not factorize" in run("solutions", status=2).stderr
-    for command in (
-        "feed butler",
-        "export --to nec -o a",
-        "plot --view roots -o a.png",
-    ):
+    assert "for linear arrays" in run("plot", "--view", "roots", "-o", "a.png", status=2).stderr
+    for command in ("feed butler", "export --to nec -o a"):
         assert "planar" in run(*command.split(), status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_mask_out_of_reach_is_not_called_impossible(synth, here):
     message = synth(footprint((10, 10), 0.05, polygon=RECTANGLE), status=1).stderr
     assert "best design found misses the spec: the ripple is" in message
@@ -157,6 +157,7 @@ def test_bad_footprints(asked, cause):
         synthesize(asked)
 
 
+@pytest.mark.slow
 def test_a_grating_lobe_at_the_horizon():
     design = synthesize(
         footprint((16, 16), 0.27, ellipse={"center": [0.7, 0], "radii": [0.28, 0.3]})

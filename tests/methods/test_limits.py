@@ -66,6 +66,7 @@ def test_a_radars_phase_only_beam():
 
 
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_steps_reach_the_bench_unchanged(synth, run, here):
     asked = limited({"dynamic_range": "18 dB", "phase_bits": 5, "attenuator_step_db": 1}, -22, 12)
     assert "best found" in synth(asked).stdout
@@ -86,6 +87,7 @@ def test_steps_reach_the_bench_unchanged(synth, run, here):
 
 
 @pytest.mark.parametrize("more", [{}, {"dynamic_range": 5}])
+@pytest.mark.slow
 def test_a_few_neighbouring_beam_ports(synth, more):
     asked = limited({"beam_ports": 10} | more, -25, 24, sector("flat", -8, 20, 0.5))
     synth(asked)
@@ -123,6 +125,7 @@ def test_an_ideal_solution_that_keeps_the_limits_is_the_answer():
     assert 0 < len(kept) < 16
 
 
+@pytest.mark.slow
 def test_the_papers_beam_with_a_smaller_range_than_any_ideal_solution():
     design = synthesize(PAPER | {"limits": {"dynamic_range": 6}})
     assert ratio(design.excitations) < 6 + 1e-9
@@ -131,6 +134,7 @@ def test_the_papers_beam_with_a_smaller_range_than_any_ideal_solution():
     assert np.ptp(db(field(design.excitations, 0.5, np.cos(theta))) - contour) / 2 < 0.1 + 0.005
 
 
+@pytest.mark.slow
 def test_the_least_range_and_the_least_ripple():
     asked = limited({"dynamic_range": "min"}, -18)
     currents = synthesize(asked).excitations
@@ -188,6 +192,7 @@ def test_filled_nulls_stay_filled(run):
     assert "filled null" in run("tolerance", "d", "--trials", 100).stdout
 
 
+@pytest.mark.slow
 def test_a_miss_gives_the_best_figures_and_remedies_that_work(synth):
     asked = limited({"dynamic_range": 1.2}, -22)
     message = synth(asked, status=1).stderr

@@ -195,6 +195,7 @@ def least_ripple_db(count, low, high):
 
 
 @pytest.mark.usefixtures("no_remedies")
+@pytest.mark.slow
 def test_a_contour_out_of_reach_is_shown_to_be_so():
     with pytest.raises(InfeasibleError, match="no excitation of this array can meet") as caught:
         synthesize(spec(12, sector("csc2cos", 8, 88, 0.1), -20))
@@ -202,6 +203,7 @@ def test_a_contour_out_of_reach_is_shown_to_be_so():
     assert bound == pytest.approx(least_ripple_db(12, 8, 88), rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_spec_within_reach_is_not_called_impossible():
     with pytest.raises(InfeasibleError, match="method: convex") as caught:
         synthesize(spec(12, sector("csc2cos", 20, 84, 0.5), -35, 0.4))
@@ -219,7 +221,7 @@ def test_a_spec_within_reach_is_not_called_impossible():
 )
 def test_no_design_beats_the_bound_on_its_ripple(count, spacing, beam, level):
     asked = spec(count, beam, level, spacing)
-    currents, read = synthesize(asked).excitations, read_spec(asked).spec
+    currents, read = synthesize(asked).excitations, read_spec(asked)
     reached = ripple_db(asked, lambda u: db(field(currents, spacing, u)))
-    target = Target(to_array(read), WorkingMask.of(to_mask(read)))
+    target = Target(to_array(read.spec, read), WorkingMask.of(to_mask(read.spec)))
     assert 0 < least_ripple.least_ripple_db(target) <= reached

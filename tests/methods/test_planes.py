@@ -82,6 +82,7 @@ def check(field, behind=False, level=-20, within=0.02):
     ],
 )
 @pytest.mark.parametrize("power", [None, 1.5])
+@pytest.mark.slow
 def test_every_layout(synth, run, array, count, power):
     synth(disc(array, element={"cos": power} if power else "isotropic"))
     at, currents = written()
@@ -97,6 +98,7 @@ def test_every_layout(synth, run, array, count, power):
     assert load("again").metrics["sidelobe_db"] == pytest.approx(metrics["sidelobe_db"])
 
 
+@pytest.mark.slow
 def test_limits_and_dead_elements(synth, run, here):
     limits = {"dynamic_range": 6, "phase_bits": 6, "attenuator_step_db": 0.5}
     report = synth(disc({"elements": [10, 10], "spacing": 0.5, "failed": [35]}, limits=limits))
@@ -114,6 +116,7 @@ def test_limits_and_dead_elements(synth, run, here):
         assert (here / f"{view}.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_the_least_range_and_the_most_power():
     design = synthesize(disc(EIGHT, -15, limits={"dynamic_range": "min"}))
     least, beyond = design.metrics, VISIBLE[np.abs(VISIBLE - MIDDLE) > RADIUS + GUARD]
@@ -124,6 +127,7 @@ def test_the_least_range_and_the_most_power():
     assert db(strong.pattern(0.15, -0.1)) > db(plain.pattern(0.15, -0.1)) + 1
 
 
+@pytest.mark.slow
 def test_the_least_range_on_steps():
     limits = {"dynamic_range": "min", "phase_bits": 6, "attenuator_step_db": 0.5}
     design = synthesize(disc({"elements": [6, 6], "spacing": 0.5}, -12, limits=limits))
@@ -153,6 +157,7 @@ def ffd(field, last=180):
 
 
 @pytest.mark.parametrize("last", [90, 180])
+@pytest.mark.slow
 def test_an_elements_whole_pattern_from_a_file(synth, run, here, last):
     (here / "e.ffd").write_text(ffd(lambda points: lopsided(0, points), last))
     synth(disc(EIGHT, element={"file": "e.ffd"}))
@@ -162,6 +167,7 @@ def test_an_elements_whole_pattern_from_a_file(synth, run, here, last):
 
 
 @pytest.mark.parametrize("origin", ["common", "element"])
+@pytest.mark.slow
 def test_embedded_patterns(synth, here, origin):
     at = (np.arange(6)[:, None] + 1j * np.arange(6) - 2.5 - 2.5j).ravel() * 0.55
     for n, alone in enumerate(np.eye(36)):
@@ -263,6 +269,7 @@ def coverage(polygon, longitude=10):
     }
 
 
+@pytest.mark.slow
 def test_a_country_with_an_island_and_a_long_coast(synth, run, here):
     turn = np.linspace(0, 2 * np.pi, 15_001)
     coast = 12 + 20j + (7 + 0.4 * np.sin(90 * turn)) * np.exp(1j * turn)
@@ -310,6 +317,7 @@ def test_planes_that_make_no_sense(here, asked, cause):
         synthesize(asked)
 
 
+@pytest.mark.slow
 def test_half_a_cut_holds_all_round_the_normal(synth):
     angles = np.arange(0.0, 89)
     table = np.c_[angles, db(np.cos(np.radians(angles)) ** 2)].tolist()

@@ -186,6 +186,7 @@ def test_with_coupling_nothing_is_counted_twice(synth, run, here):
 
 
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_each_frequency_has_its_own_patterns(here):
     element = written(here, ffd, step=6, ratios=(0.94, 0.98, 1.02, 1.06), origin="element")
     design = synthesize(asked(element, -18, {"bandwidth_percent": 10, "failed": [2]}))
@@ -233,6 +234,7 @@ def test_a_stated_origin_settles_it(here):
 
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_nec_confirms_the_drives(here):
     shutil.copytree(ROOT / "specs/yagis", here, dirs_exist_ok=True)
     recipe = re.search(r"(?s)```sh\n(.*?)```", (ROOT / "docs/as-built.md").read_text("utf-8"))[1]

@@ -52,6 +52,7 @@ def test_every_basis_gives_the_true_ripple(here, names):
     assert design.metrics["ripple_db"] == pytest.approx(ripple, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_back_lobe_is_reported_and_an_unchecked_order_is_a_caution(synth):
     write_ports(("Theta", "Phi"), np.where(np.cos(THETA) > 0, 1, 0.63) * np.cos(THETA) ** 2, 0 * AT)
     asked = {key: ASKED[key] for key in ("array", "element", "sidelobes")}

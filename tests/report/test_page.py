@@ -54,6 +54,7 @@ def shown(page, name, trace=0, key="y"):
 
 
 @needs_a_browser
+@pytest.mark.slow
 def test_the_picker_changes_everything_but_the_pattern(browser, synth, run, here):
     synth(PAPER)
     run("report", "-o", "a.html")
@@ -81,6 +82,7 @@ def test_the_picker_changes_everything_but_the_pattern(browser, synth, run, here
     ("asked", "plots"), [(PLANE, 8), (UNEVEN, 7), (spec(1024, {"shape": "pencil"}), 6)]
 )
 @pytest.mark.usefixtures("short_search")
+@pytest.mark.slow
 def test_every_kind_of_design_is_drawn(browser, synth, run, here, asked, plots):
     synth(asked)
     run("report", "-o", "a.html")
@@ -90,6 +92,7 @@ def test_every_kind_of_design_is_drawn(browser, synth, run, here, asked, plots):
 
 
 @needs_a_browser
+@pytest.mark.slow
 def test_users_text_stays_text(browser, run, here):
     hostile = "<img src=x onerror=alert(1)>{{data}}"
     (here / "w.csv").write_text(f"amplitude,phase (deg),</script>{hostile}\n1,0,a\n2,0,b\n1,0,c\n")
@@ -113,6 +116,7 @@ def test_the_pages_spec_gives_its_design(synth, run, here):
 
 
 @needs_a_browser
+@pytest.mark.slow
 def test_a_codebooks_page_overlays_the_beams_and_has_a_menu(browser, synth, run, here):
     synth(spec(8, {"shape": "pencil"}, codebook={"scan": {"from": -20, "to": 20, "step": 20}}))
     run("report", "-o", "a.html")

@@ -57,6 +57,7 @@ def test_local_search_comes_near_the_true_best():
     assert found <= 1.05 * design.solutions(top=1, exhaustive=True)[0].dynamic_range
 
 
+@pytest.mark.slow
 def test_a_hundred_filled_nulls(synth, run):
     asked = spec(160, {"shape": "flat", "center": 0, "filled_nulls": 100, "ripple_db": 0.2})
     assert "best found" in synth(asked).stdout

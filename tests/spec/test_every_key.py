@@ -144,6 +144,7 @@ def test_no_key_is_left_out():
 
 
 @pytest.mark.parametrize("name", BASES)
+@pytest.mark.slow
 def test_each_key_has_an_effect(name):
     base, ignored = BASES[name], []
     before = outcome(base)
