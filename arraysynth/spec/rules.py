@@ -255,6 +255,8 @@ def _check_nulls(spec: Spec) -> None:
     sidelobes = spec.sidelobes
     for side in ("left", "right"):
         nulls = getattr(spec.nulls, side)
+        if sidelobes.level_db == "min":
+            refuse({f"nulls.{side}": nulls}, "a filled null needs a number for sidelobes.level_db")
         lobes: list[Any] = [0.0, *getattr(sidelobes, side), *[sidelobes.level_db] * len(nulls)]
         for k, null in enumerate(nulls):
             if null > (lobe := min(lobes[k : k + 2])) - 0.02:

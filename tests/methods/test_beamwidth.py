@@ -70,3 +70,8 @@ def test_an_uneven_line_gets_its_lowest_level():
         np.exp(2j * np.pi * np.outer(np.sin(np.radians(ANGLES)), at)) @ design.excitations
     )
     assert np.ptp(ANGLES[size >= size.max() / np.sqrt(2)]) <= 9
+
+
+def test_a_filled_null_needs_a_level_beside_it():
+    with pytest.raises(arraysynth.SpecError, match="needs a number"):
+        arraysynth.synthesize(pencil(16, 8, "min", nulls={"left": [-40]}))

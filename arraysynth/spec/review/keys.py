@@ -149,7 +149,8 @@ def _scan(draft: Draft, problem: Unknown) -> str | None:
         and "from" not in given
     ):
         draft.remove(problem.key)  # it is one direction
-        draft.put("beam", (draft.get("beam") or {}) | given)
+        for name, angle in given.items():
+            draft.put(("beam", name), angle)
         return "For one direction, write beam.peak"
     if not draft.is_laid_out:
         return None
