@@ -75,3 +75,8 @@ def test_an_uneven_line_gets_its_lowest_level():
 def test_a_filled_null_needs_a_level_beside_it():
     with pytest.raises(arraysynth.SpecError, match="needs a number"):
         arraysynth.synthesize(pencil(16, 8, "min", nulls={"left": [-40]}))
+
+
+def test_a_width_far_out_of_reach_is_a_plain_miss(no_remedies, short_search):
+    with pytest.raises(arraysynth.InfeasibleError):
+        arraysynth.synthesize(pencil(6, 8, -22, limits={"dynamic_range": 3}))

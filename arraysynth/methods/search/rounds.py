@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysynth.core.array import Array
+from arraysynth.core.mask import LOWEST_LEVEL_DB
 from arraysynth.core.numerics import Complexes
 from arraysynth.core.working_mask import WorkingMask
 from arraysynth.measurement import measure
@@ -106,7 +107,7 @@ def _further_inside(task: Task, aim: Aim, last: Best) -> Aim | None:
     return Aim(
         aim.ripple_share - np.clip(over, 0, 0.03 if spare else 1) - 0.003,
         aim.below_db + max(level_db, 0, *(-f.excess_db for f in last.measured.floors)) + 0.03,
-        -level_db / 2 if spare else aim.margin_db,
+        -max(level_db, LOWEST_LEVEL_DB) / 2 if spare else aim.margin_db,  # there may be no lobe
     )
 
 
