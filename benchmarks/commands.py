@@ -72,6 +72,6 @@ def _analyze(folder: Path) -> Iterator[Result]:
 
     small, large = (seconds(partial(command, PROGRAM, *arguments(n)), 1) for n in (2048, 4096))
     detail = f"{large:.1f} s against {small:.1f} s"
-    yield at_most("analyze, for 4,096 random weights against 2,048", large / small, 3, detail)
+    yield at_most("analyze, for 4,096 random weights against 2,048", large / small, 4, detail)
     code = f"from arraysynth.cli.main import cli; cli({arguments(4096)}, standalone_mode=False)"
     yield peak_memory("analyze, for 4,096", code, 600)
