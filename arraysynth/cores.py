@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
+from arraysynth.errors import unwind_on_termination
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 KILLED = "a worker was killed, perhaps for lack of memory"
@@ -52,7 +54,7 @@ def _begin(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    unwind_on_termination()
 
 
 def _do(item: Any) -> Any:

@@ -1,5 +1,9 @@
 """The two ways in which a run fails, and the way in which it warns."""
 
+import signal
+import sys
+from contextlib import suppress
+
 
 class SpecError(ValueError):
     """Bad input: a spec, a data file or an argument. The command line exits with status 2."""
@@ -27,3 +31,9 @@ class Missed(InfeasibleError):
     def __init__(self, message: str, over_db: float = 0.0) -> None:
         super().__init__(message)
         self.over_db = over_db
+
+
+def unwind_on_termination() -> None:
+    """Make SIGTERM raise SystemExit, so that partial files are removed."""
+    with suppress(ValueError):  # only the main thread can handle signals
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

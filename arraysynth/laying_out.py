@@ -25,11 +25,8 @@ from arraysynth.spec.to_array import positions_of
 from arraysynth.spec.to_mask import to_mask
 
 Built = TypeVar("Built")
-_MOST_SHIFTED, _MOST_APART, _MOST_BESIDE = (
-    64,
-    8,
-    4,
-)  # beams: with one pattern; with their own; compared
+_MOST_SHIFTED, _MOST_APART = 64, 8  # beams that are searched: with one pattern; with their own
+_MOST_BESIDE = 4  # beams that are compared with the plain array's
 _SEARCH_SHARE = 0.8  # of the work
 _OPEN_WIDTH = 1.1  # times an equiripple beam's, where the spec has no transition
 
@@ -41,7 +38,7 @@ def on_the_best_layout(
 ) -> Built:
     """The search's best few are built in turn, until one meets the spec."""
     beams = [each.resolved for each in resolved.members if not each.obstacle] or [resolved]
-    if resolved.members and not any(not each.obstacle for each in resolved.members):
+    if resolved.members and all(each.obstacle for each in resolved.members):
         return build(resolved, progress)  # which says why each beam misses
     anchors = np.array([to_mask(each.spec).anchor for each in beams])
     most = _MOST_SHIFTED if shifts(_wanted(beams[0], resolved)) else _MOST_APART

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import signal
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -12,7 +11,7 @@ import click
 
 from arraysynth import __version__
 from arraysynth.cli.common import tell
-from arraysynth.errors import InfeasibleError, SpecError
+from arraysynth.errors import InfeasibleError, SpecError, unwind_on_termination
 
 COMMANDS = "init synth samples solutions plot report analyze feed tolerance export batch schema"
 """In the order of --help. Each is the function of that name in the module of that name."""
@@ -29,8 +28,7 @@ class _Group(click.Group):
         return getattr(import_module(f"arraysynth.cli.{name}"), name)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with suppress(ValueError):  # unwind on termination, so that partial files are removed
-            signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        unwind_on_termination()
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()

@@ -46,14 +46,15 @@ class _ByTable:
         self.along_x: Complexes = phases(directions[:, 0], table.x).astype(kind)
         self.along_y: Complexes = phases(directions[:, 1], table.y).astype(kind)
         # An edge mostly has each u twice, and the sum over x is the dear one.
-        _, first, self._which_u = np.unique(directions[:, 0].round(12), True, True)
+        _, first, self._which_u = np.unique(
+            directions[:, 0].round(12), return_index=True, return_inverse=True
+        )
         self._each_u = self.along_x[first]
 
     def radiate(self, sets: Complexes) -> Complexes:
         filled = self.table.filled(sets.astype(self.along_x.dtype))
-        return np.einsum("sky,ky->sk", (self._each_u @ filled)[:, self._which_u], self.along_y)[
-            None
-        ]
+        over_x = (self._each_u @ filled)[:, self._which_u]
+        return np.einsum("sky,ky->sk", over_x, self.along_y)[None]
 
     def gather(self, field: Complexes) -> Complexes:
         some = field[0].any(axis=0)  # the optimizer gathers only the few bounds that are broken

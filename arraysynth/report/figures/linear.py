@@ -19,6 +19,8 @@ BLUE, ORANGE, RED, GREY = "#0b5394", "#e69f00", "#c0392b", "0.45"
 Span = tuple[float, float] | None
 """The angles to show, in degrees."""
 
+_LABELS_OFF_THE_BEAM_DEG = 105
+
 
 def pattern(figure: FigureBase, design: Design, span_deg: Span = None) -> None:
     axes, top_dbi = figure.add_subplot(), design.measured.directivity_dbi
@@ -51,21 +53,20 @@ def polar(figure: Figure, design: Design) -> None:
     axes.set(ylim=(floor_db, top_db + 2))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 10]))
     caption = f"{sweep.label}, and level (dB)"
-    for other in others:  # over an area, where the beam is at the top
+    if others:  # over an area
         caption = "Degrees off the beam, which is turned to the top, and level (dB)"
-        next(line for line in axes.lines if line.get_label() == "Pattern").set_label(
-            f"In {sweep.name}"
-        )
-        at_deg = _degrees(design, other)
-        level_db = np.maximum(design.level_db(other.toward(at_deg)), floor_db)
-        axes.plot(np.radians(at_deg), level_db, color=ORANGE, lw=0.9, label=f"In {other.name}")
         axes.set(theta_zero_location="N", theta_direction=-1)
+        own = next(line for line in axes.lines if line.get_label() == "Pattern")
+        own.set_label(f"In {sweep.name}")
+    for other in others:
+        off_deg = _degrees(design, other)
+        level_db = np.maximum(design.level_db(other.toward(off_deg)), floor_db)
+        axes.plot(np.radians(off_deg), level_db, color=ORANGE, lw=0.9, label=f"In {other.name}")
     if design.measured.cut is None:
         ticks = np.arange(-150, 181, 30) if low < 0 else np.arange(0, 360, 30)
         axes.set_thetagrids(ticks % 360, [f"{tick}°" for tick in ticks])
-        axes.set_rlabel_position(
-            105 if others else at_deg[design.level_db(sweep.toward(at_deg)).argmax()] + 105
-        )
+        peak_deg = 0 if others else at_deg[design.level_db(sweep.toward(at_deg)).argmax()]
+        axes.set_rlabel_position(peak_deg + _LABELS_OFF_THE_BEAM_DEG)
         axes.set_position((0.1, 0.19, 0.8, 0.68))
         figure.text(0.5, 0.09, caption, ha="center")
     else:

@@ -23,7 +23,6 @@ def reviewed(data: Any, first: Problem, origin: Origin, read: Callable[[Any], ob
         return origin.explain(first)
     draft = Draft(data)
     lines: list[str] = []
-    aside = draft.aside
     problem: Problem | None = first
     if isinstance(first, Unknown | Unfit):  # begin again, since the draft has its array first
         problem = _next(draft, read) or first
@@ -31,19 +30,17 @@ def reviewed(data: Any, first: Problem, origin: Origin, read: Callable[[Any], ob
         if problem is None:
             break
         typed, advice = draft.as_typed(problem.key), mended(draft, problem)
-        if not any(_follows_from(problem, key) for key in aside):
+        if not any(_follows_from(problem, key) for key in draft.aside):
             lines.append(str(origin.explain(Problem(typed, _advised(problem, advice)))))
-        if advice:
-            problem = _next(draft, read)
-            continue
-        if not isinstance(problem, Unknown | Unfit) or not draft.remove(problem.key):
-            break
-        aside.append(problem.key)
+        if not advice:
+            if not isinstance(problem, Unknown | Unfit) or not draft.remove(problem.key):
+                break
+            draft.aside.append(problem.key)
         problem = _next(draft, read)
     lines = list(dict.fromkeys(lines))
     if len(lines) > 1:
         lines = [f"the spec has {len(lines)} problems:", *lines]
-    if problem is None and not aside and len(draft.text) < _LONGEST_SPEC:
+    if problem is None and not draft.aside and len(draft.text) < _LONGEST_SPEC:
         lines += ["If that is what you meant, this is the corrected spec:", "", draft.text]
     return SpecError("\n".join(lines))
 
